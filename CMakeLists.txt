@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.16)
+project(gr-jpradio VERSION 0.1.0 LANGUAGES C CXX)
+
+option(JPRADIO_WERROR "Treat compiler warnings as errors" OFF)
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+# GNU Radio's package picks the interpreter that it was built for, whatever is on PATH.
+set(ENABLE_TESTING OFF CACHE BOOL "Unused: the tests are run by pytest")
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(FFTW3f REQUIRED)
+include(GNUInstallDirs)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${JPRADIO_WERROR}>:-Werror>)
+
+add_subdirectory(lib)
+add_subdirectory(python/jpradio)
+
+configure_file(apps/jpradio.in bin/jpradio @ONLY)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/jpradio TYPE BIN)
+install(DIRECTORY include/gnuradio TYPE INCLUDE)
+install(DIRECTORY grc/ DESTINATION ${GRC_BLOCKS_DIR})
+install(DIRECTORY examples/ DESTINATION ${GR_PKG_DATA_DIR}/examples/jpradio)

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/fsk4_receiver.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/io_signature.h>
+#include <gnuradio/jpradio/fsk4_demod.h>
+
+namespace gr::jpradio {
+namespace {
+
+class fsk4_demod_impl : public fsk4_demod
+{
+public:
+    fsk4_demod_impl(double sample_rate, bool audio)
+        : block("fsk4_demod",
+                io_signature::make(1, 1, sizeof(gr_complex)),
+                io_signature::make(0, 0, 0)),
+          d_receiver(sample_rate, audio)
+    {
+        message_port_register_out(d_port);
+    }
+
+    // The scheduler tells the blocks downstream to finish before it calls stop(), too late
+    // for the last frames. So one sample is left unread until the input ends, which
+    // guarantees one more call of general_work() then.
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = unread_at_end() < 0 ? 2 : 1;
+    }
+
+    int general_work(int,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star&) override
+    {
+        const bool last = unread_at_end() == available[0];
+        const int count = last ? available[0] : available[0] - 1;
+        publish(d_receiver.push(static_cast<const gr_complex*>(inputs[0]), count));
+        if (last) {
+            publish(d_receiver.finish());
+            publish_settled(HUGE_VAL);
+        } else if (d_receiver.settled_s() > d_settled_s + settled_every_s) {
+            publish_settled(d_receiver.settled_s());
+        }
+        consume_each(count);
+        return 0;
+    }
+
+private:
+    static constexpr double settled_every_s = 0.1;
+
+    //! How many samples are left once the input has ended; -1 before.
+    int unread_at_end() const
+    {
+        const auto reader = detail()->input(0);
+        gr::thread::scoped_lock lock(*reader->mutex());
+        return reader->done() ? reader->items_available() : -1;
+    }
+
+    void publish(const std::vector<fsk4::frame>& frames)
+    {
+        for (const fsk4::frame& found : frames) {
+            pmt::pmt_t meta = pmt::make_dict();
+            const auto add = [&](const char* key, const pmt::pmt_t& value) {
+                meta = pmt::dict_add(meta, pmt::mp(key), value);
+            };
+            add("time_s", pmt::from_double(found.at.time_s));
+            add("offset_hz", pmt::from_double(found.offset_hz()));
+            add("deviation_hz", pmt::from_double(found.deviation_hz()));
+            add("inverted", pmt::from_bool(found.at.inverted));
+            add("snr_db", pmt::from_double(found.snr_db()));
+            add("power_db", pmt::from_double(found.power_db()));
+            message_port_pub(d_port,
+                             pmt::cons(meta, pmt::init_f32vector(found.soft.size(), found.soft)));
+        }
+    }
+
+    void publish_settled(double time_s)
+    {
+        d_settled_s = time_s;
+        const pmt::pmt_t meta =
+            pmt::dict_add(pmt::make_dict(), pmt::mp("settled_s"), pmt::from_double(time_s));
+        message_port_pub(d_port, pmt::cons(meta, pmt::make_f32vector(0, 0)));
+    }
+
+    const pmt::pmt_t d_port = pmt::mp("soft");
+    fsk4::receiver d_receiver;
+    double d_settled_s = 0;
+};
+
+} // namespace
+
+fsk4_demod::sptr fsk4_demod::make(double sample_rate, bool audio)
+{
+    return gnuradio::make_block_sptr<fsk4_demod_impl>(sample_rate, audio);
+}
+
+} // namespace gr::jpradio

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/baseband.h"
+
+#include <algorithm>
+
+namespace gr::jpradio {
+namespace {
+
+JPRADIO_VECTORISED void interpolate(const float* __restrict pairs,
+                                    int available,
+                                    float first,
+                                    float step,
+                                    int count,
+                                    float* __restrict re,
+                                    float* __restrict im)
+{
+    const float last = available - 3;
+    for (int i = 0; i < count; i++) {
+        const float position = std::min(std::max(first + step * i, 1.f), last);
+        const int whole = static_cast<int>(position);
+        const float u = position - whole;
+        // Cubic Lagrange weights.
+        const float w0 = -u * (u - 1) * (u - 2) * (1.f / 6);
+        const float w1 = (u + 1) * (u - 1) * (u - 2) * 0.5f;
+        const float w2 = -(u + 1) * u * (u - 2) * 0.5f;
+        const float w3 = (u + 1) * u * (u - 1) * (1.f / 6);
+        const int k = 2 * whole - 2;
+        re[i] = w0 * pairs[k] + w1 * pairs[k + 2] + w2 * pairs[k + 4] + w3 * pairs[k + 6];
+        im[i] = w0 * pairs[k + 1] + w1 * pairs[k + 3] + w2 * pairs[k + 5] + w3 * pairs[k + 7];
+    }
+}
+
+JPRADIO_VECTORISED void
+rotate(float turns_per_sample, float im_sign, int count, float* __restrict re, float* __restrict im)
+{
+    for (int i = 0; i < count; i++) {
+        const float c = cos_turns(turns_per_sample * i);
+        const float s = sin_turns(turns_per_sample * i);
+        const float x = re[i], y = im[i];
+        re[i] = x * c - y * s;
+        im[i] = (x * s + y * c) * im_sign;
+    }
+}
+
+} // namespace
+
+void baseband::resample(double first_s,
+                        double out_rate_hz,
+                        int count,
+                        double carrier_hz,
+                        bool conjugate,
+                        split_samples& out) const
+{
+    out.resize(count);
+    interpolate(reinterpret_cast<const float*>(samples.data()),
+                samples.size(),
+                (first_s - start_s) * rate_hz,
+                rate_hz / out_rate_hz,
+                count,
+                out.re.data(),
+                out.im.data());
+    rotate((center_hz - carrier_hz) / out_rate_hz,
+           conjugate ? -1 : 1,
+           count,
+           out.re.data(),
+           out.im.data());
+}
+
+double baseband::mean_power() const
+{
+    const float* values = reinterpret_cast<const float*>(samples.data());
+    const size_t count = 2 * samples.size();
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < count; i++)
+        sum += values[i] * values[i];
+    return sum / samples.size();
+}
+
+power_estimate estimate_power(const split_samples& samples, int lag)
+{
+    const int count = samples.size() - lag;
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < count; i++)
+        sum += samples.power(i);
+    const float mean = sum / count;
+    if (!(mean > 1e-30f))
+        return {};
+
+    const float scale = 1 / mean;
+    float change = 0;
+#pragma omp simd reduction(+ : change)
+    for (int i = 0; i < count; i++) {
+        const float step = (samples.power(i + lag) - samples.power(i)) * scale;
+        change += step * step;
+    }
+    // Of |x|^2, the mean is S + N and the variance 2 S N + N^2.
+    const float share = std::sqrt(std::clamp(1 - change / (2 * count), 0.01f, 0.999999f));
+    return { mean * share, mean * (1 - share) };
+}
+
+} // namespace gr::jpradio

@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/signal_finder.h"
+
+#include <algorithm>
+
+namespace gr::jpradio {
+namespace {
+
+constexpr int cell_bins = 4;
+constexpr double hump_half_width_hz = 1400;
+constexpr double floor_reach_hz = 12e3;
+// White noise reaches this ratio about once in 10^5 tries; 4FSK at Eb/N0 -1 dB usually does.
+constexpr float min_contrast = 2.2f;
+
+float hann_power(cfloat below, cfloat at, cfloat above)
+{
+    return std::norm(at - 0.5f * (below + above));
+}
+
+// The Hann window is applied to the spectrum, as extraction needs the FFT unwindowed.
+JPRADIO_VECTORISED void
+add_squares(const float* __restrict pairs, int count, float* __restrict sums)
+{
+    for (int i = 0; i < count; i++) {
+        const float windowed = pairs[i] - 0.5f * (pairs[i - 2] + pairs[i + 2]);
+        sums[i] += windowed * windowed;
+    }
+}
+
+JPRADIO_VECTORISED void
+sum_cells(const float* __restrict squares, int cells, float* __restrict power)
+{
+    static_assert(cell_bins == 4);
+    for (int i = 0; i < cells; i++) {
+        const float* in = squares + 8 * i;
+        power[i] = ((in[0] + in[1]) + (in[2] + in[3])) + ((in[4] + in[5]) + (in[6] + in[7]));
+    }
+}
+
+JPRADIO_VECTORISED void
+sliding_minimum(const float* __restrict in, int width, int count, float* __restrict out)
+{
+    std::copy_n(in, count, out);
+    for (int shift = 1; shift < width; shift++)
+        for (int i = 0; i < count; i++)
+            out[i] = std::min(out[i], in[i + shift]);
+}
+
+} // namespace
+
+signal_finder::signal_finder(int bins, double bin_hz)
+    : d_bins(bins),
+      d_cell_hz(cell_bins * bin_hz),
+      d_group_cells(d_cell_hz > 200 ? 4 : 8),
+      d_hump_cells(std::lround(hump_half_width_hz / d_cell_hz)),
+      d_squares(2 * bins),
+      d_cells(bins / cell_bins),
+      d_floor(d_cells.size() / d_group_cells)
+{
+    d_periods.fill(d_cells);
+}
+
+void signal_finder::add(const cfloat* spectrum)
+{
+    constexpr int edge = 2 * cell_bins;
+    add_squares(reinterpret_cast<const float*>(spectrum) + edge,
+                d_squares.size() - 2 * edge,
+                d_squares.data() + edge);
+    // The two cells at 0 Hz leave out the three bins that a DC offset reaches.
+    const auto at = [&](int bin) {
+        return hann_power(spectrum[bin - 1], spectrum[bin], spectrum[bin + 1]);
+    };
+    d_squares.front() += (at(2) + at(3)) * 2;
+    d_squares.back() += (at(d_bins - 4) + at(d_bins - 3) + at(d_bins - 2)) * (4.f / 3);
+}
+
+void signal_finder::measure_floor()
+{
+    const int groups = d_floor.size();
+    const int reach = std::lround(floor_reach_hz / (d_group_cells * d_cell_hz));
+    d_groups.resize(groups + 2 * reach);
+    const float scale = 1.f / d_group_cells;
+    for (int i = 0; i < groups + 2 * reach; i++) {
+        const float* cells = &d_cells[((i - reach) & (groups - 1)) * d_group_cells];
+        float sum = 0;
+        for (int k = 0; k < d_group_cells; k += 4)
+            sum += (cells[k] + cells[k + 1]) + (cells[k + 2] + cells[k + 3]);
+        d_groups[i] = sum * scale;
+    }
+    sliding_minimum(d_groups.data(), 2 * reach + 1, groups, d_floor.data());
+    d_groups.erase(d_groups.begin(), d_groups.begin() + reach - 1);
+}
+
+std::vector<double> signal_finder::find()
+{
+    sum_cells(d_squares.data(), d_cells.size(), d_periods[0].data());
+    std::fill(d_squares.begin(), d_squares.end(), 0.f);
+    for (size_t i = 0; i < d_cells.size(); i++)
+        d_cells[i] = d_periods[0][i] + d_periods[1][i] + d_periods[2][i];
+    std::rotate(d_periods.begin(), d_periods.begin() + 2, d_periods.end());
+    measure_floor();
+    std::vector<double> found;
+    for (size_t group = 0; group < d_floor.size(); group++) {
+        const float* near = &d_groups[group];
+        if (near[1] + std::max(near[0], near[2]) > 1.8f * min_contrast * d_floor[group])
+            find_in_group(group, found);
+    }
+    return found;
+}
+
+void signal_finder::find_in_group(int group, std::vector<double>& found) const
+{
+    const auto smoothed = [this](int centre) {
+        float sum = 0;
+        for (int i = 1 - d_hump_cells; i < d_hump_cells; i++)
+            sum += cell(centre + i) * (d_hump_cells - std::abs(i));
+        return sum / (d_hump_cells * d_hump_cells);
+    };
+    const float floor = d_floor[group];
+    const int first = group * d_group_cells;
+    float below = smoothed(first - 1), here = smoothed(first);
+    for (int peak = first; peak < first + d_group_cells; peak++) {
+        const float above = smoothed(peak + 1);
+        if (here > below && here >= above && here > min_contrast * floor &&
+            !is_plain_carrier(peak, floor))
+            found.push_back(centroid_hz(peak, floor));
+        below = here;
+        here = above;
+    }
+}
+
+bool signal_finder::is_plain_carrier(int peak, float floor) const
+{
+    float total = 0, line = 0;
+    for (int i = peak - d_hump_cells; i <= peak + d_hump_cells; i++) {
+        total += cell(i);
+        line = std::max(line, cell(i) + cell(i + 1));
+    }
+    const float rest = total - line;
+    return rest < 0.03f * total || rest < 0.75f * min_contrast * floor * (2 * d_hump_cells - 1);
+}
+
+double signal_finder::centroid_hz(int peak, float floor) const
+{
+    const float half_width = hump_half_width_hz / d_cell_hz + 0.5f;
+    const float max_shift = half_width / 2;
+    float shift = 0;
+    for (int round = 0; round < 3; round++) {
+        float mass = 0, moment = 0;
+        for (int i = -2 * d_hump_cells; i <= 2 * d_hump_cells; i++) {
+            const float inside = std::clamp(half_width - std::fabs(i - shift), 0.f, 1.f);
+            const float excess = inside * std::max(cell(peak + i) - floor, 0.f);
+            mass += excess;
+            moment += excess * i;
+        }
+        if (mass > 0)
+            shift = std::clamp(moment / mass, -max_shift, max_shift);
+    }
+    const double cells = peak + shift + (cell_bins - 1) / (2.0 * cell_bins);
+    return std::remainder(cells, d_cells.size()) * d_cell_hz;
+}
+
+} // namespace gr::jpradio

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/spectrum_history.h"
+
+#include <gnuradio/fft/window.h>
+#include <fftw3.h>
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::jpradio {
+namespace {
+
+constexpr double filter_span_s = 3.25e-3;
+constexpr double min_fft_span_s = 4 * filter_span_s;
+constexpr double min_out_rate_hz = 14e3;
+constexpr double kaiser_beta = 5.65; // 60 dB
+constexpr double skirt_hz = 1200;
+// Blocks start on multiples of this part of the FFT, so that they start on output samples.
+constexpr int fft_parts = 64;
+constexpr size_t dc_blocks = 128;
+
+double checked_rate(double rate_hz)
+{
+    if (!(rate_hz >= spectrum_history::min_rate_hz && rate_hz <= spectrum_history::max_rate_hz))
+        throw std::invalid_argument("the sample rate must be from 8 kS/s to 64 MS/s");
+    return rate_hz;
+}
+
+int power_of_two_from(double least) { return 1 << static_cast<int>(std::ceil(std::log2(least))); }
+
+// gr::fft lets FFTW measure without limit, which takes many seconds at the largest sizes.
+std::unique_ptr<fft::fft_complex_fwd> plan_forward(int size)
+{
+    const auto limit_planning = [](double seconds) {
+        std::scoped_lock lock(fft::planner::mutex());
+        fftwf_set_timelimit(seconds);
+    };
+    limit_planning(size > 32768 ? 0.5 : FFTW_NO_TIMELIMIT);
+    auto plan = std::make_unique<fft::fft_complex_fwd>(size);
+    limit_planning(FFTW_NO_TIMELIMIT);
+    return plan;
+}
+
+JPRADIO_VECTORISED void copy_finite(const float* __restrict in, size_t count, float* __restrict out)
+{
+    // The bound keeps the power of the largest FFT within a float.
+    for (size_t i = 0; i < count; i++)
+        out[i] = std::fabs(in[i]) < 1e10f ? in[i] : 0.f;
+}
+
+JPRADIO_VECTORISED void
+weigh(const cfloat* in, const float* gains, cfloat turn, int count, cfloat* __restrict out)
+{
+    for (int i = 0; i < count; i++)
+        out[i] = in[i] * turn * gains[i];
+}
+
+float median(std::vector<float>& values)
+{
+    const auto middle = values.begin() + values.size() / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
+} // namespace
+
+spectrum_history::spectrum_history(double rate_hz)
+    : d_rate_hz(checked_rate(rate_hz)),
+      d_size(power_of_two_from(min_fft_span_s * rate_hz)),
+      d_out_size(power_of_two_from(min_out_rate_hz / bin_hz())),
+      d_margin(std::ceil(filter_span_s / 2 * bin_hz() * fft_parts) * (d_size / fft_parts)),
+      d_hop(d_size - 2 * d_margin),
+      d_depth(std::ceil(depth_s / block_s())),
+      d_filled(d_margin),
+      d_inverse(std::make_unique<fft::fft_complex_rev>(d_out_size)),
+      d_forward(plan_forward(d_size)),
+      d_spectra(static_cast<size_t>(d_depth) * d_size)
+{
+    std::fill_n(d_forward->get_inbuf(), d_size, cfloat());
+}
+
+const cfloat* spectrum_history::spectrum(int64_t block) const
+{
+    return &d_spectra[block % d_depth * d_size];
+}
+
+size_t spectrum_history::push(const cfloat* samples, size_t count)
+{
+    count = std::min<size_t>(count, d_size - d_filled);
+    copy_finite(reinterpret_cast<const float*>(samples),
+                2 * count,
+                reinterpret_cast<float*>(d_forward->get_inbuf() + d_filled));
+    d_filled += count;
+    if (d_filled == d_size)
+        transform();
+    return count;
+}
+
+void spectrum_history::transform()
+{
+    d_forward->execute();
+    const cfloat* result = d_forward->get_outbuf();
+    std::copy_n(result, d_size, &d_spectra[d_blocks % d_depth * d_size]);
+    if (d_dc_bins.size() < dc_blocks)
+        d_dc_bins.emplace_back();
+    d_dc_bins[d_blocks % dc_blocks] = result[0];
+    d_blocks++;
+
+    d_filled = 2 * d_margin;
+    std::copy_n(d_forward->get_inbuf() + d_hop, d_filled, d_forward->get_inbuf());
+}
+
+// A median, where a mean would keep a trace of every strong call on the centre frequency.
+cfloat spectrum_history::dc_bin()
+{
+    if (d_dc_block == d_blocks)
+        return d_dc;
+    d_dc_block = d_blocks;
+    std::vector<float> values(d_dc_bins.size());
+    const auto median_of = [&](auto part) {
+        std::transform(d_dc_bins.begin(), d_dc_bins.end(), values.begin(), part);
+        return median(values);
+    };
+    const cfloat centre(median_of([](cfloat x) { return x.real(); }),
+                        median_of([](cfloat x) { return x.imag(); }));
+    const float spread = median_of([&](cfloat x) { return std::norm(x - centre); });
+    const bool significant = std::norm(centre) * values.size() > 16 * spread;
+    return d_dc = significant ? centre : cfloat();
+}
+
+spectrum_history::filter spectrum_history::design(double cutoff_hz) const
+{
+    const double tap_rate_hz = d_out_size * bin_hz();
+    const int half = filter_span_s / 2 * tap_rate_hz;
+    auto taps = fft::window::kaiser(2 * half + 1, kaiser_beta);
+    for (int i = -half; i <= half; i++) {
+        const double x = 2 * pi * cutoff_hz * i / tap_rate_hz;
+        taps[i + half] *= 2 * cutoff_hz / tap_rate_hz * (i ? std::sin(x) / x : 1);
+    }
+
+    filter shape{ taps, {}, 0 };
+    const int reach = std::min<int>((cutoff_hz + skirt_hz) / bin_hz(), d_size / 2 - 1);
+    for (int bin = -reach; bin <= reach; bin++) {
+        double gain = 0;
+        for (int i = -half; i <= half; i++)
+            gain += taps[i + half] * std::cos(2 * pi * bin * i / d_out_size);
+        shape.gains.push_back(gain / d_size);
+        shape.noise_bandwidth_hz += gain * gain * bin_hz();
+    }
+    return shape;
+}
+
+void spectrum_history::extract(
+    double center_hz, const filter& shape, double from_s, double to_s, baseband& out)
+{
+    const int center = std::lround(center_hz / bin_hz());
+    const int width = shape.gains.size();
+    const int reach = width / 2;
+    const int mask = d_size - 1;
+    const int out_margin = d_margin / (d_size / fft_parts) * (d_out_size / fft_parts);
+    const int out_hop = d_out_size - 2 * out_margin;
+    const int64_t first = std::floor(from_s / block_s());
+    const int64_t last = std::floor(to_s / block_s());
+
+    out.start_s = first * block_s();
+    out.rate_hz = d_out_size * bin_hz();
+    out.center_hz = center * bin_hz();
+    out.samples.resize((last - first + 1) * out_hop);
+    if (first < std::max<int64_t>(d_blocks - d_depth, 0) || last >= d_blocks)
+        std::fill(out.samples.begin(), out.samples.end(), cfloat());
+
+    cfloat* const bins = d_inverse->get_inbuf();
+    std::fill_n(bins, d_out_size, cfloat());
+    const int dc_index = (reach - center) & mask;
+    for (int64_t block = std::max({ first, d_blocks - d_depth, int64_t(0) });
+         block <= std::min(last, d_blocks - 1);
+         block++) {
+        // Each block restarts the mixer's phase; this makes it continuous.
+        const int64_t start = (block * d_hop - d_margin) & mask;
+        const cfloat turn = std::polar<float>(1, -2 * pi * (start * center & mask) / d_size);
+        for (int i = 0; i < width;) {
+            const int from = (center - reach + i) & mask;
+            const int to = (i - reach) & (d_out_size - 1);
+            const int run = std::min({ width - i, d_size - from, d_out_size - to });
+            weigh(spectrum(block) + from, &shape.gains[i], turn, run, bins + to);
+            i += run;
+        }
+        if (dc_index < width)
+            bins[(dc_index - reach) & (d_out_size - 1)] -= dc_bin() * turn * shape.gains[dc_index];
+        d_inverse->execute();
+        std::copy_n(
+            d_inverse->get_outbuf() + out_margin, out_hop, &out.samples[(block - first) * out_hop]);
+    }
+}
+
+} // namespace gr::jpradio

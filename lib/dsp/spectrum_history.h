@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/baseband.h"
+
+#include <gnuradio/fft/fft.h>
+#include <cstdint>
+#include <memory>
+
+namespace gr::jpradio {
+
+/*!
+ * The last half second of a wideband stream, kept as overlapped FFTs.
+ *
+ * Any narrow channel of any part of that time can be cut out afterwards by overlap-save,
+ * at the cost of a few small inverse FFTs. A channel that nobody asks for costs nothing.
+ */
+class spectrum_history
+{
+public:
+    static constexpr double min_rate_hz = 8e3;
+    static constexpr double max_rate_hz = 64e6;
+    static constexpr double depth_s = 0.42;
+
+    //! A low-pass filter in the form that extract() applies.
+    struct filter {
+        std::vector<float> taps;   //!< At the rate that extract() gives
+        std::vector<float> gains;  //!< From the lowest bin to the highest
+        double noise_bandwidth_hz; //!< Two-sided
+    };
+
+    //! \throws std::invalid_argument outside min_rate_hz to max_rate_hz.
+    explicit spectrum_history(double rate_hz);
+
+    //! Takes samples up to the end of the current block and returns how many.
+    //! NaN, infinite and absurdly large samples count as zero.
+    size_t push(const cfloat* samples, size_t count);
+
+    int64_t blocks() const { return d_blocks; }
+    double block_s() const { return d_hop / d_rate_hz; }
+    //! Time up to which extract() has data.
+    double end_s() const { return d_blocks * block_s(); }
+    int bins() const { return d_size; }
+    double bin_hz() const { return d_rate_hz / d_size; }
+    //! The newest block's spectrum, 0 Hz first.
+    const cfloat* newest() const { return d_forward->get_outbuf(); }
+
+    //! Half amplitude at `cutoff_hz` (at most 5 kHz); 60 dB down 600 Hz further out.
+    filter design(double cutoff_hz) const;
+
+    //! Cuts out the channel at the bin nearest `center_hz`, less the recorder's DC
+    //! offset. Times that the history does not hold read as zeros.
+    void extract(double center_hz, const filter& shape, double from_s, double to_s, baseband& out);
+
+private:
+    const cfloat* spectrum(int64_t block) const;
+    void transform();
+    cfloat dc_bin();
+
+    double d_rate_hz;
+    int d_size;     // Of the forward FFT
+    int d_out_size; // Of the inverse FFT
+    int d_margin;   // Samples at each end of a block that circular convolution spoils
+    int d_hop;
+    int d_depth; // Blocks kept
+    int d_filled;
+    int64_t d_blocks = 0;
+    // Made first: gr::fft must set FFTW up before any call of ours, or its wisdom is refused.
+    std::unique_ptr<fft::fft_complex_rev> d_inverse;
+    std::unique_ptr<fft::fft_complex_fwd> d_forward;
+    volk::vector<cfloat> d_spectra;
+    std::vector<cfloat> d_dc_bins;
+    cfloat d_dc;
+    int64_t d_dc_block = 0;
+};
+
+} // namespace gr::jpradio

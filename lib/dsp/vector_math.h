@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cmath>
+#include <complex>
+#include <vector>
+
+// Compiles a function twice and lets the loader pick. Elsewhere (ARM has NEON as a
+// baseline) the one plain version is vectorised by the compiler.
+#if defined(__x86_64__) && defined(__linux__) && defined(__GNUC__) && !defined(__clang__)
+#define JPRADIO_VECTORISED __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
+#define JPRADIO_VECTORISED
+#endif
+
+namespace gr::jpradio {
+
+using cfloat = std::complex<float>;
+
+constexpr double pi = 3.14159265358979323846;
+
+//! Complex samples as two arrays, the layout that compilers vectorise best.
+struct split_samples {
+    std::vector<float> re, im;
+
+    void resize(size_t count)
+    {
+        re.resize(count);
+        im.resize(count);
+    }
+    int size() const { return static_cast<int>(re.size()); }
+    float power(int i) const { return re[i] * re[i] + im[i] * im[i]; }
+};
+
+//! sin(2 pi turns) to 4e-6, for |turns| < 2^22. Unlike std::sin, it vectorises.
+inline float sin_turns(float turns)
+{
+    const float nearest = static_cast<int>(turns + std::copysign(0.5f, turns));
+    const float folded = turns - nearest;
+    const float size = 0.25f - std::fabs(0.25f - std::fabs(folded));
+    const float x = std::copysign(size, folded) * static_cast<float>(2 * pi);
+    const float xx = x * x;
+    return x * (1 + xx * (-1.f / 6 + xx * (1.f / 120 + xx * (-1.f / 5040 + xx / 362880))));
+}
+
+inline float cos_turns(float turns) { return sin_turns(turns + 0.25f); }
+
+} // namespace gr::jpradio

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/fsk4_follower.h"
+
+#include <algorithm>
+
+namespace gr::jpradio::fsk4 {
+namespace {
+
+// Evidence that proves a frame where none is expected, and where one is.
+constexpr float acquire_bits = 24;
+constexpr float follow_bits = 11;
+constexpr int max_misses = 5;
+constexpr size_t max_hits = 3;
+// Two signals closer than this cannot both be read.
+constexpr double same_signal_hz = 1800;
+// From a frame's start to when its samples, and the filter's tail, are all there.
+constexpr double complete_s = frame_s + 5 * symbol_s;
+
+lock shifted(lock at, int frames)
+{
+    at.time_s += frames * frame_s;
+    return at;
+}
+
+bool is_near(const lock& at, double carrier_hz)
+{
+    return std::fabs(at.carrier_hz - carrier_hz) < same_signal_hz;
+}
+
+} // namespace
+
+follower::follower(source& input, double reach_back_s)
+    : d_input(input), d_demod(input), d_reach_back_s(reach_back_s), d_searched_s(-2 * symbol_s)
+{
+}
+
+void follower::advance(double now_s,
+                       const std::vector<double>& carriers_hz,
+                       std::vector<frame>& out)
+{
+    const double until_s = now_s - complete_s;
+    for (track& signal : d_tracks)
+        extend(signal, until_s, out);
+    if (until_s > d_searched_s) {
+        for (double carrier_hz : carriers_hz)
+            search(carrier_hz, until_s, now_s, out);
+        d_searched_s = until_s;
+    }
+    const auto lost = [](const track& signal) { return signal.tried >= max_misses; };
+    d_tracks.erase(std::remove_if(d_tracks.begin(), d_tracks.end(), lost), d_tracks.end());
+}
+
+double follower::settled_s(double now_s) const
+{
+    double time_s = now_s - d_reach_back_s;
+    for (const track& signal : d_tracks)
+        time_s = std::min(time_s, signal.last.time_s + frame_s / 2);
+    return time_s;
+}
+
+void follower::extend(track& signal, double until_s, std::vector<frame>& out)
+{
+    while (signal.tried < max_misses) {
+        const lock next = shifted(signal.last, signal.tried + 1);
+        // A little early, so that no search sees a frame before its own track does.
+        if (next.time_s >= until_s + symbol_s)
+            return;
+        signal.tried++;
+        auto found = d_demod.follow(next, signal.noise, false);
+        if (found && found->evidence_bits > follow_bits) {
+            for (frame& between : signal.unproven)
+                report(std::move(between), out);
+            signal = { found->at, found->noise, 0, {} };
+            report(std::move(*found), out);
+        } else if (found) {
+            signal.unproven.push_back(std::move(*found));
+        }
+    }
+    drop(signal, until_s, out);
+}
+
+bool follower::is_covered(double carrier_hz, double time_s) const
+{
+    return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& signal) {
+        return is_near(signal.last, carrier_hz) &&
+               time_s < signal.last.time_s + frame_s - 2 * symbol_s;
+    });
+}
+
+void follower::search(double carrier_hz, double until_s, double now_s, std::vector<frame>& out)
+{
+    if (is_covered(carrier_hz, until_s - 2 * symbol_s))
+        return;
+    std::vector<sync_hit> hits = d_input.search(carrier_hz, d_searched_s, until_s);
+    std::stable_sort(
+        hits.begin(), hits.end(), [](const auto& a, const auto& b) { return a.score > b.score; });
+    size_t tried = 0;
+    for (const sync_hit& hit : hits) {
+        if (is_covered(hit.at.carrier_hz, hit.at.time_s))
+            continue;
+        auto found = d_demod.acquire(hit);
+        if (found && found->evidence_bits > acquire_bits) {
+            const double oldest_s = std::max(now_s - d_reach_back_s, -sync_symbols * symbol_s);
+            return start(std::move(*found), hit.surely_opens() ? hit.at.time_s : oldest_s, out);
+        }
+        if (++tried == max_hits)
+            return;
+    }
+}
+
+// A call's first sync word may be lost in a fade or under the call before it. Its frame
+// can still be read, now that a later one has given the timing.
+void follower::start(frame first, double earliest_s, std::vector<frame>& out)
+{
+    for (track& old : d_tracks) {
+        if (!is_near(old.last, first.at.carrier_hz))
+            continue;
+        const double slip_s = std::remainder(first.at.time_s - old.last.time_s, frame_s);
+        if (std::fabs(slip_s) < 4 * symbol_s)
+            earliest_s = std::max(earliest_s, old.last.time_s + frame_s / 2);
+        drop(old, earliest_s - frame_s / 2, out);
+    }
+    d_tracks.push_back({ first.at, first.noise, 0, {} });
+
+    std::vector<frame> frames{ first };
+    size_t proven = 1;
+    for (lock at = shifted(first.at, -1); at.time_s > earliest_s; at = shifted(at, -1)) {
+        auto found = d_demod.follow(at, first.noise, true);
+        if (!found)
+            break;
+        frames.push_back(std::move(*found));
+        if (frames.back().evidence_bits > follow_bits + 4)
+            proven = frames.size();
+    }
+    while (proven--)
+        report(std::move(frames[proven]), out);
+}
+
+// Frames after the last proven one count only as long as their sync words are plain to see.
+void follower::drop(track& signal, double before_s, std::vector<frame>& out)
+{
+    double due_s = signal.last.time_s + frame_s;
+    for (frame& late : signal.unproven) {
+        if (late.sync_match < 0.7f || late.evidence_bits < 4 || late.at.time_s > before_s ||
+            late.at.time_s > due_s + symbol_s)
+            break;
+        due_s += frame_s;
+        report(std::move(late), out);
+    }
+    signal.unproven.clear();
+    signal.tried = max_misses;
+}
+
+void follower::report(frame found, std::vector<frame>& out)
+{
+    constexpr float filter_limited_snr = 30;
+    if (found.snr > filter_limited_snr)
+        found.snr = std::max(found.snr, d_input.wideband_snr(found.at));
+    out.push_back(std::move(found));
+}
+
+} // namespace gr::jpradio::fsk4

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+
+template <typename T>
+using input_array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+template <typename T>
+py::array_t<T> to_array(const std::vector<T>& values)
+{
+    return py::array_t<T>(values.size(), values.data());
+}
+
+void bind_blocks(py::module_& module);
+void bind_dsp(py::module_& module);
+void bind_fec(py::module_& module);
+void bind_fsk4(py::module_& module);

@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Python values to and from GNU Radio PDUs."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .._types import Record
+
+
+def to_pmt(value: Any) -> Any:
+    # As pmt.to_pmt, but a dict keeps its order, which is how Message Debug prints it.
+    if isinstance(value, dict):
+        result = pmt.make_dict()
+        for key, item in reversed(value.items()):
+            result = pmt.dict_add(result, pmt.intern(key), to_pmt(item))
+        return result
+    return pmt.to_pmt(value)
+
+
+def make_pdu(meta: Record, payload: Any = b"") -> Any:
+    """`payload` is bytes, or an array of bytes or complex samples."""
+    if isinstance(payload, np.ndarray) and payload.dtype == np.complex64:
+        return pmt.cons(to_pmt(meta), pmt.init_c32vector(len(payload), payload))
+    return pmt.cons(to_pmt(meta), pmt.init_u8vector(len(payload), list(bytes(payload))))
+
+
+def read_pdu(pdu: Any) -> tuple[Record, Any]:
+    """The metadata and the payload, an array; ValueError if the message is no PDU."""
+    if not pmt.is_pdu(pdu):
+        raise ValueError("it is not a PDU")
+    return pmt.to_python(pmt.car(pdu)) or {}, pmt.to_python(pmt.cdr(pdu))
+
+
+class MessageBlock(gr.basic_block):
+    """A block with PDUs in and out. A bad message is logged and dropped, not fatal."""
+
+    def __init__(
+        self, name: str, inputs: dict[str, Callable[[Record, Any], None]], outputs: list[str]
+    ) -> None:
+        gr.basic_block.__init__(self, name, None, None)
+        self._log = gr.logger(name)
+        for port, handler in inputs.items():
+            self._listen(port, handler)
+        for port in outputs:
+            self.message_port_register_out(pmt.intern(port))
+
+    def publish(self, port: str, meta: Record, payload: Any = b"") -> None:
+        self.message_port_pub(pmt.intern(port), make_pdu(meta, payload))
+
+    def _listen(self, port: str, handler: Callable[[Record, Any], None]) -> None:
+        def guarded(pdu: Any) -> None:
+            try:
+                handler(*read_pdu(pdu))
+            except (KeyError, TypeError, ValueError) as error:
+                cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+                self._log.warn(f"dropped a message on {port}: {cause}")
+
+        # GNU Radio finds a Python handler by its name on the block.
+        guarded.__name__ = f"_on_{port}"
+        setattr(self, guarded.__name__, guarded)
+        self.message_port_register_in(pmt.intern(port))
+        self.set_msg_handler(pmt.intern(port), guarded)

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The recording source block."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .._types import Samples
+from ..recordings import Capture, InputError, Options, Recording, open_recordings
+from ..recordings.sample_types import sample_type
+
+
+class RecordingInfo(NamedTuple):
+    sample_rate: float
+    center_hz: float | None
+    audio: bool
+
+
+def _open(path: str, sample_format: str, sample_rate: float, center_hz: float) -> Recording:
+    stored_as = sample_type(sample_format) if sample_format else None
+    if sample_format and stored_as is None:
+        raise ValueError(f"{sample_format!r} is not a sample type such as cu8, cs16 or cf32")
+    options = Options(stored_as, sample_rate or None, center_hz or None)
+    try:
+        recordings = open_recordings(str(path), options)
+    except InputError as error:
+        raise ValueError(f"{path}: {error}") from None
+    if len(recordings) > 1:
+        raise ValueError(f"{path} holds {len(recordings)} recordings; unpack the one you want")
+    return recordings[0]
+
+
+def recording_info(
+    path: str, sample_format: str = "", sample_rate: float = 0, center_hz: float = 0
+) -> RecordingInfo:
+    """What recording_source would find, for a flowgraph's variables."""
+    recording = _open(path, sample_format, sample_rate, center_hz)
+    first = recording.captures[0]
+    return RecordingInfo(recording.rate, first.center_hz, recording.content == "audio")
+
+
+class recording_source(gr.sync_block):
+    """Plays any file that `jpradio decode` reads. Audio comes out as the real part.
+
+    The format, rate and centre, where given, overrule the file's. Each capture starts
+    with the tags rx_rate and, where known, rx_freq and rx_time.
+    """
+
+    def __init__(
+        self,
+        path: str,
+        sample_format: str = "",
+        sample_rate: float = 0,
+        center_hz: float = 0,
+        repeat: bool = False,
+    ) -> None:
+        recording = _open(path, sample_format, sample_rate, center_hz)
+        gr.sync_block.__init__(self, "recording_source", None, [np.complex64])
+        self._recording = recording
+        self._log = gr.logger("recording_source")
+        for warning in recording.warnings:
+            self._log.warn(f"{path}: {warning}")
+        self._chunks = self._play(repeat and not recording.is_pipe)
+        self._pending = np.zeros(0, np.complex64)
+
+    def work(self, _: Any, output_items: list[Samples]) -> int:
+        if not len(self._pending):
+            try:
+                self._pending = next(self._chunks)
+            except StopIteration:
+                return -1
+            except (InputError, OSError) as error:
+                self._log.error(f"{self._recording.name}: {error}")
+                return -1
+        count = min(len(self._pending), len(output_items[0]))
+        output_items[0][:count], self._pending = self._pending[:count], self._pending[count:]
+        return count
+
+    def _play(self, repeat: bool) -> Iterator[Samples]:
+        while True:
+            for capture in filter(lambda c: c.extents[0][1] != 0, self._recording.captures):
+                self._tag(capture)
+                yield from self._recording.read(capture)
+            if not repeat:
+                return
+
+    def _tag(self, capture: Capture) -> None:
+        tags = {"rx_rate": pmt.from_double(self._recording.rate)}
+        if capture.center_hz:
+            tags["rx_freq"] = pmt.from_double(capture.center_hz)
+        if capture.utc:
+            whole_s = pmt.from_uint64(int(capture.utc.timestamp()))
+            tags["rx_time"] = pmt.make_tuple(
+                whole_s, pmt.from_double(capture.utc.microsecond / 1e6)
+            )
+        for key, value in tags.items():
+            self.add_item_tag(0, self.nitems_written(0), pmt.intern(key), value)

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Calls and frames as the records of docs/records.md."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from .._types import Record
+from ..frames.fsk4 import SoftFrame
+from ..frames.heard import Reception
+from ..rules import nearest_channel
+from .calls import Call
+
+CALL_KEYS = (
+    *("file", "time_s", "duration_s", "utc", "frequency_hz", "offset_hz"),
+    *("system", "modulation", "band", "channel", "csm"),
+    *("station_class", "user_code", "maker", "privacy"),
+    *("caller", "called", "group", "name", "emergency", "latitude", "longitude", "altitude_m"),
+    *("snr_db", "inverted", "frames", "bad_frames", "data"),
+)
+FRAME_KEYS = ("file", "time_s", "offset_hz", "snr_db", "inverted", "rich", "sacch", "blocks")
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What places a stream of samples in time and frequency."""
+
+    center_hz: float | None = None
+    ppm: float = 0.0  # Positive where the tuner's oscillator runs fast
+    file: str | None = None
+    start_s: float = 0.0
+    start_utc: datetime | None = None
+    # Discriminator audio shows neither the carrier nor the noise.
+    is_audio: bool = False
+
+    def call_record(self, call: Call) -> Record:
+        record: Record = dict.fromkeys(CALL_KEYS)
+        record.update(call.fields)
+        record.update(
+            self._place(
+                call.first.reception._replace(offset_hz=call.offset_hz, snr_db=call.snr_db)
+            ),
+            duration_s=round(call.end_s - call.time_s, 4),
+            system=call.first.system,
+            modulation=call.first.modulation,
+            frames=call.frames,
+            bad_frames=call.bad_frames,
+            data=call.data or None,
+        )
+        if self.start_utc is not None:
+            utc = self.start_utc + timedelta(seconds=max(call.time_s, 0))
+            record["utc"] = utc.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+        if self.center_hz is not None:
+            record["frequency_hz"] = round(self.center_hz + (record["offset_hz"] or 0))
+            if channel := nearest_channel(call.first.system, record["frequency_hz"]):
+                record.update(band=channel.band, channel=channel.name)
+        return record
+
+    def frame_record(self, frame: SoftFrame, reception: Reception) -> Record:
+        blocks = (frame.block(0), frame.block(1))
+        return self._place(reception) | {
+            "rich": frame.rich,
+            "sacch": frame.sacch,
+            "blocks": [None if block is None else block.hex().upper() for block in blocks],
+        }
+
+    def _place(self, reception: Reception) -> Record:
+        error_hz = ((self.center_hz or 0) + reception.offset_hz) * self.ppm * 1e-6
+        return {
+            "file": self.file,
+            "time_s": round(self.start_s + max(reception.time_s, 0), 4),
+            "offset_hz": None if self.is_audio else round(reception.offset_hz + error_hz),
+            "snr_db": None if self.is_audio else round(reception.snr_db, 1),
+            "inverted": reception.inverted,
+        }

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The jpradio command. Each subcommand is a module with add_arguments() and run()."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__
+from .arguments import Parser, UsageError
+from .console import say
+
+_COMMANDS = {
+    "decode": "find the calls and call signs in recordings",
+    "transmit": "make a system's signal",
+    "demo": "simulate a busy band, decode it and show the table",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Both are read at import. Idle BLAS threads spin, and GNU Radio logs to standard output.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
+    os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
+    try:
+        return _run(list(sys.argv[1:] if argv is None else argv))
+    except UsageError as error:
+        say(str(error))
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _run(argv: list[str]) -> int:
+    parser = Parser(prog="jpradio", description="Japan's private land-mobile radio, for SDR.")
+    parser.add_argument("--version", action="version", version=f"jpradio {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        # Only the chosen command is imported.
+        if argv[:1] == [name]:
+            import_module(f".{name}", __name__).add_arguments(command)
+    args = parser.parse_args(argv)
+
+    from ..recordings import InputError
+    from ..recordings.output import OutputError
+    from ..rules import RuleError
+
+    try:
+        return import_module(f".{args.command}", __name__).run(args)
+    except RuleError as error:
+        raise UsageError(str(error)) from None
+    except BrokenPipeError:
+        raise
+    except (InputError, OutputError, OSError) as error:
+        say(str(error))
+        return 1

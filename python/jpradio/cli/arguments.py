@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Option parsing that the subcommands share."""
+
+import argparse
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any, NoReturn
+
+_QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*([GMkKmu]?)(.*)")
+_PREFIXES = {"": 0, "G": 9, "M": 6, "k": 3, "K": 3, "m": -3, "u": -6}
+
+
+class UsageError(Exception):
+    """A wrong command line. The message is one line: the cause, then the cure."""
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would stop working when an option is added.
+        super().__init__(allow_abbrev=False, **settings)
+        # So that -12.5k and -2:6:1 are taken as values.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def quantity(
+    example: str, *units: str, least: float = -math.inf, most: float = math.inf
+) -> Callable[[str], float]:
+    """A parser of numbers such as 351.2875M, 1.2e6, 48k and 100mW."""
+
+    def parse(text: str) -> float:
+        # A Japanese input method types full-width digits.
+        match = _QUANTITY.fullmatch(unicodedata.normalize("NFKC", text).strip())
+        if not match or match[3].lower() not in ("", *units):
+            raise argparse.ArgumentTypeError(f"{text!r} is not a number like {example}")
+        value = float(Decimal(match[1]).scaleb(_PREFIXES[match[2]]))
+        if not (least <= value <= most and math.isfinite(value)):
+            raise argparse.ArgumentTypeError(
+                f"{text} is not from {_short(least)} to {_short(most)}"
+            )
+        return value
+
+    return parse
+
+
+def _short(value: float) -> str:
+    for prefix in "GMk":
+        if math.inf > abs(value) >= (scale := 10 ** _PREFIXES[prefix]):
+            return f"{value / scale:g}{prefix}"
+    return f"{value:g}"
+
+
+def whole_number(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and len(text) < 19 and least <= int(text) <= most):
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a whole number from {least} to {most}"
+            )
+        return int(text)
+
+    return parse
+
+
+def name_list(text: str) -> list[str]:
+    return [name.strip() for name in unicodedata.normalize("NFKC", text).split(",")]
+
+
+sample_rate = quantity("48k or 2.4M", "s/s", "sps", "hz", least=8e3, most=64e6)
+frequency = quantity("351.2875M", "hz", least=1e5, most=1e11)
+seconds = quantity("2.5", "s", least=0, most=1e9)
+parts_per_million = quantity("-2.5", "ppm", least=-1000, most=1000)

@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sends what decoding finds to the outputs that were asked for."""
+
+import argparse
+import time
+from collections.abc import Sequence
+
+from ..blocks.records import CALL_KEYS, FRAME_KEYS
+from ..recordings.opener import files_of
+from ..recordings.output import check_output
+from ..reports.advice import TunerCheck, why_nothing
+from ..reports.annotations import Annotations
+from ..reports.call_tables import call_columns, frame_columns
+from ..reports.stations import STATION_KEYS, Stations, station_columns
+from ..reports.text import plural
+from ..reports.voice import VoiceFolder
+from ..reports.waterfall import Waterfall
+from ..reports.writers import CsvWriter, JsonWriter, TableWriter, Writer
+from ..systems.decoder import Found
+from ..systems.files import Closed, Event, Failed, Opened, Progress
+from .arguments import UsageError
+from .console import Console
+from .filters import Filter
+
+
+class Results:
+    def __init__(self, args: argparse.Namespace, names: Sequence[str], console: Console) -> None:
+        self._args, self._console = args, console
+        self._filter = Filter(args)
+        self._open_files(names)
+        self._writer = self._make_writer()
+        self._stations = Stations()
+        self._tuner = TunerCheck(args.ppm)
+        self._inputs = len(names)
+        self._began_at = time.monotonic()
+        self._duration_s = 0.0
+        self._recordings = self._shown = self._hidden = self._found_here = self.failures = 0
+
+    def _open_files(self, names: Sequence[str]) -> None:
+        args = self._args
+        self.pictures: list[Annotations | Waterfall] = []
+        if args.annotate:
+            self.pictures.append(Annotations(args.annotate, args.ppm))
+        if args.plot:
+            self.pictures.append(Waterfall(args.plot, args.ppm))
+        if len({picture.path.absolute() for picture in self.pictures}) < len(self.pictures):
+            raise UsageError("--annotate and --plot name the same file; give each its own")
+        for picture in self.pictures:
+            check_output(picture.path, files_of(names[0]))
+        self._voice = VoiceFolder(args.voice, names) if args.voice else None
+
+    def _make_writer(self) -> Writer:
+        args, write = self._args, self._console.write
+        if args.json:
+            return JsonWriter(write)
+        if args.csv:
+            keys = FRAME_KEYS if args.frames else STATION_KEYS if args.stations else CALL_KEYS
+            return CsvWriter(write, keys)
+        columns = (
+            frame_columns if args.frames else station_columns if args.stations else call_columns
+        )
+        return TableWriter(write, columns)
+
+    def take(self, event: Event) -> None:
+        match event:
+            case Progress(share=share) if share is not None:
+                self._console.progress(
+                    min(self._recordings + self.failures + share, self._inputs) / self._inputs
+                )
+            case Found():
+                self._found(event)
+            case Opened():
+                self._opened(event)
+            case Closed():
+                self._closed(event)
+            case Failed(name=name, reason=reason):
+                self.failures += 1
+                self._console.say(f"{name}: {reason}")
+
+    def _opened(self, opened: Opened) -> None:
+        if self.pictures and self._recordings:
+            raise UsageError("--annotate and --plot describe one recording; this archive has more")
+        for line in (opened.description, *opened.warnings):
+            self._console.say(f"{opened.name}: {line}")
+        self._tuner = TunerCheck(self._args.ppm)
+        self._found_here = 0
+
+    def _found(self, found: Found) -> None:
+        record = found.record
+        self._found_here += 1
+        if not self._args.frames:
+            self._tuner.add(record)
+        if not self._filter.passes(record):
+            self._hidden += 1
+            return
+        self._shown += 1
+        if not self._args.stations:
+            self._writer.add(record)
+        if not self._args.frames:
+            self._stations.add(record)
+        for picture in self.pictures:
+            picture.mark(record)
+        if self._voice:
+            self._voice.add(found)
+
+    def _closed(self, closed: Closed) -> None:
+        self._recordings += 1
+        self._duration_s += closed.duration_s
+        advice = self._tuner.advice()
+        if not self._found_here and not self._console.stopped():
+            advice = why_nothing(closed)
+        if advice:
+            self._console.say(f"{closed.name}: {advice}")
+        self._console.progress(min((self._recordings + self.failures) / self._inputs, 1))
+
+    def finish(self) -> None:
+        stations = self._stations.records()
+        for station in stations if self._args.stations else ():
+            self._writer.add(station)
+        for picture in self.pictures:
+            picture.save()
+        if self._recordings:
+            self._console.say(self._summary(len(stations)))
+
+    def _summary(self, stations: int) -> str:
+        found = f"{plural(self._shown, 'call')} from {plural(stations, 'call sign')}"
+        if self._args.frames:
+            found = plural(self._shown, "frame")
+        where = f"{plural(self._recordings, 'recording')}, " if self._recordings > 1 else ""
+        parts = {
+            f"{found} in {where}{self._duration_s:.1f} s": True,
+            f"{self._hidden} more left out by the filters": self._hidden,
+            plural(len(self._voice.names) if self._voice else 0, "voice file"): self._voice,
+            f"{plural(self.failures, 'input')} failed": self.failures,
+            "stopped early": self._console.stopped(),
+            f"took {time.monotonic() - self._began_at:.1f} s": True,
+        }
+        return "; ".join(part for part, applies in parts.items() if applies)

@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options that say how to read a recording."""
+
+import argparse
+
+from ..recordings import Options
+from ..recordings.sample_types import SampleType, sample_type
+from . import arguments
+
+
+def _format(text: str) -> SampleType:
+    if found := sample_type(text):
+        return found
+    raise argparse.ArgumentTypeError(
+        f"{text!r} is not a sample type; use cu8, cs8, cs16 or cf32 for I/Q, s16 or f32 for audio"
+    )
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("input (each overrules the file's metadata and name)")
+    group.add_argument("--format", type=_format, help="cu8, cs8, cs16, cf32; s16 or f32 for audio")
+    group.add_argument("--rate", type=arguments.sample_rate, help="samples a second, such as 2.4M")
+    group.add_argument(
+        "--center", type=arguments.frequency, help="centre frequency, such as 351.3M"
+    )
+    group.add_argument(
+        "--ppm",
+        type=arguments.parts_per_million,
+        default=0.0,
+        help="the tuner's error, as for rtl_sdr -p: positive if signals appear too low",
+    )
+
+
+def input_options(args: argparse.Namespace) -> Options:
+    return Options(args.format, args.rate, args.center)

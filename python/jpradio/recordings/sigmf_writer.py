@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes SigMF recordings."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import IO, Any
+
+from .._types import Samples
+from .output import check_output, whole_file
+from .sigmf import DATA, META
+
+VERSION = "1.2.0"
+
+
+def pair_of(path: Path) -> tuple[Path, Path]:
+    """The metadata and data files that either of them, or their stem, stands for."""
+    stem = path.name[: -len(META)] if path.name.lower().endswith((META, DATA)) else path.name
+    return path.parent / (stem + META), path.parent / (stem + DATA)
+
+
+def dump_meta(meta: dict[str, Any], stream: IO[bytes]) -> None:
+    stream.write(json.dumps(meta, indent=2).encode() + b"\n")
+
+
+def write_sigmf(
+    path: Path,
+    chunks: Iterable[Samples],
+    sample_rate: float,
+    center_hz: float | None,
+    description: str,
+    utc: str | None = None,
+) -> int:
+    """Saves complex floats, and returns how many."""
+    meta_path, data_path = pair_of(path)
+    check_output(meta_path)
+    capture = {"core:sample_start": 0, "core:frequency": center_hz, "core:datetime": utc}
+    meta = {
+        "global": {
+            "core:datatype": "cf32_le",
+            "core:sample_rate": sample_rate,
+            "core:version": VERSION,
+            "core:recorder": "gr-jpradio",
+            "core:description": description,
+        },
+        "captures": [{key: value for key, value in capture.items() if value is not None}],
+        "annotations": [],
+    }
+    count = 0
+    with whole_file(meta_path) as meta_stream, whole_file(data_path) as data_stream:
+        for chunk in chunks:
+            data_stream.write(chunk.astype("<c8").tobytes())
+            count += len(chunk)
+        dump_meta(meta, meta_stream)
+    return count

@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The columns of the tables of calls and frames."""
+
+from .._types import Record
+from .writers import Column, column
+
+
+def _when(record: Record) -> list[Column]:
+    utc = Column("UTC", 19, lambda r: r["utc"][:19].replace("T", " "), align_left=True)
+    return [column("Time s", 8, "time_s", ".2f"), *([utc] if record.get("utc") else [])]
+
+
+def _notes(record: Record) -> str:
+    notes = {
+        "no call sign heard": record["csm"] is None,
+        "privacy": record["privacy"],
+        "inverted": record["inverted"],
+        "data": record["data"],
+        f"{record['bad_frames']} of {record['frames']} frames bad": record["bad_frames"],
+    }
+    return ", ".join(note for note, applies in notes.items() if applies)
+
+
+def call_columns(record: Record) -> list[Column]:
+    where = [column("Ch", 3, "channel"), column("MHz", 9, "frequency_hz", ".5f", 1e-6)]
+    if record["frequency_hz"] is None:
+        where = [column("Offset Hz", 9, "offset_hz", "+d")]
+    return [
+        *_when(record),
+        column("Length s", 6, "duration_s", ".2f"),
+        *where,
+        column("Call sign", 9, "csm"),
+        column("Class", 10, "station_class"),
+        column("User", 3, "user_code", "d"),
+        column("SNR dB", 4, "snr_db", ".0f"),
+        Column("Notes", 0, _notes, align_left=True),
+    ]
+
+
+def frame_columns(_: Record) -> list[Column]:
+    return [
+        column("Time s", 8, "time_s", ".3f"),
+        column("Offset Hz", 9, "offset_hz", "+d"),
+        column("SNR dB", 4, "snr_db", ".0f"),
+        column("RICH", 2, "rich", "02X"),
+        column("SACCH", 7, "sacch", "07X"),
+        Column("Block 1", 20, lambda record: record["blocks"][0], align_left=True),
+        Column("Block 2", 20, lambda record: record["blocks"][1], align_left=True),
+    ]

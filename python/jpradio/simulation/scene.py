@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A band full of calls, made piece by piece so that its length is no limit."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from .._types import Samples
+from ..frames import fsk4
+from ..frames.dcr import CallFramer
+from ..systems.dcr import modulate
+from . import channel
+
+_CHUNK_SAMPLES = 1 << 18
+
+
+@dataclass(frozen=True)
+class PlannedCall:
+    csm: str
+    time_s: float
+    offset_hz: float
+    ebn0_db: float
+    voice_frames: int = 0
+    ends: bool = True
+    user_code: int = 0
+    deviation_hz: float = 315.0
+    doppler_hz: float = 0.0
+
+
+def random_csm(rng: np.random.Generator) -> str:
+    return str(rng.integers(100_000_000, 300_000_000))
+
+
+def plan_busy_band(
+    offsets_hz: Sequence[float],
+    calls_each: int,
+    duration_s: float,
+    voice_frames: int,
+    rng: np.random.Generator,
+    ebn0_db: tuple[float, float] = (12, 35),
+) -> list[PlannedCall]:
+    """Calls at random times and levels, each carrier within the 1.5 ppm allowed."""
+    length_s = (voice_frames + 2) * fsk4.FRAME_S + 0.05
+    slots = list(pairwise(np.linspace(0, duration_s, calls_each + 1)))
+    calls = (
+        PlannedCall(
+            random_csm(rng),
+            rng.uniform(start_s, end_s - length_s),
+            offset_hz + rng.uniform(-500, 500),
+            rng.uniform(*ebn0_db),
+            voice_frames,
+            user_code=int(rng.integers(512)),
+        )
+        for offset_hz in offsets_hz
+        for start_s, end_s in slots
+    )
+    return sorted(calls, key=lambda call: call.time_s)
+
+
+def render(
+    calls: Sequence[PlannedCall],
+    sample_rate: float,
+    duration_s: float,
+    rng: np.random.Generator,
+    noise_power: float = 1e-3,
+) -> Iterator[Samples]:
+    waiting = sorted(calls, key=lambda call: call.time_s, reverse=True)
+    on_air: list[tuple[int, Samples]] = []
+    total = round(duration_s * sample_rate)
+    for first in range(0, total, _CHUNK_SAMPLES):
+        chunk = channel.noise(min(_CHUNK_SAMPLES, total - first), noise_power, rng)
+        last = first + len(chunk)
+        while waiting and (start := round(waiting[-1].time_s * sample_rate)) < last:
+            on_air.append((start, _waveform(waiting.pop(), sample_rate, noise_power, rng)))
+        for start, samples in on_air:
+            part = samples[max(first - start, 0) : last - start]
+            chunk[max(start - first, 0) :][: len(part)] += part
+        on_air = [(start, samples) for start, samples in on_air if start + len(samples) > last]
+        yield chunk
+
+
+def _waveform(
+    call: PlannedCall, sample_rate: float, noise_power: float, rng: np.random.Generator
+) -> Samples:
+    framer = CallFramer(call.csm, call.user_code)
+    dibits = [framer.opening(), *framer.traffic(rng.bytes(36 * call.voice_frames))]
+    if call.ends:
+        dibits.append(framer.closing())
+    samples = np.concatenate(list(modulate(dibits, sample_rate, call.deviation_hz)))
+    if call.doppler_hz:
+        samples *= channel.rayleigh_gain(len(samples), call.doppler_hz, sample_rate, rng)
+    power = noise_power / channel.noise_power(call.ebn0_db, sample_rate, fsk4.BIT_RATE)
+    return channel.shifted(samples, call.offset_hz, sample_rate) * np.float32(np.sqrt(power))

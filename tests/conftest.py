@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from gnuradio.jpradio.cli import main
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, str(ROOT / "build/bin/jpradio")]
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Outside material: test vectors and recordings that this project did not make."""
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip("the reference material is not beside the checkout, in ../shared")
+    return folder
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def records(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+    def column(self, key):
+        return [record[key] for record in self.records]
+
+    def assert_one_line(self, status, *words):
+        assert self.status == status, self.err
+        assert len(self.err.splitlines()) == 1, self.err
+        assert all(word in self.err for word in words), self.err
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs the command in this process."""
+
+    def run(*args):
+        capfd.readouterr()
+        status = main(list(map(str, args)))
+        return Result(status, *capfd.readouterr())
+
+    return run
+
+
+def spawn(*args, **options):
+    """Starts the command as a process of its own, with all three streams piped."""
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen([*COMMAND, *map(str, args)], **streams | options)

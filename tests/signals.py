@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Test signals. The modulator here follows the standard's formulas and shares no code with ours."""
+
+import numpy as np
+from gnuradio.jpradio.blocks.records import Tuning
+from gnuradio.jpradio.frames.dcr import CallFramer
+from gnuradio.jpradio.systems.decoder import BandDecoder
+from scipy.signal import resample_poly
+
+CSM = "212345678"
+CENTER_HZ = 351_287_500  # Channel 15
+LEVELS = np.array([1, 3, -1, -3])
+
+
+def hex_dibits(text):
+    return np.array([int(digit, 16) >> shift & 3 for digit in text for shift in (2, 0)], np.uint8)
+
+
+def frequency_hz(dibits, rate, deviation_hz=315.0, pad=10):
+    """The instantaneous frequency, with `pad` symbols of plain carrier at each end."""
+    per_symbol = 20
+    impulses = np.zeros((len(dibits) + 2 * pad + 200) * per_symbol)
+    impulses[pad * per_symbol + per_symbol // 2 :: per_symbol][: len(dibits)] = LEVELS[dibits]
+    f = np.fft.rfftfreq(len(impulses), 1 / per_symbol)
+    shape = np.cos(np.pi / 2 * np.clip((f - 0.4) / 0.2, 0, 1)) * np.sinc(f)
+    wave = np.fft.irfft(np.fft.rfft(impulses) * shape) * per_symbol * deviation_hz
+    wave = wave[: (len(dibits) + 2 * pad) * per_symbol]
+    return wave if rate == 48000 else resample_poly(wave, int(rate), 48000, window=("kaiser", 12))
+
+
+def fsk4(dibits, rate, offset_hz=0.0, deviation_hz=315.0, pad=10):
+    hz = frequency_hz(dibits, rate, deviation_hz, pad) + offset_hz
+    samples = np.exp(2j * np.pi * (np.cumsum(hz) - hz / 2) / rate)
+    ramp = np.sin(np.linspace(0, np.pi / 2, int(pad * rate / 2400))) ** 2
+    samples[: len(ramp)] *= ramp
+    samples[len(samples) - len(ramp) :] *= ramp[::-1]
+    return samples.astype(np.complex64)
+
+
+def call_dibits(csm=CSM, frames=3, user_code=7, end=True, seed=0):
+    framer = CallFramer(csm, user_code)
+    voice = np.random.default_rng(seed).bytes(36 * frames)
+    parts = [framer.opening(), *framer.traffic(voice)]
+    return np.concatenate([*parts, framer.closing()] if end else parts)
+
+
+def noise(seconds, rate, seed=0):
+    """At this level, a signal of amplitude(ebn0_db) has that Eb/N0."""
+    parts = np.random.default_rng(seed).standard_normal(2 * int(seconds * rate), np.float32)
+    return parts.view(np.complex64) * np.float32(0.003 * np.sqrt(rate / 4800 / 2))
+
+
+def amplitude(ebn0_db):
+    return np.float32(0.003 * 10 ** (ebn0_db / 20))
+
+
+def add(band, samples, time_s, rate, ebn0_db=25):
+    first = round(time_s * rate)
+    band[first : first + len(samples)] += samples[: len(band) - first] * amplitude(ebn0_db)
+    return band
+
+
+def one_call(rate=48000, offset_hz=6250, ebn0_db=30):
+    """0.7 s with a call of five frames whose sync word starts at 0.109 s."""
+    return add(noise(0.7, rate), fsk4(call_dibits(), rate, offset_hz), 0.1, rate, ebn0_db)
+
+
+def discriminator(samples, rate):
+    """As rtl_fm makes it: a channel filter, then the phase step of each sample."""
+    spectrum = np.fft.fft(samples) * (abs(np.fft.fftfreq(len(samples), 1 / rate)) < 3500)
+    filtered = np.fft.ifft(spectrum)
+    return np.angle(filtered[1:] * filtered[:-1].conj()) / np.pi
+
+
+def decode(samples, rate, center_hz=CENTER_HZ, chunk=None, content="iq", **options):
+    decoder = BandDecoder(rate, Tuning(center_hz, is_audio=content == "audio"), content, **options)
+    found = []
+    for first in range(0, len(samples), chunk or len(samples)):
+        found += decoder.push(samples[first : first + (chunk or len(samples))])
+    return [each.record for each in found + decoder.finish()]
+
+
+def column(records, key):
+    return [record[key] for record in records]
