@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/stream_end.h"
 #include "modem/fsk4_receiver.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/jpradio/fsk4_demod.h>
 
@@ -26,7 +25,7 @@ public:
     // guarantees one more call of general_work() then.
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = unread_at_end() < 0 ? 2 : 1;
+        required[0] = unread_at_end(*this, 0) < 0 ? 2 : 1;
     }
 
     int general_work(int,
@@ -34,7 +33,7 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star&) override
     {
-        const bool last = unread_at_end() == available[0];
+        const bool last = unread_at_end(*this, 0) == available[0];
         const int count = last ? available[0] : available[0] - 1;
         publish(d_receiver.push(static_cast<const gr_complex*>(inputs[0]), count));
         if (last) {
@@ -49,14 +48,6 @@ public:
 
 private:
     static constexpr double settled_every_s = 0.1;
-
-    //! How many samples are left once the input has ended; -1 before.
-    int unread_at_end() const
-    {
-        const auto reader = detail()->input(0);
-        gr::thread::scoped_lock lock(*reader->mutex());
-        return reader->done() ? reader->items_available() : -1;
-    }
 
     void publish(const std::vector<fsk4::frame>& frames)
     {

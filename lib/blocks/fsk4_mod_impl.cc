@@ -41,6 +41,7 @@ private:
     struct piece {
         fsk4::dibit_vector dibits;
         bool more;
+        pmt::pmt_t meta;
     };
 
     void take(const pmt::pmt_t& pdu)
@@ -51,7 +52,8 @@ private:
             return;
         }
         piece next{ pmt::u8vector_elements(pmt::cdr(pdu)),
-                    pmt::is_true(pmt::dict_ref(pmt::car(pdu), pmt::mp("more"), pmt::PMT_F)) };
+                    pmt::is_true(pmt::dict_ref(pmt::car(pdu), pmt::mp("more"), pmt::PMT_F)),
+                    pmt::car(pdu) };
         if (std::any_of(next.dibits.begin(), next.dibits.end(), [](int d) { return d > 3; })) {
             d_logger->warn("dropped a PDU with a byte above 3: each must hold one dibit");
             return;
@@ -67,6 +69,9 @@ private:
             if (next.dibits.empty())
                 return;
             tag(position, "tx_sob", pmt::PMT_T);
+            for (const char* key : { "id", "time_s", "frequency_hz" })
+                if (pmt::dict_has_key(next.meta, pmt::mp(key)))
+                    tag(position, key, pmt::dict_ref(next.meta, pmt::mp(key), pmt::PMT_NIL));
             if (!next.more)
                 tag(position,
                     "packet_len",

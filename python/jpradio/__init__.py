@@ -10,13 +10,22 @@ __version__ = "0.1.0"
 _HOMES = {
     "band_receiver": ".systems.band",
     "call_tracker": ".blocks.call_tracker",
+    "carrier_sense": "._native",
+    "channel_chooser": ".blocks.channel_sense",
+    "channel_placer": ".blocks.channel_placement",
+    "channel_selector": ".blocks.channel_placement",
+    "channel_sense": ".blocks.channel_sense",
+    "channel_sets": ".blocks.channel_sense",
     "dcr_deframer": ".blocks.dcr_deframer",
     "dcr_framer": ".blocks.dcr_framer",
+    "dcr_power_control": ".blocks.dcr_power_control",
     "dcr_transmitter": ".systems.dcr",
+    "feedback_delay": ".blocks.feedback_delay",
     "fsk4_demod": "._native",
     "fsk4_mod": "._native",
     "recording_info": ".blocks.recording_source",
     "recording_source": ".blocks.recording_source",
+    "transmit_gate": ".blocks.transmit_gate",
 }
 __all__ = list(_HOMES)
 

@@ -3,9 +3,11 @@ from typing import Any, ClassVar
 
 from ._types import Bits, Floats, Samples
 
+carrier_sense: Any
 fsk4_demod: Any
 fsk4_mod: Any
 
+def unread_at_end(block: Any, port: int) -> int: ...
 def to_floats(values: Any, zero: float, scale: float) -> Floats: ...
 
 class BlockCode:

@@ -11,7 +11,8 @@ namespace gr::jpradio {
  *
  * Port `dibits` takes u8 vectors of values from 0 to 3. Each PDU is one burst, unless its
  * metadata has `more` set: then the next PDU continues it. A burst is tagged `tx_sob` and
- * `tx_eob`, and `packet_len` if it came as one PDU. Nothing is put out between bursts.
+ * `tx_eob`, and `packet_len` if it came as one PDU. The metadata's `id`, `time_s` and
+ * `frequency_hz` become tags, for the gate. Nothing is put out between bursts.
  */
 class JPRADIO_API fsk4_mod : virtual public gr::sync_block
 {

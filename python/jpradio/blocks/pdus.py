@@ -2,7 +2,7 @@
 """Python values to and from GNU Radio PDUs."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pmt
@@ -35,14 +35,17 @@ def read_pdu(pdu: Any) -> tuple[Record, Any]:
     return pmt.to_python(pmt.car(pdu)) or {}, pmt.to_python(pmt.cdr(pdu))
 
 
-class MessageBlock(gr.basic_block):
-    """A block with PDUs in and out. A bad message is logged and dropped, not fatal."""
+class PduPorts:
+    """PDU ports for a Python block. A bad message is logged and dropped, not fatal."""
 
-    def __init__(
-        self, name: str, inputs: dict[str, Callable[[Record, Any], None]], outputs: list[str]
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def open_ports(
+        self, inputs: dict[str, Callable[[Record, Any], None]], outputs: list[str]
     ) -> None:
-        gr.basic_block.__init__(self, name, None, None)
-        self._log = gr.logger(name)
+        self._log = gr.logger(self.name())
         for port, handler in inputs.items():
             self._listen(port, handler)
         for port in outputs:
@@ -64,3 +67,13 @@ class MessageBlock(gr.basic_block):
         setattr(self, guarded.__name__, guarded)
         self.message_port_register_in(pmt.intern(port))
         self.set_msg_handler(pmt.intern(port), guarded)
+
+
+class MessageBlock(gr.basic_block, PduPorts):
+    """A block with PDUs in and out, and no streams."""
+
+    def __init__(
+        self, name: str, inputs: dict[str, Callable[[Record, Any], None]], outputs: list[str]
+    ) -> None:
+        gr.basic_block.__init__(self, name, None, None)
+        self.open_ports(inputs, outputs)

@@ -13,6 +13,8 @@ from .console import say
 _COMMANDS = {
     "decode": "find the calls and call signs in recordings",
     "transmit": "make a system's signal",
+    "channels": "list a system's channels and bonded sets",
+    "rules": "show what applies to one channel and power",
     "demo": "simulate a busy band, decode it and show the table",
 }
 

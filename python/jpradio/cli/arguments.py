@@ -66,8 +66,12 @@ def whole_number(least: int, most: int) -> Callable[[str], int]:
     return parse
 
 
+def name(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip()
+
+
 def name_list(text: str) -> list[str]:
-    return [name.strip() for name in unicodedata.normalize("NFKC", text).split(",")]
+    return [each.strip() for each in name(text).split(",")]
 
 
 sample_rate = quantity("48k or 2.4M", "s/s", "sps", "hz", least=8e3, most=64e6)

@@ -2,12 +2,14 @@
 """The DCR transmitter."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from gnuradio import gr
 
 from .. import _native
 from .._types import Bits, Samples
 from ..blocks.dcr_framer import dcr_framer
+from ..blocks.transmit_gate import transmit_gate
 from ..frames import fsk4
 from ..frames.dcr import SILENCE, CallFramer
 
@@ -15,28 +17,48 @@ _CHUNK_SAMPLES = 1 << 16
 
 
 class dcr_transmitter(gr.hier_block2):
-    """PDUs of bytes on `payload` in; a 4FSK call for each out, centred on 0 Hz."""
+    """PDUs of bytes on `payload` in; a 4FSK call for each out, centred on 0 Hz.
+
+    Every call passes the transmit gate, whose `status` port, `sensing` and further keywords
+    this block shares. With `sensing` "input", its stream input takes carrier sense.
+    """
 
     def __init__(
         self,
         sample_rate: float,
         csm: str | int,
+        channel: str = "15",
+        power_w: float | None = None,
+        sensing: str = "input",
+        *,
         user_code: int = 0,
         maker: int = 0,
         content: str = "voice",
+        **gate_options: Any,
     ) -> None:
+        framer = dcr_framer(csm, user_code, maker, content)
+        modulator = _native.fsk4_mod(sample_rate)
+        gate = transmit_gate(
+            sample_rate, "dcr", channel, power_w, sensing, voice=content == "voice", **gate_options
+        )
+        readings = int(sensing == "input")
         gr.hier_block2.__init__(
             self,
             "dcr_transmitter",
-            gr.io_signature(0, 0, 0),
+            gr.io_signature(
+                readings, readings, gate.input_signature().sizeof_stream_item(readings)
+            ),
             gr.io_signature(1, 1, gr.sizeof_gr_complex),
         )
+        self._parts = (framer, modulator, gate)
         self.message_port_register_hier_in("payload")
-        self._framer = dcr_framer(csm, user_code, maker, content)
-        self._mod = _native.fsk4_mod(sample_rate)
-        self.msg_connect(self, "payload", self._framer, "payload")
-        self.msg_connect(self._framer, "dibits", self._mod, "dibits")
-        self.connect(self._mod, self)
+        self.message_port_register_hier_out("status")
+        self.msg_connect(self, "payload", framer, "payload")
+        self.msg_connect(framer, "dibits", modulator, "dibits")
+        self.msg_connect(gate, "status", self, "status")
+        self.connect(modulator, gate, self)
+        if readings:
+            self.connect(self, (gate, 1))
 
 
 def silent_call(framer: CallFramer, duration_s: float) -> Iterator[Bits]:

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/channel_meter.h"
+
+#include <gnuradio/filter/firdes.h>
+#include <volk/volk.h>
+#include <algorithm>
+#include <numeric>
+#include <stdexcept>
+
+namespace gr::jpradio {
+
+channel_meter::channel_meter(double rate_hz,
+                             const std::vector<double>& offsets_hz,
+                             double width_hz,
+                             double average_s)
+    : d_rate_hz(rate_hz)
+{
+    if (!(width_hz >= 1000 && rate_hz >= width_hz && rate_hz <= 1e5 * width_hz))
+        throw std::invalid_argument(
+            "a channel must be at least 1 kHz wide, and no wider than the sample rate");
+    if (!(average_s >= 1.0 / readings_a_second && average_s <= 1))
+        throw std::invalid_argument("the averaging time must be from 1 ms to 1 s");
+    if (offsets_hz.empty())
+        throw std::invalid_argument("there is no channel to measure");
+
+    // Only power is wanted, so the filters' outputs may alias.
+    d_step = rate_hz / width_hz;
+    const auto low_pass = filter::firdes::low_pass_2(
+        1, rate_hz, 0.47 * width_hz, 0.11 * width_hz, 65, fft::window::WIN_KAISER, 5.9);
+    for (double offset_hz : offsets_hz) {
+        if (!(2 * std::fabs(offset_hz) + width_hz <= rate_hz))
+            throw std::invalid_argument(
+                "a channel lies outside the input; raise the sample rate or move the centre");
+        auto& taps = d_taps.emplace_back();
+        for (size_t i = 0; i < low_pass.size(); i++)
+            taps.push_back(low_pass[i] *
+                           cfloat(std::polar(1.0, -2 * pi * offset_hz * i / rate_hz)));
+    }
+    d_recent.assign(channels(), std::vector<float>(std::ceil(average_s * rate_hz / d_step)));
+}
+
+size_t channel_meter::samples_due() const
+{
+    return static_cast<int64_t>((d_readings + 1) * d_rate_hz / readings_a_second) - d_samples;
+}
+
+bool channel_meter::push(const cfloat* samples, size_t count, float* powers)
+{
+    d_input.insert(d_input.end(), samples, samples + count);
+    d_samples += count;
+    if (samples_due() > 0)
+        return false;
+
+    const size_t taps = d_taps[0].size(), kept = d_recent[0].size();
+    size_t first = 0;
+    for (; first + taps <= d_input.size(); first += d_step, d_outputs++)
+        for (size_t channel = 0; channel < channels(); channel++) {
+            cfloat sum;
+            volk_32fc_x2_dot_prod_32fc(&sum, &d_input[first], d_taps[channel].data(), taps);
+            d_recent[channel][d_outputs % kept] = std::norm(sum);
+        }
+    d_input.erase(d_input.begin(), d_input.begin() + first);
+
+    const bool known = (d_outputs - static_cast<int64_t>(kept)) * d_step >= d_known_from;
+    for (size_t channel = 0; channel < channels(); channel++) {
+        const auto& recent = d_recent[channel];
+        powers[channel] = known ? std::accumulate(recent.begin(), recent.end(), 0.0) / kept : NAN;
+    }
+    d_readings++;
+    return true;
+}
+
+} // namespace gr::jpradio

@@ -1,0 +1,171 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The transmit gate on samples: one millisecond of output for each tick."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._types import Record, Samples
+from ..rules import RuleError, Rules
+from ..rules.gate import TICKS_A_SECOND, Burst, Gate, Outcome, Policy
+from .burst_input import BurstInput, InputBurst
+
+_RAMP_TICKS = 4
+
+
+def first_sample(tick: int, sample_rate: float) -> int:
+    """Exact for any rate, so that the gate and carrier sense never drift apart."""
+    return int(tick * sample_rate / TICKS_A_SECOND)
+
+
+def ticks_for(samples: int, sample_rate: float) -> int:
+    """Enough, wherever they start."""
+    slack = bool(sample_rate % TICKS_A_SECOND)
+    return math.ceil((samples + slack) * TICKS_A_SECOND / sample_rate)
+
+
+def _ramp(ticks: Any) -> Any:
+    return np.sin(np.pi / 2 * np.clip(ticks / _RAMP_TICKS, 0, 1)).astype(np.float32) ** 2
+
+
+def _number(value: Any) -> float | None:
+    return float(value) if type(value) in (int, float) and math.isfinite(value) else None
+
+
+class BurstGate:
+    def __init__(self, choices: Sequence[Rules], policy: Policy, sample_rate: float) -> None:
+        if not 8e3 <= sample_rate < math.inf:
+            raise ValueError("the gate's sample rate must be at least 8 kS/s")
+        self.input = BurstInput()
+        self._gate = Gate(choices, policy)
+        self._choices, self._rate = choices, sample_rate
+        self._serial = 0
+        self._discarding: InputBurst | None = None
+        self._last_sample = np.complex64(0)
+        self._starved = False
+
+    @property
+    def is_idle(self) -> bool:
+        return not (self._gate.on_air or self._gate.waiting or self._discarding)
+
+    def take_input(self) -> None:
+        while source := self.input.next_burst():
+            source.tags = {"id": self._serial} | source.tags
+            self._serial += 1
+            ticks = ticks_for(source.length or 1, self._rate) if source.is_packet else None
+            not_before = math.ceil(
+                (_number(source.tags.get("time_s")) or 0) * TICKS_A_SECOND - 1e-6
+            )
+            hop_hz = _number(source.tags.get("frequency_hz"))
+            self._gate.offer(Burst(ticks, not_before, hop_hz, source))
+
+    def lacks_input(self) -> bool:
+        """Whether the next tick may need samples that have not come yet."""
+        source = self.input.current
+        return bool(
+            source and not source.is_held_whole and not self.input.can_give(source, self._due())
+        )
+
+    def tick(
+        self, levels_dbm: Sequence[float] | None
+    ) -> tuple[Samples, list[tuple[int, str, Any]]]:
+        """The next millisecond, and its tags as (position, key, value)."""
+        gate, count = self._gate, self._due()
+        out = np.zeros(count, np.complex64)
+        tags: list[tuple[int, str, Any]] = []
+        self._discard(count)
+        gate.begin_tick(levels_dbm)
+        burst = gate.on_air
+        if burst and not burst.payload.is_over:
+            tags = self._emit(burst, out)
+        gate.end_tick()
+        if burst and gate.on_air and burst.payload.is_over:
+            gate.release()
+        return out, tags
+
+    def close(self) -> None:
+        self._gate.close()
+
+    def statuses(self) -> list[Record]:
+        """What has become of each burst since the last call."""
+        outcomes, self._gate.outcomes = self._gate.outcomes, []
+        return [self._status(outcome) for outcome in outcomes]
+
+    def _due(self) -> int:
+        now = self._gate.now
+        return first_sample(now + 1, self._rate) - first_sample(now, self._rate)
+
+    def _discard(self, count: int) -> None:
+        """The rest of a stream that was cut or refused goes at the pace that it would be sent."""
+        if source := self._discarding:
+            self.input.can_give(source, count)
+            self.input.give(source, count)
+            self._discarding = source if source is self.input.current else None
+
+    def _emit(self, burst: Burst, out: Samples) -> list[tuple[int, str, Any]]:
+        source, now = burst.payload, self._gate.now
+        tags: list[tuple[int, str, Any]] = []
+        if now == burst.start:
+            self._starved, self._last_sample = False, np.complex64(0)
+            tags += [(0, "tx_sob", True), (0, "channel", self._choices[burst.choice].channel.name)]
+            tags += [(0, "frequency_hz", burst.frequency_hz)] if burst.frequency_hz else []
+        if not (self._starved or self.input.can_give(source, len(out))):
+            self._starved = True
+            burst.deadline = min(burst.deadline, now + _RAMP_TICKS)
+        samples = self.input.give(source, 0 if self._starved else len(out))
+        out[: len(samples)] = samples
+        if self._starved:
+            out[:] = self._last_sample
+        self._last_sample = samples[-1] if len(samples) else self._last_sample
+
+        ticks = now + np.arange(len(out)) / len(out)
+        is_cut = self._starved or not source.is_packet
+        if is_cut and burst.deadline - now <= _RAMP_TICKS:
+            out *= _ramp(burst.deadline - ticks)
+        if not (source.is_packet or "tx_sob" in source.tags) and now - burst.start < _RAMP_TICKS:
+            out *= _ramp(ticks - burst.start)
+        if source.is_over or now + 1 == burst.deadline:
+            tags.append(((len(samples) if source.is_over else len(out)) - 1, "tx_eob", True))
+        return tags
+
+    def _status(self, outcome: Outcome) -> Record:
+        burst, event, reason = outcome.burst, outcome.event, outcome.reason
+        source = burst.payload
+        was_on = event != "dropped"
+        if was_on and source.is_over:
+            event, reason = "sent", None
+        elif was_on and self._starved:
+            event, reason = "cut", "underrun"
+        if source is self.input.current:
+            self._discarding = source
+        return {
+            "event": event,
+            "reason": reason,
+            "id": source.tags["id"],
+            "time_s": (burst.start if was_on else outcome.tick) / TICKS_A_SECOND,
+            "duration_s": (outcome.tick - burst.start) / TICKS_A_SECOND if was_on else None,
+            "channel": self._choices[burst.choice].channel.name if was_on else None,
+        }
+
+
+def on_a_free_channel(
+    packets: Iterable[tuple[int, Iterable[Samples]]], rules: Rules, sample_rate: float
+) -> Iterator[Samples]:
+    """Packets, each given as its length and its samples, with the rests that the timers need."""
+    gate = Gate([rules], Policy(assume_free=True, max_wait_s=math.inf))
+    position = 0
+    for length, chunks in packets:
+        gate.offer(Burst(ticks_for(length, sample_rate)))
+        while not gate.outcomes:
+            gate.begin_tick()
+            gate.end_tick()
+        outcome = gate.outcomes.pop()
+        if outcome.event != "sent":
+            raise RuleError(f"a transmission here may last at most {rules.max_on_s:g} s")
+        start = first_sample(outcome.burst.start, sample_rate)
+        for first in range(position, start, 1 << 16):
+            yield np.zeros(min(1 << 16, start - first), np.complex64)
+        yield from chunks
+        position = start + length

@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Carrier sense by channel name, and the choice of a free bonded set."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .. import _native
+from ..rules import RuleError, channel_plan, rules_for
+from ..rules.gate import TICKS_A_SECOND
+from ..rules.sensing import Listener, choices, sensed_channels
+from .pdus import make_pdu
+
+
+def channel_sets(system: str, bonded: int, sample_rate: float, center_hz: float) -> str:
+    """Every set of `bonded` channels that lies within a stream, as a list like "1+2,2+3"."""
+    names = [
+        each.name
+        for each in channel_plan(system)
+        if each.bonded == bonded
+        and 2 * abs(each.frequency_hz - center_hz) + each.spacing_hz <= sample_rate
+    ]
+    if not names:
+        raise RuleError(f"no set of {bonded} {system} channels lies within this stream")
+    return ",".join(dict.fromkeys(names))
+
+
+def sensed_count(
+    system: str, channel: str, band: str | None = None, spacing_hz: float | None = None
+) -> int:
+    """The length of a reading for a channel, a set or a list of them."""
+    return len(sensed_channels(choices(system, channel, spacing_hz, band)))
+
+
+def _level_dbm(system: str, sets: list[Any], power_w: float | None) -> float:
+    """Where the rules need no sensing, nothing that can be measured is busy."""
+    return rules_for(system, sets[0], power_w or None).carrier_sense_dbm or np.inf
+
+
+def channel_sense(
+    sample_rate: float,
+    center_hz: float,
+    system: str,
+    channel: str,
+    full_scale_dbm: float | None,
+    power_w: float | None = None,
+    *,
+    band: str | None = None,
+    spacing_hz: float | None = None,
+    average_s: float = 0.005,
+) -> Any:
+    """A carrier_sense block for every single channel within `channel`, at the rules' level."""
+    sets = choices(system, channel, spacing_hz, band)
+    parts = sensed_channels(sets)
+    return _native.carrier_sense(
+        sample_rate,
+        [part.frequency_hz - center_hz for part in parts],
+        max(part.spacing_hz for part in parts),
+        _level_dbm(system, sets, power_w),
+        full_scale_dbm,
+        average_s,
+    )
+
+
+class channel_chooser(gr.sync_block):
+    """Reads carrier sense, and says on `choice` whenever the first free set changes.
+
+    The PDU's metadata has `time_s`, `channel` and `frequency_hz`; the last two are nil while
+    nothing is free.
+    """
+
+    def __init__(
+        self,
+        system: str,
+        channel: str,
+        power_w: float | None = None,
+        listen_s: float = 0.005,
+        *,
+        band: str | None = None,
+        spacing_hz: float | None = None,
+    ) -> None:
+        sets = choices(system, channel, spacing_hz, band)
+        level_dbm = _level_dbm(system, sets, power_w)
+        reading = (np.float32, (len(sensed_channels(sets)),))
+        gr.sync_block.__init__(self, "channel_chooser", [reading], None)
+        self.message_port_register_out(pmt.intern("choice"))
+        self._sets = sets
+        self._listener = Listener(sets, level_dbm, round(listen_s * TICKS_A_SECOND))
+        self._choice: int | None = None
+
+    def work(self, inputs: list[Any], _: Any) -> int:
+        readings = inputs[0].reshape(len(inputs[0]), -1).tolist()
+        for tick, levels_dbm in enumerate(readings, self.nitems_read(0) + 1):
+            self._listener.hear(levels_dbm)
+            if (choice := self._listener.first_free()) != self._choice:
+                self._choice = choice
+                chosen = None if choice is None else self._sets[choice]
+                meta = {
+                    "time_s": tick / TICKS_A_SECOND,
+                    "channel": chosen and chosen.name,
+                    "frequency_hz": chosen and chosen.frequency_hz,
+                }
+                self.message_port_pub(pmt.intern("choice"), make_pdu(meta))
+        return len(readings)
