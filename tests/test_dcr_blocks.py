@@ -8,7 +8,7 @@ from containers import auxi, wav
 from flowgraphs import Inbox, Outbox, run
 from gnuradio import blocks, gr, jpradio
 from gnuradio.jpradio.frames.dcr import SILENCE
-from gnuradio.jpradio.systems.dcr import modulate
+from gnuradio.jpradio.systems.fsk4_burst import modulate
 from signals import (
     CENTER_HZ,
     CSM,

@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 import signals
-from gnuradio.jpradio.systems.dcr import modulate
+from gnuradio.jpradio.systems.fsk4_burst import modulate
 
 DIBITS = np.random.default_rng(1).integers(0, 4, 600).astype(np.uint8)
 

@@ -66,7 +66,7 @@ void follower::extend(track& signal, double until_s, std::vector<frame>& out)
         if (next.time_s >= until_s + symbol_s)
             return;
         signal.tried++;
-        auto found = d_demod.follow(next, signal.noise, false);
+        auto found = d_demod.follow(next, signal.noise, signal.tried > 1);
         if (found && found->evidence_bits > follow_bits) {
             for (frame& between : signal.unproven)
                 report(std::move(between), out);
@@ -91,7 +91,8 @@ void follower::search(double carrier_hz, double until_s, double now_s, std::vect
 {
     if (is_covered(carrier_hz, until_s - 2 * symbol_s))
         return;
-    std::vector<sync_hit> hits = d_input.search(carrier_hz, d_searched_s, until_s);
+    // Spans overlap, or a peak on their border could look like a slope from both sides.
+    std::vector<sync_hit> hits = d_input.search(carrier_hz, d_searched_s - symbol_s, until_s);
     std::stable_sort(
         hits.begin(), hits.end(), [](const auto& a, const auto& b) { return a.score > b.score; });
     size_t tried = 0;

@@ -138,10 +138,14 @@ std::optional<frame> frame_demod::follow(const lock& at, float usual_noise, bool
     if (result.power + result.noise < 1.5f * usual_noise || result.snr < 0.2f)
         return std::nullopt;
     // A clear sync word catches a clock that has drifted further than decisions can follow.
-    const correction step = fit_known(at, false);
-    if (step.match > 0.7f && std::fabs(step.time_s) > 0.2 * symbol_s)
+    for (int round = 0; round < 2; round++) {
+        const correction step = fit_known(result.at, false);
+        if (step.match < 0.7f || std::fabs(step.time_s) < 0.1 * symbol_s)
+            break;
         result.at.time_s += step.time_s;
-    sample(result);
+    }
+    if (result.at.time_s != at.time_s)
+        sample(result);
     demodulate(result, may_open);
     return result;
 }

@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that the command starts quickly.
 _HOMES = {
+    "audio_generator": ".systems.generators",
     "band_receiver": ".systems.band",
     "call_tracker": ".blocks.call_tracker",
     "carrier_sense": "._native",
@@ -20,11 +21,13 @@ _HOMES = {
     "dcr_framer": ".blocks.dcr_framer",
     "dcr_power_control": ".blocks.dcr_power_control",
     "dcr_transmitter": ".systems.dcr",
+    "emission_meter": ".blocks.emission_meter",
     "feedback_delay": ".blocks.feedback_delay",
     "fsk4_demod": "._native",
     "fsk4_mod": "._native",
     "recording_info": ".blocks.recording_source",
     "recording_source": ".blocks.recording_source",
+    "signal_generator": ".systems.generators",
     "transmit_gate": ".blocks.transmit_gate",
 }
 __all__ = list(_HOMES)

@@ -153,11 +153,11 @@ class BurstGate:
 def on_a_free_channel(
     packets: Iterable[tuple[int, Iterable[Samples]]], rules: Rules, sample_rate: float
 ) -> Iterator[Samples]:
-    """Packets, each given as its length and its samples, with the rests that the timers need."""
+    """Packets, each given as its length and its samples, with the timer's full rest between."""
     gate = Gate([rules], Policy(assume_free=True, max_wait_s=math.inf))
-    position = 0
+    position, rest = 0, math.ceil((rules.min_off_s or 0) * TICKS_A_SECOND)
     for length, chunks in packets:
-        gate.offer(Burst(ticks_for(length, sample_rate)))
+        gate.offer(Burst(ticks_for(length, sample_rate), gate.now and gate.now + rest))
         while not gate.outcomes:
             gate.begin_tick()
             gate.end_tick()

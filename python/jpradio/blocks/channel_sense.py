@@ -27,13 +27,6 @@ def channel_sets(system: str, bonded: int, sample_rate: float, center_hz: float)
     return ",".join(dict.fromkeys(names))
 
 
-def sensed_count(
-    system: str, channel: str, band: str | None = None, spacing_hz: float | None = None
-) -> int:
-    """The length of a reading for a channel, a set or a list of them."""
-    return len(sensed_channels(choices(system, channel, spacing_hz, band)))
-
-
 def _level_dbm(system: str, sets: list[Any], power_w: float | None) -> float:
     """Where the rules need no sensing, nothing that can be measured is busy."""
     return rules_for(system, sets[0], power_w or None).carrier_sense_dbm or np.inf

@@ -2,12 +2,14 @@
 """A delay that may close a loop, so that simulated stations can hear each other."""
 
 import queue
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from gnuradio import gr
 
 from .._types import Samples
+from .chunk_source import ChunkSource
 
 _WAIT_S = 0.05
 
@@ -26,24 +28,16 @@ class _inlet(gr.sync_block):
         return True
 
 
-class _outlet(gr.sync_block):
-    def __init__(self, chunks: "queue.Queue[Samples | None]", delay: int) -> None:
-        gr.sync_block.__init__(self, "feedback_outlet", None, [np.complex64])
-        self._chunks = chunks
-        self._pending: Samples = np.zeros(delay, np.complex64)
-
-    def work(self, _: Any, outputs: list[Samples]) -> int:
-        if not len(self._pending):
-            try:
-                chunk = self._chunks.get(timeout=_WAIT_S)
-            except queue.Empty:
-                return 0
-            if chunk is None:
-                return -1
-            self._pending = chunk
-        count = min(len(self._pending), len(outputs[0]))
-        outputs[0][:count], self._pending = self._pending[:count], self._pending[count:]
-        return count
+def _delayed(chunks: "queue.Queue[Samples | None]", delay: int) -> Iterator[Samples]:
+    yield np.zeros(delay, np.complex64)
+    while True:
+        try:
+            chunk = chunks.get(timeout=_WAIT_S)
+        except queue.Empty:
+            chunk = np.zeros(0, np.complex64)  # Lets the scheduler stop the block
+        if chunk is None:
+            return
+        yield chunk
 
 
 class feedback_delay(gr.hier_block2):
@@ -58,6 +52,8 @@ class feedback_delay(gr.hier_block2):
         ports = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "feedback_delay", ports, ports)
         chunks: queue.Queue[Samples | None] = queue.Queue()
-        self._inlet, self._outlet = _inlet(chunks), _outlet(chunks, round(delay_s * sample_rate))
+        self._inlet = _inlet(chunks)
+        delayed = _delayed(chunks, round(delay_s * sample_rate))
+        self._outlet = ChunkSource("feedback_outlet", np.complex64, delayed)
         self.connect(self, self._inlet)
         self.connect(self._outlet, self)

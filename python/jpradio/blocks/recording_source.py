@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The recording source block."""
 
+import itertools
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pmt
@@ -11,6 +12,7 @@ from gnuradio import gr
 from .._types import Samples
 from ..recordings import Capture, InputError, Options, Recording, open_recordings
 from ..recordings.sample_types import sample_type
+from .chunk_source import ChunkSource
 
 
 class RecordingInfo(NamedTuple):
@@ -42,7 +44,7 @@ def recording_info(
     return RecordingInfo(recording.rate, first.center_hz, recording.content == "audio")
 
 
-class recording_source(gr.sync_block):
+class recording_source(ChunkSource):
     """Plays any file that `jpradio decode` reads. Audio comes out as the real part.
 
     The format, rate and centre, where given, overrule the file's. Each capture starts
@@ -58,34 +60,21 @@ class recording_source(gr.sync_block):
         repeat: bool = False,
     ) -> None:
         recording = _open(path, sample_format, sample_rate, center_hz)
-        gr.sync_block.__init__(self, "recording_source", None, [np.complex64])
+        chunks = self._play(repeat and not recording.is_pipe)
+        super().__init__("recording_source", np.complex64, chunks)
         self._recording = recording
         self._log = gr.logger("recording_source")
         for warning in recording.warnings:
             self._log.warn(f"{path}: {warning}")
-        self._chunks = self._play(repeat and not recording.is_pipe)
-        self._pending = np.zeros(0, np.complex64)
-
-    def work(self, _: Any, output_items: list[Samples]) -> int:
-        if not len(self._pending):
-            try:
-                self._pending = next(self._chunks)
-            except StopIteration:
-                return -1
-            except (InputError, OSError) as error:
-                self._log.error(f"{self._recording.name}: {error}")
-                return -1
-        count = min(len(self._pending), len(output_items[0]))
-        output_items[0][:count], self._pending = self._pending[:count], self._pending[count:]
-        return count
 
     def _play(self, repeat: bool) -> Iterator[Samples]:
-        while True:
-            for capture in filter(lambda c: c.extents[0][1] != 0, self._recording.captures):
-                self._tag(capture)
-                yield from self._recording.read(capture)
-            if not repeat:
-                return
+        try:
+            for _ in itertools.count() if repeat else [0]:
+                for capture in self._recording.captures:
+                    self._tag(capture)
+                    yield from self._recording.read(capture)
+        except (InputError, OSError) as error:
+            self._log.error(f"{self._recording.name}: {error}")
 
     def _tag(self, capture: Capture) -> None:
         tags = {"rx_rate": pmt.from_double(self._recording.rate)}

@@ -15,6 +15,8 @@ _COMMANDS = {
     "transmit": "make a system's signal",
     "channels": "list a system's channels and bonded sets",
     "rules": "show what applies to one channel and power",
+    "measure": "check a recorded transmitter against the rules",
+    "simulate": "find a link's error rates in noise, fading and interference",
     "demo": "simulate a busy band, decode it and show the table",
 }
 

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The DCR call sign: nine BCD digits, the first of which gives the station's class."""
 
+import numpy as np
+
 from .._types import Record
 
 _STATION_CLASSES = {"1": "licensed", "2": "registered"}
@@ -14,6 +16,10 @@ def pack_csm(csm: str | int) -> int:
     if digits[0] not in _STATION_CLASSES:
         raise ValueError(f"a call sign starts with 1 (licensed) or 2 (registered), not {digits[0]}")
     return int(digits, 16)
+
+
+def random_csm(rng: np.random.Generator) -> str:
+    return str(rng.integers(100_000_000, 300_000_000))
 
 
 def csm_fields(bits: int) -> Record:

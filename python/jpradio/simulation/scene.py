@@ -9,8 +9,9 @@ import numpy as np
 
 from .._types import Samples
 from ..frames import fsk4
+from ..frames.csm import random_csm
 from ..frames.dcr import CallFramer
-from ..systems.dcr import modulate
+from ..systems.fsk4_burst import modulate
 from . import channel
 
 _CHUNK_SAMPLES = 1 << 18
@@ -27,10 +28,6 @@ class PlannedCall:
     user_code: int = 0
     deviation_hz: float = 315.0
     doppler_hz: float = 0.0
-
-
-def random_csm(rng: np.random.Generator) -> str:
-    return str(rng.integers(100_000_000, 300_000_000))
 
 
 def plan_busy_band(

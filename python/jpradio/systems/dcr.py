@@ -1,19 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The DCR transmitter."""
 
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 from gnuradio import gr
 
 from .. import _native
-from .._types import Bits, Samples
 from ..blocks.dcr_framer import dcr_framer
 from ..blocks.transmit_gate import transmit_gate
-from ..frames import fsk4
-from ..frames.dcr import SILENCE, CallFramer
-
-_CHUNK_SAMPLES = 1 << 16
 
 
 class dcr_transmitter(gr.hier_block2):
@@ -59,28 +53,3 @@ class dcr_transmitter(gr.hier_block2):
         self.connect(modulator, gate, self)
         if readings:
             self.connect(self, (gate, 1))
-
-
-def silent_call(framer: CallFramer, duration_s: float) -> Iterator[Bits]:
-    """The dibits of a voice call of silence, as near `duration_s` as whole frames allow."""
-    yield framer.opening()
-    for _ in range(round(duration_s / fsk4.FRAME_S) - 2):
-        yield from framer.traffic(SILENCE)
-    yield framer.closing()
-
-
-def modulate(
-    dibits: Iterable[Bits], sample_rate: float, deviation_hz: float = 315.0
-) -> Iterator[Samples]:
-    """One burst from the modulator inside fsk4_mod, with no flowgraph."""
-    modulator = _native.Fsk4Modulator(sample_rate, deviation_hz)
-
-    def drain() -> Iterator[Samples]:
-        while len(samples := modulator.read(_CHUNK_SAMPLES)):
-            yield samples
-
-    for piece in dibits:
-        modulator.write(piece, last=False)
-        yield from drain()
-    modulator.write(fsk4.PREAMBLE[:0], last=True)
-    yield from drain()

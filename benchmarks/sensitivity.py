@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receivers' error rates, by the simulator behind `jpradio simulate`.
+
+    ./run python benchmarks/sensitivity.py [MODULATION...]
+
+It prints the tables of docs/performance.md, and exits with 1 if a target is missed.
+"""
+
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from gnuradio.jpradio.simulation.link import Conditions, Interferer, ebn0_of_level
+from gnuradio.jpradio.simulation.trials import bit_errors, message_errors, sinad
+from gnuradio.jpradio.systems.modes import AudioMode, BitMode, Mode, mode_for
+
+SEED = 2026
+ZERO_DBUV_DBM = -113
+
+# What was measured, the figure, the target or published figure, and whether it is met.
+Row = tuple[str, str, str, bool]
+
+
+def meets_criterion(mode: Mode, conditions: Conditions) -> bool:
+    """A bit error rate of 1 %, or a SINAD of 12 dB."""
+    if isinstance(mode, AudioMode):
+        return sinad(mode, conditions, 12, SEED)["sinad_db"] >= 12
+    assert isinstance(mode, BitMode)
+    return bit_errors(mode, conditions, 400_000, SEED)["ber"] <= 0.01
+
+
+def edge(works: Callable[[float], bool], good: float, bad: float, step: float) -> float:
+    """The last value that works, on the way from `good` to `bad`."""
+    if not works(good):
+        return float("nan")
+    while abs(good - bad) > step:
+        middle = (good + bad) / 2
+        good, bad = (middle, bad) if works(middle) else (good, middle)
+    return good
+
+
+def heard(mode: Mode, label: str, conditions: Conditions, count: int, target: float) -> Row:
+    result = message_errors(mode, conditions, count, SEED)
+    share = 1 - result["mer"]
+    return f"Call signs {label}", f"{share:.2%} of {count}", f"{target:.1%}", share >= target
+
+
+def wrong(mode: Mode, conditions: Conditions, sweep: range, count: int, one_in: int) -> Row:
+    results = [message_errors(mode, replace(conditions, ebn0_db=e), count, SEED) for e in sweep]
+    errors = sum(each["wrong_messages"] for each in results)
+    reported = errors + sum(each["messages"] - each["message_errors"] for each in results)
+    label = f"Wrong call signs from {sweep[0]} to {sweep[-1]} dB"
+    return label, f"{errors} of {reported}", f"1 in {one_in}", errors * one_in <= reported
+
+
+def receiver_table(
+    modulation: str, mode: Mode, published: tuple[float, float, float, float]
+) -> Iterator[Row]:
+    """`published` is the level in white noise and in fading, the co-channel ratio and offset."""
+    to_dbuv = -ebn0_of_level(ZERO_DBUV_DBM, mode.bit_rate)
+    base = Conditions(3 - to_dbuv, antennas=mode.max_antennas)
+
+    def works(**changes: object) -> bool:
+        return meets_criterion(mode, replace(base, **changes))
+
+    def against(kind: str, offset_hz: float, level_db: float) -> bool:
+        return works(interferers=(Interferer(kind, offset_hz, level_db),))
+
+    def level(doppler_hz: float) -> float:
+        return edge(lambda db: works(ebn0_db=db, doppler_hz=doppler_hz), 32, 0, 0.07)
+
+    for label, ebn0_db, limit in (
+        ("White noise", level(0), published[0]),
+        ("Fading at 20 Hz", level(20), published[1]),
+    ):
+        figure = f"{ebn0_db + to_dbuv:+.1f} dBuV (Eb/N0 {ebn0_db:.1f} dB)"
+        yield label, figure, f"{limit:+.1f} dBuV", ebn0_db + to_dbuv <= limit
+    ratio = -edge(partial(against, modulation, 0), -24, 0, 0.1)
+    yield "Co-channel ratio", f"{ratio:.1f} dB", f"{published[2]:g} dB", ratio <= published[2]
+    offset = edge(lambda khz: against(modulation, 1e3 * khz, 40), 7, 3, 0.02)
+    label = "Offset of its own kind, 40 dB up"
+    yield label, f"{offset:.2f} kHz", f"{published[3]:g} kHz", offset <= published[3]
+    adjacent = edge(partial(against, modulation, 6250), 20, 84, 0.5)
+    yield "Adjacent channel", f"{adjacent:.0f} dB", "42 dB", adjacent >= 42
+    for label, offsets_hz in (
+        ("A carrier 19 kHz off", [19e3]),
+        ("Carriers 12.5 and 25 kHz off", [12.5e3, 25e3]),
+    ):
+        met = works(interferers=tuple(Interferer("carrier", hz, 53) for hz in offsets_hz))
+        yield f"{label}, 53 dB up", "holds" if met else "fails", "holds", met
+
+
+def fsk4(mode: Mode) -> Iterator[Row]:
+    off = Conditions(5.5, carrier_error_hz=700, deviation_error=0.05)
+    yield heard(mode, "at Eb/N0 4 dB", replace(off, ebn0_db=4), 5000, 0)
+    yield heard(mode, "at 5.5 dB", off, 5000, 0.9)
+    yield heard(mode, "at 5.5 dB, errors at their limits", replace(off, worst_case=True), 5000, 0.9)
+    yield heard(mode, "at 12 dB", replace(off, ebn0_db=12), 20000, 0.999)
+    yield heard(
+        mode, "at 17 dB in 20 Hz fading", replace(off, ebn0_db=17, doppler_hz=20), 5000, 0.9
+    )
+    neighbour = Conditions(16, carrier_error_hz=500, interferers=(Interferer("4fsk", 6250, 45),))
+    yield heard(mode, "at 16 dB, the next channel 45 dB up", neighbour, 2000, 0.9)
+    yield wrong(mode, off, range(11), 10000, 10000)
+    ebn0_db = edge(lambda db: meets_criterion(mode, replace(off, ebn0_db=db)), 12, 4, 0.07)
+    yield "BER 1 %", f"{ebn0_db:.1f} dB", "7.5 dB", ebn0_db <= 7.5
+    yield from receiver_table("4fsk", mode, (-5.7, 3.9, 11.5, 5.12))
+
+
+BENCHMARKS = {"4fsk": fsk4}
+
+
+def main() -> None:
+    missed = 0
+    for modulation in sys.argv[1:] or BENCHMARKS:
+        print(f"\n| {modulation} | Measured | Target or published |\n|---|---|---|")
+        for label, figure, target, met in BENCHMARKS[modulation](mode_for("dcr", modulation)):
+            shown = "" if target == "0.0%" else target
+            print(f"| {label} | {figure}{'' if met else ' (missed)'} | {shown} |", flush=True)
+            missed += not met
+    sys.exit(missed > 0)
+
+
+if __name__ == "__main__":
+    main()

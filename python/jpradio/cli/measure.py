@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""jpradio measure"""
+
+import argparse
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..measure.conformance import (
+    Measurement,
+    NoSignalError,
+    Stream,
+    find_carrier,
+    measure,
+    measure_audio,
+    survey,
+)
+from ..recordings import InputError, Options, Recording, open_recordings
+from ..recordings.opener import files_of
+from ..recordings.output import check_output, whole_file
+from ..recordings.sample_types import sample_type
+from ..recordings.summary import describe
+from ..reports.check_table import check_columns, tally
+from ..reports.rule_tables import rules_lines
+from ..reports.writers import JsonWriter, TableWriter
+from ..rules import SYSTEMS, Channel
+from ..rules.channels import in_band
+from ..rules.tables import table_of
+from .arguments import UsageError
+from .console import Console, say
+from .inputs import add_input_arguments, input_options
+from .selection import add_selection_arguments, selected_channel, selected_rules
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a recording of one transmitter, or -")
+    parser.add_argument("--system", required=True, choices=SYSTEMS)
+    parser.add_argument("--json", action="store_true", help="JSON Lines in place of the table")
+    parser.add_argument("--report", type=Path, metavar="OUT.html", help="write a page with plots")
+    add_selection_arguments(parser, required=False)
+    add_input_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.report:
+        check_output(args.report, files_of(args.file))
+    channel = selected_channel(args) if args.channel or args.frequency else None
+    if channel:
+        selected_rules(args, channel)
+    try:
+        recording, *others = open_recordings(args.file, input_options(args))
+        if others:
+            raise InputError(f"it holds {len(others) + 1} recordings; unpack the one to measure")
+        for line in (describe(recording), *recording.warnings):
+            say(f"{recording.name}: {line}")
+        with _stream_of(recording, args.ppm) as stream:
+            result = _measure(args, stream, channel, recording.content == "audio")
+    except (InputError, NoSignalError) as error:
+        raise InputError(f"{args.file}: {error}") from None
+
+    with Console() as console:
+        console.say(rules_lines(result.rules)[0] + " (the most allowed)" * (not args.power))
+        writer = (
+            JsonWriter(console.write) if args.json else TableWriter(console.write, check_columns)
+        )
+        for check in result.checks:
+            writer.add(check.record())
+        console.say(tally(result.checks))
+    if args.report:
+        from ..reports.measure_page import measure_page
+
+        with whole_file(args.report) as page:
+            page.write(measure_page(result, Path(args.file).name, describe(recording)).encode())
+    return int(any(check.record()["pass"] is False for check in result.checks))
+
+
+@contextmanager
+def _stream_of(recording: Recording, ppm: float) -> Iterator[Stream]:
+    capture = max(recording.captures, key=recording.count)
+    if len(recording.captures) > 1:
+        say(f"{recording.name}: measuring only the longest of its captures")
+    with tempfile.NamedTemporaryFile() as spool:
+        if recording.is_pipe:
+            # The samples are needed several times over.
+            for chunk in recording.read(capture):
+                spool.write(chunk.tobytes())
+            spool.flush()
+            options = Options(sample_type("cf32"), recording.rate)
+            (copy,) = open_recordings(spool.name, options)
+            source, part = copy, copy.captures[0]
+        else:
+            source, part = recording, capture
+        is_real = recording.content == "real"
+        yield Stream(lambda: source.read(part), recording.rate, capture.center_hz, ppm, is_real)
+
+
+def _measure(
+    args: argparse.Namespace, stream: Stream, channel: Channel | None, is_audio: bool
+) -> Measurement:
+    if channel is None:
+        if stream.true_center_hz is None:
+            raise UsageError("the recording has no centre; give --center, --channel or --frequency")
+        plan = [each for each in in_band(args.system, args.band) if each.bonded == 1]
+        spacings = table_of(args.system).spacings_hz or [each.spacing_hz for each in plan]
+        spacing_hz, offset_hz = args.spacing or min(spacings), 0.0
+        if not is_audio:
+            offset_hz = find_carrier(stream, survey(stream, spacing_hz), spacing_hz, None)
+        channel = _channel_at(args, stream.true_center_hz + offset_hz)
+    rules = selected_rules(args, channel)
+    if is_audio:
+        return measure_audio(stream, rules)
+    result = measure(stream, rules)
+    # One tolerance depends on how wide the signal turns out to be.
+    width_hz = next(check.value for check in result.checks if check.name == "obw")
+    narrow = selected_rules(args, channel, occupied_hz=width_hz) if rules.obw_hz else rules
+    return result if narrow == rules else measure(stream, narrow)
+
+
+def _channel_at(args: argparse.Namespace, carrier_hz: float) -> Channel:
+    plan = [
+        each for each in in_band(args.system, args.band) if args.spacing in (None, each.spacing_hz)
+    ]
+    if not plan:
+        raise UsageError(f"{args.system} has no such channels to go by; give --frequency")
+    near = min(plan, key=lambda each: (abs(each.frequency_hz - carrier_hz), each.spacing_hz))
+    if abs(near.frequency_hz - carrier_hz) > near.spacing_hz:
+        raise NoSignalError(
+            f"its strongest signal, at {carrier_hz / 1e6:.4f} MHz, is on no {args.system} channel; "
+            "check --system and --center"
+        )
+    say(f"taking the strongest signal for channel {near.name}; --channel chooses another")
+    return near

@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""jpradio simulate"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from ..recordings.output import check_output
+from ..reports.error_curves import point_columns, save_curves
+from ..reports.writers import JsonWriter, TableWriter
+from ..simulation.link import Conditions, Interferer, ebn0_of_level
+from ..simulation.trials import run_point
+from ..systems import bench_signals
+from ..systems.modes import SYSTEMS, AudioMode, Mode, mode_for
+from .arguments import UsageError, quantity, whole_number
+from .console import Console
+
+_KINDS = ("carrier", *bench_signals.MODULATIONS)
+_MAX_POINTS = 200
+_decibels = quantity("5.5", "db", "dbm", least=-200, most=200)
+_offset = quantity("6.25k", "hz", least=-1e5, most=1e5)
+
+
+def _sweep(text: str) -> list[float]:
+    values = []
+    for part in text.split(","):
+        first, *rest = map(_decibels, part.split(":"))
+        last, step = [*rest, 1][:2] if rest else (first, 1)
+        if len(rest) > 2 or not step or not 0 <= (last - first) / step < _MAX_POINTS:
+            raise argparse.ArgumentTypeError(
+                f"{part!r} is not a sweep like 0:10:2 (from, to, step)"
+            )
+        values += [first + i * step for i in range(int((last - first) / step + 1e-9) + 1)]
+    return values
+
+
+def _interferer(text: str) -> Interferer:
+    kind, *numbers = text.lower().split(":")
+    if kind not in _KINDS or len(numbers) != 2:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not like 4fsk:6.25k:40 (kind, offset, dB above the wanted signal); "
+            f"the kinds are {', '.join(_KINDS)}"
+        )
+    return Interferer(kind, _offset(numbers[0]), _decibels(numbers[1]))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("system", choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
+    parser.add_argument("--modulation", type=str.lower, help="such as 4fsk")
+    group = parser.add_argument_group("the channel")
+    level = group.add_mutually_exclusive_group()
+    sweep = "one value, a list like 4,6 or a sweep like 0:10:2"
+    level.add_argument("--ebn0", type=_sweep, metavar="DB", help=f"per channel bit: {sweep}")
+    level.add_argument("--level-dbm", type=_sweep, metavar="DBM", help="at a noise figure of 8 dB")
+    for flag, unit, most, summary in (
+        ("--fading", "hz", 1000, "Rayleigh fading with this Doppler frequency"),
+        ("--carrier-error", "hz", 1e5, "each transmission is off by up to this"),
+        ("--clock-error", "ppm", 1e4, "likewise, its symbol clock"),
+        ("--deviation-error", "%", 50, "likewise, its deviation in per cent"),
+    ):
+        parse = quantity("20", unit, least=0, most=most)
+        group.add_argument(
+            flag, type=parse, default=0.0, metavar=unit.upper().replace("%", "PCT"), help=summary
+        )
+    group.add_argument("--worst-case", action="store_true", help="every error is at its limit")
+    group.add_argument(
+        "--interferer",
+        type=_interferer,
+        action="append",
+        metavar="KIND:OFFSET:DB",
+        help=f"such as 4fsk:6.25k:40, in dB above the wanted signal; kinds: {', '.join(_KINDS)}",
+    )
+    group.add_argument(
+        "--antennas", type=whole_number(1, 2), default=1, metavar="N", help="for diversity"
+    )
+    group = parser.add_argument_group("the trial")
+    group.add_argument(
+        "--messages", type=whole_number(0, 10**8), default=500, metavar="N", help="a point"
+    )
+    group.add_argument(
+        "--bits", type=whole_number(0, 10**11), default=100_000, metavar="N", help="a point"
+    )
+    group.add_argument("--seed", type=whole_number(0, 2**32), default=1)
+    group.add_argument("--json", action="store_true", help="JSON Lines in place of the table")
+    group.add_argument("--plot", type=Path, metavar="OUT.png", help="draw the curves")
+
+
+def run(args: argparse.Namespace) -> int:
+    mode = mode_for(args.system, args.modulation)
+    if not (args.messages or args.bits):
+        raise UsageError("--messages and --bits are both 0, which leaves nothing to do")
+    if args.antennas > mode.max_antennas:
+        raise UsageError("this receiver has one antenna; leave out --antennas")
+    if args.plot:
+        check_output(args.plot)
+    conditions = Conditions(
+        0,
+        args.fading,
+        args.carrier_error,
+        args.clock_error,
+        args.deviation_error / 100,
+        args.worst_case,
+        tuple(args.interferer or ()),
+        args.antennas,
+    )
+    levels = [ebn0_of_level(level_dbm, mode.bit_rate) for level_dbm in args.level_dbm or ()]
+    sweep = levels or args.ebn0 or _sweep("8:24:4" if args.fading else "2:12:2")
+    title = _title(args, conditions)
+    points = []
+    with Console() as console:
+        console.say(f"{title}; seed {args.seed}")
+        writer = (
+            JsonWriter(console.write) if args.json else TableWriter(console.write, point_columns)
+        )
+        for index, ebn0_db in enumerate(sweep):
+            if console.stopped():
+                break
+            point = replace(conditions, ebn0_db=ebn0_db)
+            points.append(run_point(mode, point, args.messages, args.bits, args.seed))
+            writer.add(points[-1])
+            console.progress((index + 1) / len(sweep))
+    if args.plot and points:
+        save_curves(args.plot, points, title, bool(levels), _published(mode, conditions))
+    return 130 if console.interrupted else 0
+
+
+def _title(args: argparse.Namespace, conditions: Conditions) -> str:
+    bound = "off by" if args.worst_case else "within"
+    parts = {
+        " ".join(filter(None, (args.system, args.modulation))): True,
+        f"Rayleigh fading at {args.fading:g} Hz" if args.fading else "white noise": True,
+        f"carrier {bound} {args.carrier_error:g} Hz": args.carrier_error,
+        f"clock {bound} {args.clock_error:g} ppm": args.clock_error,
+        f"deviation {bound} {args.deviation_error:g} %": args.deviation_error,
+        f"{args.antennas} antennas": args.antennas > 1,
+    }
+    others = (
+        f"{i.kind} at {i.offset_hz / 1e3:+g} kHz, {i.level_db:+g} dB"
+        for i in conditions.interferers
+    )
+    return ", ".join([*(part for part, applies in parts.items() if applies), *others])
+
+
+def _published(mode: Mode, conditions: Conditions) -> tuple[float, str] | None:
+    """The report's figure for these conditions or, failing that, for white noise."""
+    fades = conditions.doppler_hz and conditions.doppler_hz in mode.published_ebn0_db
+    ebn0_db = mode.published_ebn0_db.get(conditions.doppler_hz if fades else 0)
+    criterion = "SINAD 12 dB" if isinstance(mode, AudioMode) else "BER 1 %"
+    where = f"in fading at {conditions.doppler_hz:g} Hz" if fades else "in white noise"
+    antennas = ", two antennas" * (mode.max_antennas > 1)
+    return None if ebn0_db is None else (ebn0_db, f"published: {criterion} {where}{antennas}")

@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error rates of a simulated link, with their 95 % confidence intervals."""
+
+import math
+from bisect import bisect_right
+
+import numpy as np
+
+from .._types import Floats, Record
+from ..frames.patterns import pattern
+from ..systems.modes import AudioMode, BitMode, Mode
+from .link import Conditions, Link, ebn0_of_level
+
+_Z = 1.96
+_GAP_S = 0.1
+_BATCH = 200
+_TONE_HZ, _TONE_S, _SETTLING_S = 1000, 2.0, 0.3
+
+
+def wilson(share: float, count: float) -> tuple[float, float]:
+    spread = _Z * math.sqrt(share * (1 - share) / count + (_Z / (2 * count)) ** 2)
+    middle, scale = share + _Z**2 / (2 * count), 1 + _Z**2 / count
+    return max((middle - spread) / scale, 0.0) * (share > 0), min((middle + spread) / scale, 1.0)
+
+
+def _link(mode: Mode, conditions: Conditions, seed: int, purpose: int) -> Link:
+    # Each point has its own stream, so its result does not depend on the rest of the sweep.
+    point = round(1000 * conditions.ebn0_db) % 2**32
+    return Link(mode, conditions, np.random.default_rng([seed, purpose, point]))
+
+
+def _lead(link: Link) -> int:
+    return round(_GAP_S * link.sample_rate * link.rng.uniform(1, 2))
+
+
+def message_errors(mode: Mode, conditions: Conditions, count: int, seed: int) -> Record:
+    """A message counts as lost unless it is reported, rightly and at its own time."""
+    link = _link(mode, conditions, seed, 0)
+    right = wrong = 0
+    for first in range(0, count, _BATCH):
+        sent, messages, position = [], [], 0
+        for _ in range(min(_BATCH, count - first)):
+            samples, message = mode.send_message(link.rng, *link.transmitter())
+            position += _lead(link)
+            sent.append((position, samples))
+            messages.append(message)
+            position += len(samples)
+        starts_s = [start / link.sample_rate - _GAP_S / 2 for start, _ in sent]
+        heard = link.air(sent, position + _lead(link))[0]
+        found = [
+            (bisect_right(starts_s, time_s) - 1, message)
+            for time_s, message in mode.receive_messages(heard, link.sample_rate)
+        ]
+        matches = len(set(found) & set(enumerate(messages)))
+        right, wrong = right + matches, wrong + len(found) - matches
+    low, high = wilson(1 - right / count, count)
+    return {
+        "messages": count,
+        "message_errors": count - right,
+        "wrong_messages": wrong,
+        "mer": (count - right) / count,
+        "mer_low": low,
+        "mer_high": high,
+    }
+
+
+def bit_errors(mode: BitMode, conditions: Conditions, count: int, seed: int) -> Record:
+    """Of PN9. The bits of a frame that is not found count as half wrong."""
+    link = _link(mode, conditions, seed, 1)
+    errors = []
+    for first in range(0, count, mode.bits_a_burst):
+        bits = pattern("pn9", first, mode.bits_a_burst)
+        samples, start = mode.send_bits(bits, *link.transmitter()), _lead(link)
+        heard = link.air([(start, samples)], start + len(samples) + _lead(link))[0]
+        received = mode.receive_bits(heard, link.sample_rate, start / link.sample_rate)
+        errors.append((1 - np.sign(received) * (2.0 * bits - 1)).reshape(5, -1).sum(axis=1) / 2)
+    groups = np.concatenate(errors)
+    total = len(errors) * mode.bits_a_burst
+    share = float(groups.sum()) / total
+    # Errors come in clusters, so the interval takes as many independent bits as would scatter
+    # the way that the counts in fifths of a burst do. They are at least pairs.
+    expected = total / len(groups) * share * (1 - share)
+    clustering = max(float(groups.var(ddof=1)) / expected, 2) if expected else 2
+    low, high = wilson(share, total / clustering)
+    return {
+        "bits": total,
+        "bit_errors": round(groups.sum()),
+        "ber": share,
+        "ber_low": low,
+        "ber_high": high,
+    }
+
+
+def sinad_db(audio: Floats, rate: float) -> float:
+    """(Signal + noise + distortion) over (noise + distortion), for a 1000 Hz tone."""
+    power = np.abs(np.fft.rfft(audio * np.kaiser(len(audio), 10))) ** 2
+    hz = np.fft.rfftfreq(len(audio), 1 / rate)
+    # A meter's notch is some tens of hertz wide; this one is 10.
+    rest = power[np.abs(hz - _TONE_HZ) > 5].sum()
+    return float(10 * np.log10((power.sum() + 1e-30) / (rest + 1e-30)))
+
+
+def sinad(mode: AudioMode, conditions: Conditions, bursts: int, seed: int) -> Record:
+    link = _link(mode, conditions, seed, 2)
+    times = np.arange(round((_TONE_S + 2 * _SETTLING_S) * mode.audio_rate)) / mode.audio_rate
+    shares = []
+    for _ in range(bursts):
+        samples = mode.send_audio(np.sin(2 * np.pi * _TONE_HZ * times), link.transmitter()[0])
+        audio = mode.receive_audio(link.air([(0, samples)], len(samples)), link.sample_rate)
+        middle = audio[-round((_TONE_S + _SETTLING_S) * mode.audio_rate) :][
+            : round(_TONE_S * mode.audio_rate)
+        ]
+        shares.append(10 ** (-sinad_db(middle, mode.audio_rate) / 10))
+    mean = float(np.mean(shares))
+    spread = _Z * float(np.std(shares, ddof=1)) / math.sqrt(bursts)
+    levels = (
+        -10 * math.log10(max(each, mean / 10)) for each in (mean, mean + spread, mean - spread)
+    )
+    return dict(zip(("sinad_db", "sinad_low", "sinad_high"), levels, strict=True))
+
+
+def run_point(mode: Mode, conditions: Conditions, messages: int, bits: int, seed: int) -> Record:
+    """Everything that the mode can be judged by. For audio, `bits` sets the length likewise."""
+    record: Record = {
+        "ebn0_db": round(conditions.ebn0_db, 2),
+        "level_dbm": round(conditions.ebn0_db - ebn0_of_level(0, mode.bit_rate), 2),
+    }
+    if bits and isinstance(mode, BitMode):
+        record |= bit_errors(mode, conditions, bits, seed)
+    if bits and isinstance(mode, AudioMode):
+        record |= sinad(mode, conditions, max(math.ceil(bits / mode.bit_rate / _TONE_S), 2), seed)
+    if messages:
+        record |= message_errors(mode, conditions, messages, seed)
+    return record

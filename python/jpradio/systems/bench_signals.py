@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The signals that the measurement methods call for. Each is endless, with a mean power of 1."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count, repeat
+
+import numpy as np
+
+from .._types import Bits, Floats, Samples
+from ..frames import fsk4
+from ..frames.bits import to_dibits
+from ..frames.patterns import pattern
+from ..rules import RuleError
+from .fsk4_burst import modulate
+
+AUDIO_SIGNALS = ("tone", "speech")
+
+_RAMP_S = 0.004
+_CHUNK = 1 << 14
+_TONE_HZ = 1000
+
+
+def audio_signal(name: str, sample_rate: float, seed: int = 0) -> Iterator[Floats]:
+    """A 1000 Hz "tone" of peak 1, or "speech"-shaped noise that peaks near 1.
+
+    The sources do not give the noise's shape. Ours fills 300-3400 Hz and falls by 6 dB an
+    octave above 600 Hz.
+    """
+    if name == "tone":
+        for first in count(0, _CHUNK):
+            turns = np.arange(first, first + _CHUNK) * (_TONE_HZ / sample_rate)
+            yield np.sin(2 * np.pi * turns).astype(np.float32)
+    from scipy import signal
+
+    band = signal.butter(4, (300, 3400), "bandpass", fs=sample_rate, output="sos")
+    sections = np.vstack([band, signal.butter(1, 600, fs=sample_rate, output="sos")])
+    gain = 0.28 / np.sqrt(np.mean(np.abs(signal.sosfreqz(sections, 1 << 16)[1]) ** 2))
+    rng, state = np.random.default_rng(seed), np.zeros((len(sections), 2))
+    while True:
+        shaped, state = signal.sosfilt(sections, rng.standard_normal(_CHUNK), zi=state)
+        yield (gain * shaped).astype(np.float32)
+
+
+def pattern_dibits(name: str, seed: int) -> Iterator[Bits]:
+    """A seed starts the pattern at another place."""
+    return (to_dibits(pattern(name, first, 512)) for first in count(seed, 512))
+
+
+def _fsk4(name: str, sample_rate: float, spacing_hz: float, seed: int) -> Iterator[Samples]:
+    outer = repeat(np.tile(np.array([1, 1, 3, 3], np.uint8), 64))
+    scale = spacing_hz / 6250
+    dibits = outer if name == "outer" else pattern_dibits(name, seed)
+    return modulate(dibits, sample_rate, 315 * scale, fsk4.SYMBOL_RATE * scale)
+
+
+_Maker = Callable[[float, float, int], Iterator[Samples]]
+# By modulation and name. The first of each is the one that interferers send.
+_SIGNALS: dict[str, dict[str, _Maker]] = {
+    "4fsk": {name: partial(_fsk4, name) for name in ("pn15", "pn9", "outer")},
+}
+MODULATIONS = tuple(_SIGNALS)
+NAMES = ("carrier", *dict.fromkeys(name for each in _SIGNALS.values() for name in each))
+
+
+def bench_signal(
+    name: str | None, modulation: str, sample_rate: float, spacing_hz: float = 6250, seed: int = 0
+) -> Iterator[Samples]:
+    """With no name, the signal that an interferer of that modulation sends."""
+    if "carrier" in (name, modulation):
+        return repeat(np.ones(_CHUNK, np.complex64))
+    makers = _SIGNALS.get(modulation, {})
+    if not makers or (name and name not in makers):
+        choices = ", ".join(["carrier", *sorted(makers)])
+        raise RuleError(f"{modulation} has no test signal {name}; it has {choices}")
+    return makers[name or next(iter(makers))](sample_rate, spacing_hz, seed)
+
+
+def keyed(chunks: Iterator[Samples], length: int, sample_rate: float) -> Iterator[Samples]:
+    """The first `length` samples of an endless signal, ramped at both ends."""
+    first, ramp = 0, _RAMP_S * sample_rate
+    while first < length:
+        chunk = next(chunks)[: length - first]
+        if first < ramp or length - first - len(chunk) < ramp:
+            index = np.arange(first, first + len(chunk))
+            edge = np.minimum(np.minimum(index, length - 1 - index) / ramp, 1)
+            chunk = chunk * (np.sin(np.pi / 2 * edge) ** 2).astype(np.float32)
+        yield chunk
+        first += len(chunk)

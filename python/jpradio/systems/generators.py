@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The test signals as blocks."""
+
+import numpy as np
+
+from ..blocks.chunk_source import ChunkSource
+from .bench_signals import AUDIO_SIGNALS, audio_signal, bench_signal
+
+
+class signal_generator(ChunkSource):
+    """An endless test signal of mean power 1, centred on 0 Hz."""
+
+    def __init__(
+        self,
+        sample_rate: float,
+        signal: str = "pn9",
+        modulation: str = "4fsk",
+        spacing_hz: float = 6250,
+    ) -> None:
+        chunks = bench_signal(signal, modulation, sample_rate, spacing_hz)
+        super().__init__("signal_generator", np.complex64, chunks)
+
+
+class audio_generator(ChunkSource):
+    """A 1000 Hz "tone", or "speech"-shaped noise."""
+
+    def __init__(self, sample_rate: float, signal: str = "tone") -> None:
+        if signal not in AUDIO_SIGNALS or not sample_rate >= 8000:
+            raise ValueError("the audio test signals are tone and speech, at 8 kS/s or more")
+        super().__init__("audio_generator", np.float32, audio_signal(signal, sample_rate))
