@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Simulated error rates as a table and as curves."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
+
+import numpy as np
 
 from .._types import Record
 from ..recordings.output import whole_file
@@ -54,18 +57,11 @@ def save_curves(
             continue
         axes = panels[0 if key == "sinad_db" else -1]
         values, lows, highs = ([p[k] for p in points] for k in (key, f"{name}_low", f"{name}_high"))
-        seen = [i for i, value in enumerate(values) if value or key == "sinad_db"]
-        bars = [[values[i] - lows[i] for i in seen], [highs[i] - values[i] for i in seen]]
-        axes.errorbar(
-            [x[i] for i in seen],
-            [values[i] for i in seen],
-            bars,
-            fmt="o-",
-            color=colour,
-            capsize=3,
-            label=label,
-        )
-        if clean := [i for i in range(len(x)) if i not in seen]:
+        # A logarithmic axis has no place for zero, so the line breaks there.
+        shown = np.array([value or math.nan for value in values])
+        bars = np.abs([shown - lows, highs - shown])
+        axes.errorbar(x, shown, bars, fmt="o-", color=colour, capsize=3, label=label)
+        if clean := [i for i, value in enumerate(values) if not value]:
             axes.plot(
                 [x[i] for i in clean],
                 [highs[i] for i in clean],

@@ -24,8 +24,8 @@ def figures(measurement: Measurement) -> Iterator[tuple[str, str, Figure]]:
     if scene := measurement.scene:
         yield (
             "Spectrum",
-            "Within the bursts. A limit bounds the total in its band, so the curve is the power "
-            "in a band of that width about each frequency; it must pass under each red mark.",
+            "Within the bursts. A limit bounds the total in its band, so the bold curve is the "
+            "power in a band about each frequency. It must pass under each red mark.",
             _spectrum(scene),
         )
     if activity := measurement.activity:
@@ -95,9 +95,13 @@ def _spectrum(scene: Scene) -> Figure:
 
     if has_wide_view:
         wide, edge = axes[1], rules.band_edge
-        draw(wide, 2 * edge.half_width_hz if edge else scene.width_hz / 4, whole_hz)
-        if edge:
-            mark(wide, [edge.frequency_hz - rules.channel.frequency_hz], edge, "band-edge limit")
+        draw(wide, scene.width_hz / 4, whole_hz)
+        check = emissions.band_edge(scene)
+        if edge and check and check.value is not None:
+            middle_hz = edge.frequency_hz - rules.channel.frequency_hz
+            khz = (middle_hz + np.array([-1, 1]) * edge.half_width_hz) / 1e3
+            wide.plot(khz, [-check.value] * 2, color=_GUIDE, lw=3, label="total at the band edge")
+            mark(wide, [middle_hz], edge, "band-edge limit")
         start_hz = emissions.spurious_start_hz(scene)
         for index, zone in enumerate(rules.spurious):
             end_hz = zone.within_hz or max(start_hz, *map(abs, whole_hz))

@@ -152,16 +152,17 @@ class Waterfall:
             return
         text = printable(label(call) + (f"  ch {call['channel']}" if call["channel"] else ""))
         bottom, top = axes.get_ylim()
-        # A box taller than the label is long can hold it upright, clear of the next call's.
-        upright = high - low > 0.08 * (top - bottom) and length_s < 0.08 * duration_s
+        # A narrow band has room above each box; there a short call's label stands upright.
+        above = high - low > 0.08 * (top - bottom)
+        upright = above and length_s < 0.09 * duration_s
         at_right_edge = start_s > 0.9 * duration_s and not upright
         axes.text(
             start_s + length_s * (0.5 if upright else at_right_edge),
-            high if upright else (low + high) / 2,
+            high + 0.005 * (top - bottom) if above else (low + high) / 2,
             f" {text} ",
             rotation=90 * upright,
             ha="center" if upright else "right" if at_right_edge else "left",
-            va="bottom" if upright else "center",
+            va="bottom" if above else "center",
             color="white",
             fontsize=8,
             parse_math=False,

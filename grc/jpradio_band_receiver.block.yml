@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: jpradio_band_receiver
+label: Band Receiver
+category: '[JP Radio]/Receivers'
+flags: [python]
+parameters:
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+- id: center_hz
+  label: Centre (Hz)
+  dtype: real
+  default: 351.2875e6
+- id: ppm
+  label: Tuner error (ppm)
+  dtype: real
+  default: '0'
+  hide: part
+- id: audio
+  label: Discriminator audio
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+inputs:
+- domain: stream
+  dtype: complex
+outputs:
+- domain: message
+  id: calls
+  optional: true
+- domain: message
+  id: frames
+  optional: true
+asserts:
+- ${ 8e3 <= sample_rate <= 64e6 }
+templates:
+  imports: from gnuradio import jpradio
+  make: jpradio.band_receiver(${sample_rate}, ${center_hz}, ${ppm}, ${audio})
+documentation: |
+  The receiver of `jpradio decode`: every call in an input of 8 kS/s to 64 MS/s, with no
+  channel, squelch or gain to set.
+
+  calls: a PDU for each transmission once it is over. The metadata has the keys of `jpradio
+  decode --json`; the payload is its voice blocks.
+
+  frames: the deframer's PDUs, which give the call sign as soon as it is heard.
+
+  Tuner error is positive where signals appear too low. With a centre of 0, calls have offsets
+  and no channel.
+file_format: 1

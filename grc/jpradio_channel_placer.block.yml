@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: jpradio_channel_placer
+label: Channel Placer
+category: '[JP Radio]/Channels'
+flags: [python]
+parameters:
+- id: input_rate
+  label: Input rate
+  dtype: real
+  default: '48000'
+- id: output_rate
+  label: Output rate
+  dtype: real
+  default: samp_rate
+- id: center_hz
+  label: Centre (Hz)
+  dtype: real
+  default: 351.2875e6
+- id: system
+  label: System
+  dtype: enum
+  default: '''dcr'''
+  options: ['''dcr''', '''tracker''', '''community''', '''animal''', '''phone''', '''telemetry''',
+    '''rc''', '''disaster-ofdm''', '''disaster-qam''']
+  option_labels: [dcr, tracker, community, animal, phone, telemetry, rc, disaster-ofdm, disaster-qam]
+- id: channel
+  label: Channel
+  dtype: string
+  default: '15'
+- id: band
+  label: DCR band
+  dtype: enum
+  default: None
+  options: [None, '''dcr467''', '''dcr154''']
+  option_labels: [351 MHz, 467 MHz, 154 MHz]
+  hide: ${ 'part' if system == "'dcr'" else 'all' }
+- id: spacing_hz
+  label: Spacing (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+inputs:
+- domain: stream
+  dtype: complex
+outputs:
+- domain: stream
+  dtype: complex
+asserts:
+- ${ min(input_rate, output_rate) >= 8e3 }
+templates:
+  imports: from gnuradio import jpradio
+  make: jpradio.channel_placer(${input_rate}, ${output_rate}, ${center_hz}, ${system}, ${channel},
+    band=${band if system == "'dcr'" else None}, spacing_hz=${spacing_hz})
+documentation: |
+  Resamples a signal that is centred on 0 Hz, and puts it on its channel or bonded set within a
+  wider stream.
+
+  Channel: a channel, a bonded set such as 2+3, or a list such as 1+2,2+3. It starts on the
+  first, and follows the channel tag that the Transmit Gate puts on each burst. Every one must
+  lie within the output.
+file_format: 1

@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Companion definitions and the example flowgraphs."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+
+import pytest
+import yaml
+from conftest import ROOT
+from flowgraphs import Inbox, run
+from gnuradio import jpradio
+
+DEFINITIONS = {
+    path.name.split(".")[0]: yaml.safe_load(path.read_text()) for path in (ROOT / "grc").iterdir()
+}
+EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("grcc")
+    done = subprocess.run(
+        [sys.executable, "/usr/bin/grcc", "-o", folder, *EXAMPLES],
+        env=os.environ | {"HOME": str(folder)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return folder
+
+
+@pytest.fixture
+def example(compiled):
+    def load(name, **parameters):
+        spec = importlib.util.spec_from_file_location(name, compiled / f"{name}.py")
+        spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+        return getattr(module, name)(**parameters)
+
+    return load
+
+
+@pytest.fixture(scope="module")
+def qt():
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    from PyQt5.QtWidgets import QApplication
+
+    return QApplication([])
+
+
+def test_every_block_has_a_definition_with_help_and_an_example():
+    made = {
+        each["templates"]["make"].split("(")[0].removeprefix("jpradio.")
+        for each in DEFINITIONS.values()
+    }
+    assert set(jpradio.__all__) - made == {"carrier_sense", "channel_sets", "recording_info"}
+    used = {
+        block["id"] for path in EXAMPLES for block in yaml.safe_load(path.read_text())["blocks"]
+    }
+    assert set(DEFINITIONS) <= used
+    for each in DEFINITIONS.values():
+        assert each["category"].startswith("[JP Radio]/")
+        assert len(each["documentation"]) > 100
+
+
+@pytest.mark.parametrize("name", ["dcr_4fsk_loopback", "dcr_4fsk_stages"])
+def test_4fsk_loopbacks(example, name):
+    graph = example(name)
+    inbox = Inbox(graph, graph.tracker if "stages" in name else graph.receiver, "calls")
+    run(graph, until=lambda: inbox.metas)
+    call = inbox.metas[0]
+    assert (call["csm"], call["channel"]) == ("212345678", "15")
+    assert call["data"][0].startswith(b"hello".hex().upper())
+
+
+def test_decode_recording(example, cli, tmp_path):
+    cli("demo", "--output", tmp_path / "demo")
+    graph = example("decode_recording", path=str(tmp_path / "demo.sigmf-meta"))
+    inbox = Inbox(graph, graph.receiver, "calls")
+    run(graph)
+    expected = cli("decode", tmp_path / "demo", "--json").column("csm")
+    assert sorted(call["csm"] for call in inbox.metas) == sorted(expected)
+    assert len(expected) == 24
+
+
+def test_contending_stations_take_turns(example):
+    graph = example("contention")
+    inbox = Inbox(graph, graph.receiver, "calls")
+    run(graph, until=lambda: len(inbox.metas) >= 2)
+    first, second = inbox.metas[:2]
+    assert {first["csm"], second["csm"]} == {"100000001", "200000002"}
+    assert first["time_s"] + first["duration_s"] < second["time_s"]
+    assert (first["bad_frames"], second["bad_frames"]) == (0, 0)
+
+
+def test_bonding_avoids_the_busy_channel(example, qt):
+    graph = example("bonding")
+    inbox = Inbox(graph, graph.gate, "status")
+    run(graph, until=lambda: inbox.metas)
+    assert (inbox.metas[0]["event"], inbox.metas[0]["channel"]) == ("sent", "4+5")
+
+
+def test_the_meter_reads_the_test_signal(example, qt):
+    graph = example("emission_meter")
+    inbox = Inbox(graph, graph.meter, "checks")
+    run(graph, until=lambda: len(inbox.metas) >= 2)
+    obw, leakage = inbox.metas[:2]
+    assert 2900 < obw["value"] < 3500
+    assert leakage["value"] > 70
