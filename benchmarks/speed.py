@@ -3,7 +3,7 @@
 
     ./run python benchmarks/speed.py [--keep FOLDER]
 
-It needs 3 GB of temporary space, and exits with 1 if a target is missed.
+It needs 4 GB of temporary space, and exits with 1 if a target is missed.
 """
 
 import argparse
@@ -82,6 +82,11 @@ def run(folder: Path) -> bool:
     offsets_hz = [c.frequency_hz - CENTER_HZ for c in channel_plan("dcr") if c.band == "dcr351"]
     calls = plan_busy_band(offsets_hz[:30], 4, 60, 9, rng)
     crowd = plan_busy_band(offsets_hz, 1, 10, 122, rng, ebn0_db=(6, 25))
+    mixed_calls = plan_busy_band(
+        offsets_hz[:30], 4, 60, 9, rng, (18, 35), ("4fsk", "pi4qpsk", "rzssb")
+    )
+    mixed = folder / "mixed.cf32"
+    save(mixed, mixed_calls, 60)
     band, full, long = folder / "band.cf32", folder / "full.cf32", folder / "long.cu8"
     save(band, calls, 60)
     save(full, crowd, 10)
@@ -94,6 +99,7 @@ def run(folder: Path) -> bool:
         "floor (read, one FFT pass)": lambda: measure(HERE / "baseline.py", band, "floor"),
         "decode, cf32": lambda: decode(band),
         "decode, cu8": lambda: decode(band.with_suffix(".cu8")),
+        "decode, three modulations": lambda: decode(mixed),
     }
     # The first round fills the page cache and FFTW's wisdom, and is not counted.
     rounds = [{name: job() for name, job in contenders.items()} for _ in range(ROUNDS + 1)][1:]
@@ -103,12 +109,13 @@ def run(folder: Path) -> bool:
         ratio = cpu_s["stock baseline"] / seconds
         print(f"  {name:28} {seconds:5.2f} s   baseline / this = {ratio:.1f}")
     print(f"  {heard(rounds[0]['decode, cf32'], calls)}")
+    print(f"  three modulations: {heard(rounds[0]['decode, three modulations'], mixed_calls)}")
 
     busy, short, longer = decode(full), rounds[0]["decode, cu8"], decode(long)
     print(f"All 97 channels busy for 10 s: {10 / busy.cpu_s:.1f} times real time on one core")
     print(f"  {heard(busy, crowd)}")
     print(f"Peak memory: {short.peak_mb:.0f} MB for 60 s, {longer.peak_mb:.0f} MB for 600 s")
-    slowest_s = max(cpu_s["decode, cf32"], cpu_s["decode, cu8"])
+    slowest_s = max(seconds for name, seconds in cpu_s.items() if name.startswith("decode"))
     flat = longer.peak_mb < min(300, 1.1 * short.peak_mb)
     return 5 * slowest_s <= cpu_s["stock baseline"] and busy.cpu_s < 10 and flat
 

@@ -44,7 +44,7 @@ documentation: |
   channel, squelch or gain to set.
 
   calls: a PDU for each transmission once it is over. The metadata has the keys of `jpradio
-  decode --json`; the payload is its voice blocks.
+  decode --json`; the payload is its voice.
 
   frames: the deframer's PDUs, which give the call sign as soon as it is heard.
 

@@ -36,6 +36,6 @@ documentation: |
   strong signals.
 
   calls: a PDU for each transmission once it is over. The metadata has the keys of `jpradio
-  decode --json`; the payload is its voice blocks. With a centre of 0, calls have offsets and no
+  decode --json`; the payload is its voice. With a centre of 0, calls have offsets and no
   channel.
 file_format: 1

@@ -8,6 +8,12 @@ parameters:
   label: Sample rate
   dtype: real
   default: samp_rate
+- id: modulation
+  label: Modulation
+  dtype: enum
+  default: '''4fsk'''
+  options: ['''4fsk''', '''pi4qpsk''', '''rzssb''']
+  option_labels: [4FSK, Pi/4-shift QPSK, RZ SSB]
 - id: csm
   label: Call sign
   dtype: string
@@ -42,7 +48,7 @@ parameters:
   dtype: enum
   default: '''voice'''
   options: ['''voice''', '''data''', '''uncoded''']
-  option_labels: [Voice (AMBE+2 blocks), Coded data, Uncoded data]
+  option_labels: [Voice, Coded data, Uncoded data]
 - id: sensing
   label: Carrier sense
   dtype: enum
@@ -52,7 +58,7 @@ parameters:
 - id: continuous
   label: Zeros when idle
   dtype: bool
-  default: 'False'
+  default: 'True'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   category: Gate
@@ -137,18 +143,22 @@ asserts:
 - ${ 0 <= maker <= 127 }
 - ${ queue_size >= 1 }
 - ${ min(listen_s, blank_s, max_backoff_s, max_wait_s, max_stream_wait_s, power_w) >= 0 }
+- ${ modulation != "'rzssb'" or content == "'voice'" }
 templates:
   imports: from gnuradio import jpradio
-  make: jpradio.dcr_transmitter(${sample_rate}, ${csm}, ${channel}, ${power_w}, ${sensing}, user_code=${user_code},
-    maker=${maker}, content=${content}, band=${band}, continuous=${continuous}, real_time=${real_time},
-    always_sense=${always_sense}, listen_s=${listen_s}, blank_s=${blank_s}, max_backoff_s=${max_backoff_s},
-    max_wait_s=${max_wait_s}, max_stream_wait_s=${max_stream_wait_s}, queue_size=${queue_size}, seed=${seed})
+  make: jpradio.dcr_transmitter(${sample_rate}, ${csm}, ${channel}, ${power_w}, ${sensing}, modulation=${modulation},
+    user_code=${user_code}, maker=${maker}, content=${content}, band=${band}, continuous=${continuous},
+    real_time=${real_time}, always_sense=${always_sense}, listen_s=${listen_s}, blank_s=${blank_s},
+    max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s}, max_stream_wait_s=${max_stream_wait_s},
+    queue_size=${queue_size}, seed=${seed})
 documentation: |
-  DCR Framer, 4FSK Modulator and Transmit Gate in one. The output is centred on 0 Hz at unit
-  power, with the tags tx_sob, tx_eob and channel.
+  DCR Framer, a modulator and the Transmit Gate in one. The output is centred on the channel at
+  a mean power of 1, with the tags tx_sob, tx_eob and channel.
 
-  payload: a PDU of bytes for each call; more=True in its metadata keeps the call open, and
-  time_s delays it.
+  payload: a PDU for each call. A 4FSK frame holds four 9-byte AMBE+2 blocks, 20 bytes of coded
+  data or 36 uncoded; a QPSK frame 32 bytes; RZ SSB takes floats at 8 kS/s. In the metadata,
+  content overrides the setting, more=True keeps the call open for the next PDU, and time_s
+  delays it.
 
   Carrier sense: "From input" needs the levels of a Carrier Sense block with the same channel;
   they are also the gate's clock, so the output is continuous. "Assume free" is for files and

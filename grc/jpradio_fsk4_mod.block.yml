@@ -18,7 +18,7 @@ parameters:
   default: '2400'
 inputs:
 - domain: message
-  id: dibits
+  id: in
   optional: false
 outputs:
 - domain: stream
@@ -30,10 +30,10 @@ templates:
   imports: from gnuradio import jpradio
   make: jpradio.fsk4_mod(${sample_rate}, ${deviation_hz}, ${symbol_rate})
 documentation: |
-  The 4FSK of DCR and community radio, at unit power and any sample rate.
+  The 4FSK of DCR and community radio, ramped, at unit power and any sample rate.
 
-  dibits: PDUs of bytes from 0 to 3. Each is one ramped burst, unless its metadata has
-  more=True; then the next continues it.
+  in: PDUs of bytes from 0 to 3. Each is one burst, unless its metadata has more=True; then the
+  next continues it.
 
   out: bursts back to back, with no silence between. Tags: tx_sob, tx_eob, packet_len (if the
   burst was one PDU), and the PDU's id, time_s and frequency_hz. Follow it with a Transmit Gate.

@@ -69,7 +69,7 @@ parameters:
 - id: continuous
   label: Zeros when idle
   dtype: bool
-  default: 'False'
+  default: 'True'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   category: Gate

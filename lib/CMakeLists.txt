@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
 # The signal processing, free of the scheduler. Both the blocks and the bindings use it.
-file(GLOB core_sources CONFIGURE_DEPENDS dsp/*.cc fec/*.cc modem/*.cc)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS dsp/*.cc fec/*.cc modem/*.cc)
 add_library(jpradio-core STATIC ${core_sources})
 target_include_directories(jpradio-core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(jpradio-core PUBLIC gnuradio::gnuradio-fft PRIVATE gnuradio::gnuradio-filter

@@ -3,7 +3,7 @@
 
 import numpy as np
 from gnuradio.jpradio.blocks.records import Tuning
-from gnuradio.jpradio.frames.dcr import CallFramer
+from gnuradio.jpradio.frames.dcr_4fsk import CallFramer
 from gnuradio.jpradio.systems.decoder import BandDecoder
 from scipy.signal import resample_poly
 

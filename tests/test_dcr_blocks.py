@@ -7,8 +7,9 @@ import pytest
 from containers import auxi, wav
 from flowgraphs import Inbox, Outbox, run
 from gnuradio import blocks, gr, jpradio
-from gnuradio.jpradio.frames.dcr import SILENCE
-from gnuradio.jpradio.systems.fsk4_burst import modulate
+from gnuradio.jpradio import _native
+from gnuradio.jpradio.frames.dcr_4fsk import SILENCE
+from gnuradio.jpradio.systems.bursts import whole_burst
 from signals import (
     CENTER_HZ,
     CSM,
@@ -62,7 +63,7 @@ def test_a_flowgraph_that_hears_nothing_still_ends(count):
 
 
 def test_the_transmitter_sends_what_the_command_does():
-    expected = np.concatenate(list(modulate([call_dibits()], RATE)))
+    expected = whole_burst(_native.Fsk4Modulator(RATE), [call_dibits()])
     voice = np.random.default_rng(0).bytes(108)
     whole = transmit([({}, voice)])
     pieces = transmit([({"more": True}, voice[:36]), ({"more": True}, b""), ({}, voice[36:])])

@@ -6,7 +6,8 @@ import json
 import numpy as np
 import pytest
 from gnuradio.jpradio import _native
-from gnuradio.jpradio.frames import ambe, dcr, fsk4
+from gnuradio.jpradio.frames import ambe, fsk4
+from gnuradio.jpradio.frames import dcr_4fsk as dcr
 from gnuradio.jpradio.frames.bits import to_bits, to_int
 from gnuradio.jpradio.frames.heard import Reception
 from signals import CSM, hex_dibits
@@ -60,9 +61,9 @@ def test_blocks_from_a_real_radio(vectors):
         assert to_int(sent) == int(case["derived_coded_unwhitened_hex"], 16)
         received = sent * 8.0 - 4
         received[[3, 40]] *= -1
-        decoded, crc_ok, _ = code.decode(received)
-        assert crc_ok
-        assert decoded.tolist() == info.tolist()
+        decoded = code.decode(received)
+        assert decoded.crc_ok
+        assert decoded.info.tolist() == info.tolist()
 
 
 def test_ambe_parameters_survive_three_errors_in_each_golay_word(vectors):
@@ -80,8 +81,8 @@ def test_ambe_parameters_survive_three_errors_in_each_golay_word(vectors):
 def test_random_bits_seldom_show_evidence():
     rng = np.random.default_rng(1)
     words = [_native.FSK4_SACCH_CODE.decode(rng.normal(0, 3, 60)) for _ in range(20000)]
-    assert 200 < sum(crc_ok for _, crc_ok, _ in words) < 450  # One in 64
-    assert sum(crc_ok and evidence > 8 for _, crc_ok, evidence in words) <= 20000 / 2**8
+    assert 200 < sum(word.crc_ok for word in words) < 450  # One in 64
+    assert sum(word.crc_ok and word.evidence_bits > 8 for word in words) <= 20000 / 2**8
 
 
 @pytest.mark.parametrize(("content", "size"), [("data", 10), ("uncoded", 18)])

@@ -282,3 +282,37 @@ def test_the_dcr_transmitter_waits_for_its_channel():
     (call,) = signals.decode(np.array(sink.data(), np.complex64), RATE)
     assert (call["csm"], bool(outbox)) == (signals.CSM, True)
     assert call["time_s"] > 0.5
+
+
+@pytest.mark.parametrize("offset_hz", [2700, 3125, 3400])
+def test_a_carrier_between_two_bonded_channels_is_read_in_full(offset_hz):
+    levels, busy = readings(tone(offset_hz, RATE, 0.1, -95), (0, 6250))
+    assert levels[15:].max(axis=1) == pytest.approx(-95, abs=0.5)
+    assert busy.all()
+
+
+def test_a_strong_signal_on_one_bonded_channel_leaves_the_other_free():
+    assert readings(modulated(6250, -56), (0, 6250))[0][15:, 0].max() < -96
+
+
+def test_a_burst_is_ramped_down_when_the_readings_end():
+    gate = jpradio.transmit_gate(RATE, "dcr", "15")
+    quiet = blocks.vector_source_f([-130] * 200), blocks.throttle(4, 2000)
+    out, _, tags = gated(packets(1), gate, quiet)
+    assert abs(out).max() == 1
+    assert abs(out[-1]) < 0.01
+    assert abs(np.diff(out[-1000:])).max() < 0.01
+    assert (str(tags[-1].key), tags[-1].offset) == ("tx_eob", len(out) - 1)
+
+
+def test_hops_are_placed_where_the_gate_counted_them():
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    gate = jpradio.transmit_gate(100e3, "rc", "2440", sensing="off")
+    placer = jpradio.channel_placer(100e3, 1e6, 2440e6, "rc", "2440")
+    hops_hz = [-200e3, 300e3]
+    source = packets(0.05, 0.05, rate=100e3, frequency_hz=[2440e6 + hz for hz in hops_hz])
+    graph.connect(source, gate, placer, sink)
+    run(graph)
+    for first, hop_hz in zip((10000, 60000), hops_hz, strict=True):
+        burst = np.array(sink.data())[first:][:20000]
+        assert abs(np.vdot(tone(hop_hz, 1e6, 0.02), burst)) / 20000 == pytest.approx(1, abs=0.01)

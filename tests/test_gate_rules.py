@@ -222,12 +222,14 @@ def test_sending_again_within_the_window_needs_no_sensing(always_sense, sent):
 
 def test_a_hop_starts_a_new_dwell():
     gate = Gate([choose("rc", 2.44e9)], Policy())
-    for frequency_hz in (2.41e9, 2.42e9, 2.42e9):
+    for frequency_hz in (2.41e9, 2.42e9, 2.41e9 + 1, 5e9):
         gate.offer(Burst(40, frequency_hz=frequency_hz))
     for _ in range(300):
         gate.begin_tick()
         gate.end_tick()
-    assert [outcome.burst.start for outcome in gate.outcomes] == [0, 41, 131]
+    refused, *sent = gate.outcomes
+    assert refused.reason == "not allowed on that frequency"
+    assert [outcome.burst.start for outcome in sent] == [0, 41, 90]
 
 
 @pytest.mark.parametrize(("level", "reason"), [([-50], "channel busy"), (None, "no carrier sense")])

@@ -6,11 +6,12 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import yaml
 from conftest import ROOT
 from flowgraphs import Inbox, run
-from gnuradio import jpradio
+from gnuradio import blocks, jpradio
 
 DEFINITIONS = {
     path.name.split(".")[0]: yaml.safe_load(path.read_text()) for path in (ROOT / "grc").iterdir()
@@ -64,14 +65,23 @@ def test_every_block_has_a_definition_with_help_and_an_example():
         assert len(each["documentation"]) > 100
 
 
-@pytest.mark.parametrize("name", ["dcr_4fsk_loopback", "dcr_4fsk_stages"])
-def test_4fsk_loopbacks(example, name):
+@pytest.mark.parametrize("name", ["dcr_4fsk_loopback", "dcr_4fsk_stages", "dcr_pi4qpsk_loopback"])
+def test_digital_loopbacks(example, name):
     graph = example(name)
     inbox = Inbox(graph, graph.tracker if "stages" in name else graph.receiver, "calls")
     run(graph, until=lambda: inbox.metas)
     call = inbox.metas[0]
     assert (call["csm"], call["channel"]) == ("212345678", "15")
     assert call["data"][0].startswith(b"hello".hex().upper())
+
+
+def test_rzssb_loopback(example, qt):
+    graph, sink = example("dcr_rzssb_loopback"), blocks.vector_sink_f()
+    graph.connect(graph.audio_receiver, sink)
+    inbox = Inbox(graph, graph.receiver, "calls")
+    run(graph, until=lambda: inbox.metas)
+    assert (inbox.metas[0]["modulation"], inbox.metas[0]["csm"]) == ("rzssb", "212345678")
+    assert np.argmax(abs(np.fft.rfft(sink.data(), 80000))) == pytest.approx(10000, abs=20)
 
 
 def test_decode_recording(example, cli, tmp_path):

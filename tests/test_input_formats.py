@@ -130,6 +130,8 @@ def in_japan(monkeypatch):
         ("g001_351.2M_250k.cu8", "cu8", 250e3, 351.2e6, None),
         ("2024-01-31_23-59-59_2400000SPS_351200000Hz.s16", "cs16", 2.4e6, 351.2e6, None),
         ("nxdn48_take2_2.4M.cu8", "cu8", None, None, None),
+        ("SDRSharp_351200000Hz_IQ_144MHz-antenna_30m.wav", None, None, 351.2e6, None),
+        ("dcr_6.25k_10k_351,200MHz_48000sps.cf32", "cf32", 48e3, 351.2e6, None),
     ],
 )
 def test_file_names(in_japan, name, stored, rate, center_hz, hour):
@@ -188,10 +190,11 @@ def test_sigmf_datatypes(heard, tmp_path, name):
 
 
 @pytest.mark.parametrize("given", ["a.b.SIGMF-META", "a.b.Sigmf-Data", "a.b"])
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp932"])
 def test_sigmf_however_named_and_saved(heard, tmp_path, given, encoding):
     (tmp_path / "a.b.Sigmf-Data").write_bytes(pack(CALL, "<f4"))
-    (tmp_path / "a.b.SIGMF-META").write_bytes(sigmf_meta().replace("\n", "\r\n").encode(encoding))
+    text = sigmf_meta(description="X").replace("X", "試験表").replace("\n", "\r\n")
+    (tmp_path / "a.b.SIGMF-META").write_bytes(text.encode(encoding))
     assert heard(given)["channel"] == "16"
 
 

@@ -240,3 +240,70 @@ def test_the_live_meter():
     assert sinks[0].data() == pytest.approx([3960, np.nan], rel=0.01, nan_ok=True)
     assert sinks[1].data() == pytest.approx([40, np.nan], abs=0.3, nan_ok=True)
     assert [each["pass"] for each in inbox.metas] == [True, False]
+
+
+def test_lopsided_data_is_not_taken_for_a_frequency_error(measure):
+    hz = np.repeat(np.where(np.random.default_rng(1).random(2400) < 0.3, 1200, -1200), 40)
+    samples = np.exp(2j * np.pi * np.cumsum(np.convolve(hz, np.hanning(61) / 30, "same")) / RATE)
+    checks = measure(samples, "--system", "tracker", "--channel", "5", center_hz=142_959_375)
+    assert checks["frequency_error"]["pass"] is not False
+
+
+def test_a_dc_spike_is_not_taken_for_leakage(measure):
+    check = measure(fsk4(DIBITS, RATE, 5000) + 0.01, center_hz=CENTER_HZ - 5000, gap_s=0)["leakage"]
+    assert check["pass"] is None
+    assert "recorder's own" in check["reason"]
+
+
+def test_dcr_limits_do_not_bind_other_systems(measure):
+    options = ("--system", "phone", "--channel", "L01", "--modulation", "4fsk")
+    checks = measure(fsk4(DIBITS, RATE, 0, 400), *options, center_hz=422.2e6)
+    assert (checks["deviation"]["value"], checks["deviation"]["limit"]) == (
+        pytest.approx(1200, abs=3),
+        None,
+    )
+    assert failed(checks) == set()
+
+
+def test_a_symbol_rate_that_is_far_off_fails(measure):
+    assert "symbol_rate" in failed(measure(fsk4(DIBITS, 48000), rate=50000))
+
+
+def test_a_click_in_the_silence_changes_nothing(measure):
+    samples = np.pad(fsk4(DIBITS, RATE), (RATE, 0))
+    plain = measure(samples, floor_db=-60)
+    samples[RATE // 2 :][:10] = 50
+    clicked = measure(samples, floor_db=-60)
+    for name in ("obw", "on_time"):
+        assert (clicked[name]["value"], clicked[name]["pass"]) == (
+            pytest.approx(plain[name]["value"], rel=0.002),
+            True,
+        )
+
+
+def test_times_that_may_hide_more_do_not_pass(measure):
+    options = {"rate": 12000, "center_hz": 422.2e6, "floor_db": -60}
+    phone = ("--system", "phone", "--channel", "L01")
+    cut = measure(np.pad(keying([(0, 29), (32, 33)]), (0, 9000)), *phone, gap_s=0, **options)
+    assert cut["on_time"]["pass"] is None
+    mixed = keying([(0, 1), (4.5, 5)]) + 0.05 * np.pad(keying([(1.3, 2)]), (0, 36000))
+    assert measure(mixed, *phone, **options)["off_time"]["pass"] is None
+
+
+@pytest.mark.parametrize("channel", ["2", "2+3", "1+2+3"])
+def test_the_width_tells_which_bonded_set_it_is(cli, tmp_path, channel):
+    kind = ("--modulation", "4fsk", "--power", "100mW")
+    cli(
+        "transmit",
+        "tracker",
+        "--channel",
+        channel,
+        *kind,
+        "--test-signal",
+        "pn9",
+        "--output",
+        tmp_path / "x",
+    )
+    result = cli("measure", tmp_path / "x", "--system", "tracker", *kind)
+    assert result.status == 0
+    assert f"for channel {channel};" in result.err

@@ -2,13 +2,14 @@
 import numpy as np
 import pytest
 import signals
-from gnuradio.jpradio.systems.fsk4_burst import modulate
+from gnuradio.jpradio import _native
+from gnuradio.jpradio.systems.bursts import whole_burst
 
 DIBITS = np.random.default_rng(1).integers(0, 4, 600).astype(np.uint8)
 
 
 def burst(pieces, rate=48000):
-    return np.concatenate(list(modulate(pieces, rate)))
+    return whole_burst(_native.Fsk4Modulator(rate), pieces)
 
 
 @pytest.mark.parametrize("rate", [8000, 44100, 48000, 1_200_000])

@@ -15,7 +15,8 @@ import pytest
 from conftest import COMMAND, ROOT, spawn
 from containers import auxi, pack, save_sigmf, wav
 from gnuradio.jpradio.blocks.records import CALL_KEYS
-from gnuradio.jpradio.frames import ambe, dcr
+from gnuradio.jpradio.frames import ambe
+from gnuradio.jpradio.frames import dcr_4fsk as dcr
 from gnuradio.jpradio.frames import fsk4 as layout
 from gnuradio.jpradio.reports.writers import CsvWriter
 from matplotlib.image import imread
@@ -42,7 +43,7 @@ def test_table_and_summary(cli, path):
     result = cli("decode", path)
     heading, first, *rest = result.out.splitlines()
     assert "Call sign" in heading
-    assert first.split()[:7] == ["0.11", "2024-01-31", "23:59:58", "0.40", "15", "351.28750", CSM]
+    assert first.split()[:8] == f"0.11 2024-01-31 23:59:58 0.40 15 351.28750 4fsk {CSM}".split()
     assert len(rest) == 2
     assert "3 calls from 2 call signs in 2.5 s" in result.err.splitlines()[-1]
 
@@ -158,6 +159,7 @@ def test_a_folder_in_parallel_with_one_bad_file(cli, tmp_path):
     serial = cli("decode", tmp_path, "--json")
     assert (serial.status, len(serial.records)) == (1, 5)
     assert "b.wav" in serial.err
+    assert str(tmp_path / "c.sigmf-meta") in cli("decode", tmp_path).out.splitlines()
     parallel = spawn("decode", tmp_path, "--json", "--jobs", 3)
     assert parallel.communicate(timeout=60)[0].decode() == serial.out
     assert parallel.returncode == 1

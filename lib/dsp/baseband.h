@@ -28,6 +28,9 @@ struct baseband {
 struct power_estimate {
     float signal = 0;
     float noise = 0;
+
+    float total() const { return signal + noise; }
+    float snr() const { return noise > 0 ? signal / noise : 0; }
 };
 
 //! Splits power by its moments. `lag` samples must decorrelate the noise; comparing

@@ -25,18 +25,27 @@ channel_meter::channel_meter(double rate_hz,
 
     // Only power is wanted, so the filters' outputs may alias.
     d_step = rate_hz / width_hz;
-    const auto low_pass = filter::firdes::low_pass_2(
-        1, rate_hz, 0.47 * width_hz, 0.11 * width_hz, 65, fft::window::WIN_KAISER, 5.9);
-    for (double offset_hz : offsets_hz) {
-        if (!(2 * std::fabs(offset_hz) + width_hz <= rate_hz))
-            throw std::invalid_argument(
-                "a channel lies outside the input; raise the sample rate or move the centre");
+    const auto add_filter = [&](double offset_hz, double cutoff_hz) {
+        const auto low_pass = filter::firdes::low_pass_2(
+            1, rate_hz, cutoff_hz, 0.11 * width_hz, 65, fft::window::WIN_KAISER, 5.9);
         auto& taps = d_taps.emplace_back();
         for (size_t i = 0; i < low_pass.size(); i++)
             taps.push_back(low_pass[i] *
                            cfloat(std::polar(1.0, -2 * pi * offset_hz * i / rate_hz)));
+    };
+    for (double offset_hz : offsets_hz) {
+        if (!(2 * std::fabs(offset_hz) + width_hz <= rate_hz))
+            throw std::invalid_argument(
+                "a channel lies outside the input; raise the sample rate or move the centre");
+        add_filter(offset_hz, 0.47 * width_hz);
     }
-    d_recent.assign(channels(), std::vector<float>(std::ceil(average_s * rate_hz / d_step)));
+    for (size_t low = 0; low < offsets_hz.size(); low++)
+        for (size_t high = 0; high < offsets_hz.size(); high++)
+            if (std::fabs(offsets_hz[high] - offsets_hz[low] - width_hz) < 1) {
+                add_filter(offsets_hz[low] + width_hz / 2, 0.15 * width_hz);
+                d_joins.emplace_back(low, high);
+            }
+    d_recent.assign(d_taps.size(), std::vector<float>(std::ceil(average_s * rate_hz / d_step)));
 }
 
 size_t channel_meter::samples_due() const
@@ -54,7 +63,7 @@ bool channel_meter::push(const cfloat* samples, size_t count, float* powers)
     const size_t taps = d_taps[0].size(), kept = d_recent[0].size();
     size_t first = 0;
     for (; first + taps <= d_input.size(); first += d_step, d_outputs++)
-        for (size_t channel = 0; channel < channels(); channel++) {
+        for (size_t channel = 0; channel < d_taps.size(); channel++) {
             cfloat sum;
             volk_32fc_x2_dot_prod_32fc(&sum, &d_input[first], d_taps[channel].data(), taps);
             d_recent[channel][d_outputs % kept] = std::norm(sum);
@@ -62,9 +71,20 @@ bool channel_meter::push(const cfloat* samples, size_t count, float* powers)
     d_input.erase(d_input.begin(), d_input.begin() + first);
 
     const bool known = (d_outputs - static_cast<int64_t>(kept)) * d_step >= d_known_from;
-    for (size_t channel = 0; channel < channels(); channel++) {
-        const auto& recent = d_recent[channel];
-        powers[channel] = known ? std::accumulate(recent.begin(), recent.end(), 0.0) / kept : NAN;
+    const auto mean = [&](size_t filter) -> float {
+        const auto& recent = d_recent[filter];
+        return known ? std::accumulate(recent.begin(), recent.end(), 0.0) / kept : NAN;
+    };
+    for (size_t channel = 0; channel < channels(); channel++)
+        powers[channel] = mean(channel);
+    for (size_t join = 0; join < d_joins.size(); join++) {
+        const auto [low, high] = d_joins[join];
+        // Less than this is only the skirt of a signal on one of the two.
+        if (const float power = mean(channels() + join);
+            2 * power > std::max(mean(low), mean(high))) {
+            powers[low] = std::max(powers[low], power);
+            powers[high] = std::max(powers[high], power);
+        }
     }
     d_readings++;
     return true;

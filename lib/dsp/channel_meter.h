@@ -12,7 +12,8 @@ namespace gr::jpradio {
  * The power on a few channels of a wideband stream, read a thousand times a second.
  *
  * A channel is flat within 0.40 of its width from its centre, and 60 dB down from 0.54 on,
- * where the next channel's signal begins.
+ * where the next channel's signal begins. That leaves a gap between two adjacent channels,
+ * which is where the carrier of their bonded set lies: a signal there counts for both.
  */
 class channel_meter
 {
@@ -26,7 +27,7 @@ public:
                   double width_hz,
                   double average_s);
 
-    size_t channels() const { return d_taps.size(); }
+    size_t channels() const { return d_taps.size() - d_joins.size(); }
 
     //! Samples until the next reading.
     size_t samples_due() const;
@@ -40,8 +41,9 @@ public:
 
 private:
     double d_rate_hz;
-    int d_step; // Samples between the filters' outputs
-    std::vector<volk::vector<cfloat>> d_taps;
+    int d_step;                               // Samples between the filters' outputs
+    std::vector<volk::vector<cfloat>> d_taps; // The channels', then the joins'
+    std::vector<std::pair<size_t, size_t>> d_joins;
     std::vector<cfloat> d_input; // Starts with the oldest sample of the next output
     std::vector<std::vector<float>> d_recent;
     int64_t d_samples = 0, d_outputs = 0, d_readings = 0, d_known_from = 0;

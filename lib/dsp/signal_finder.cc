@@ -8,6 +8,7 @@ namespace {
 
 constexpr int cell_bins = 4;
 constexpr double hump_half_width_hz = 1400;
+constexpr double wide_half_width_hz = 2900;
 constexpr double floor_reach_hz = 12e3;
 // White noise reaches this ratio about once in 10^5 tries; 4FSK at Eb/N0 -1 dB usually does.
 constexpr float min_contrast = 2.2f;
@@ -91,7 +92,7 @@ void signal_finder::measure_floor()
     d_groups.erase(d_groups.begin(), d_groups.begin() + reach - 1);
 }
 
-std::vector<double> signal_finder::find()
+std::vector<hump> signal_finder::find()
 {
     sum_cells(d_squares.data(), d_cells.size(), d_periods[0].data());
     std::fill(d_squares.begin(), d_squares.end(), 0.f);
@@ -99,7 +100,7 @@ std::vector<double> signal_finder::find()
         d_cells[i] = d_periods[0][i] + d_periods[1][i] + d_periods[2][i];
     std::rotate(d_periods.begin(), d_periods.begin() + 2, d_periods.end());
     measure_floor();
-    std::vector<double> found;
+    std::vector<hump> found;
     for (size_t group = 0; group < d_floor.size(); group++) {
         const float* near = &d_groups[group];
         if (near[1] + std::max(near[0], near[2]) > 1.8f * min_contrast * d_floor[group])
@@ -108,7 +109,7 @@ std::vector<double> signal_finder::find()
     return found;
 }
 
-void signal_finder::find_in_group(int group, std::vector<double>& found) const
+void signal_finder::find_in_group(int group, std::vector<hump>& found) const
 {
     const auto smoothed = [this](int centre) {
         float sum = 0;
@@ -123,7 +124,10 @@ void signal_finder::find_in_group(int group, std::vector<double>& found) const
         const float above = smoothed(peak + 1);
         if (here > below && here >= above && here > min_contrast * floor &&
             !is_plain_carrier(peak, floor))
-            found.push_back(centroid_hz(peak, floor));
+            // The ceiling keeps a stronger neighbour from pulling the wide window over.
+            found.push_back({ centroid_hz(peak, floor, hump_half_width_hz, HUGE_VALF),
+                              centroid_hz(peak, floor, wide_half_width_hz, 2.5f * here),
+                              line_hz(peak) });
         below = here;
         here = above;
     }
@@ -140,24 +144,42 @@ bool signal_finder::is_plain_carrier(int peak, float floor) const
     return rest < 0.03f * total || rest < 0.75f * min_contrast * floor * (2 * d_hump_cells - 1);
 }
 
-double signal_finder::centroid_hz(int peak, float floor) const
+double signal_finder::centroid_hz(int peak, float floor, double half_width_hz, float ceiling) const
 {
-    const float half_width = hump_half_width_hz / d_cell_hz + 0.5f;
-    const float max_shift = half_width / 2;
+    const float half_width = half_width_hz / d_cell_hz + 0.5f;
+    const float max_shift = 0.6f * half_width;
+    const int reach = half_width + max_shift;
     float shift = 0;
-    for (int round = 0; round < 3; round++) {
+    for (int round = 0; round < 4; round++) {
         float mass = 0, moment = 0;
-        for (int i = -2 * d_hump_cells; i <= 2 * d_hump_cells; i++) {
+        for (int i = -reach; i <= reach; i++) {
             const float inside = std::clamp(half_width - std::fabs(i - shift), 0.f, 1.f);
-            const float excess = inside * std::max(cell(peak + i) - floor, 0.f);
+            const float power = cell(peak + i);
+            const float excess = power < ceiling ? inside * std::max(power - floor, 0.f) : 0;
             mass += excess;
             moment += excess * i;
         }
         if (mass > 0)
             shift = std::clamp(moment / mass, -max_shift, max_shift);
     }
-    const double cells = peak + shift + (cell_bins - 1) / (2.0 * cell_bins);
-    return std::remainder(cells, d_cells.size()) * d_cell_hz;
+    return to_hz(peak + shift);
+}
+
+std::optional<double> signal_finder::line_hz(int peak) const
+{
+    const auto pair = [this](int i) { return cell(i) + cell(i + 1); };
+    int best = peak;
+    for (int i = peak - 3 * d_hump_cells / 2; i <= peak + 3 * d_hump_cells / 2; i++)
+        best = pair(i) > pair(best) ? i : best;
+    // A single sideband leaves one side of its carrier empty.
+    if (!(pair(best) > 14 * std::min(cell(best - 2), cell(best + 3))))
+        return std::nullopt;
+    return to_hz(best + cell(best + 1) / pair(best));
+}
+
+double signal_finder::to_hz(double cell) const
+{
+    return std::remainder(cell + (cell_bins - 1) / (2.0 * cell_bins), d_cells.size()) * d_cell_hz;
 }
 
 } // namespace gr::jpradio

@@ -6,7 +6,16 @@
 #include <volk/volk_alloc.hh>
 #include <array>
 
+#include <optional>
+
 namespace gr::jpradio {
+
+//! Where a signal stands out, from the input's centre.
+struct hump {
+    double narrow_hz = 0;          //!< Its middle, if it is about 3 kHz wide
+    double wide_hz = 0;            //!< Its middle, if it is about 5 kHz wide
+    std::optional<double> line_hz; //!< A carrier within or beside it, to 100 Hz
+};
 
 /*!
  * Finds narrow modulated signals as humps in the spectrum of the last three periods.
@@ -23,15 +32,17 @@ public:
     //! Adds the FFT of one unwindowed block to the current period.
     void add(const cfloat* spectrum);
 
-    //! Ends the period and returns the centres of the humps, in Hz.
-    std::vector<double> find();
+    //! Ends the period and returns the humps.
+    std::vector<hump> find();
 
 private:
     float cell(int index) const { return d_cells[index & (d_cells.size() - 1)]; }
     void measure_floor();
-    void find_in_group(int group, std::vector<double>& found) const;
+    void find_in_group(int group, std::vector<hump>& found) const;
     bool is_plain_carrier(int peak, float floor) const;
-    double centroid_hz(int peak, float floor) const;
+    double centroid_hz(int peak, float floor, double half_width_hz, float ceiling) const;
+    std::optional<double> line_hz(int peak) const;
+    double to_hz(double cell) const;
 
     int d_bins;
     double d_cell_hz;

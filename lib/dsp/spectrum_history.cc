@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/spectrum_history.h"
 
+#include "dsp/pulses.h"
+
 #include <gnuradio/fft/window.h>
 #include <fftw3.h>
 #include <algorithm>
@@ -13,6 +15,8 @@ constexpr double filter_span_s = 3.25e-3;
 constexpr double min_fft_span_s = 4 * filter_span_s;
 constexpr double min_out_rate_hz = 14e3;
 constexpr double kaiser_beta = 5.65; // 60 dB
+// A root raised cosine has little left to cut off, and a stronger window would widen it.
+constexpr double matched_beta = 1.5;
 constexpr double skirt_hz = 1200;
 // Blocks start on multiples of this part of the FFT, so that they start on output samples.
 constexpr int fft_parts = 64;
@@ -129,16 +133,31 @@ cfloat spectrum_history::dc_bin()
 
 spectrum_history::filter spectrum_history::design(double cutoff_hz) const
 {
+    const auto pulse = [=](double time_s) { return 2 * cutoff_hz * sinc(2 * cutoff_hz * time_s); };
+    return design(pulse, kaiser_beta, cutoff_hz);
+}
+
+spectrum_history::filter spectrum_history::design_matched(double symbol_rate_hz,
+                                                          double roll_off) const
+{
+    const auto pulse = [=](double time_s) {
+        return symbol_rate_hz * root_raised_cosine(time_s * symbol_rate_hz, roll_off);
+    };
+    return design(pulse, matched_beta, symbol_rate_hz * (1 + roll_off) / 2);
+}
+
+spectrum_history::filter spectrum_history::design(const std::function<double(double)>& pulse,
+                                                  double beta,
+                                                  double edge_hz) const
+{
     const double tap_rate_hz = d_out_size * bin_hz();
     const int half = filter_span_s / 2 * tap_rate_hz;
-    auto taps = fft::window::kaiser(2 * half + 1, kaiser_beta);
-    for (int i = -half; i <= half; i++) {
-        const double x = 2 * pi * cutoff_hz * i / tap_rate_hz;
-        taps[i + half] *= 2 * cutoff_hz / tap_rate_hz * (i ? std::sin(x) / x : 1);
-    }
+    auto taps = fft::window::kaiser(2 * half + 1, beta);
+    for (int i = -half; i <= half; i++)
+        taps[i + half] *= pulse(i / tap_rate_hz) / tap_rate_hz;
 
     filter shape{ taps, {}, 0 };
-    const int reach = std::min<int>((cutoff_hz + skirt_hz) / bin_hz(), d_size / 2 - 1);
+    const int reach = std::min<int>((edge_hz + skirt_hz) / bin_hz(), d_size / 2 - 1);
     for (int bin = -reach; bin <= reach; bin++) {
         double gain = 0;
         for (int i = -half; i <= half; i++)
@@ -147,6 +166,20 @@ spectrum_history::filter spectrum_history::design(double cutoff_hz) const
         shape.noise_bandwidth_hz += gain * gain * bin_hz();
     }
     return shape;
+}
+
+void spectrum_history::extract_either(double center_hz,
+                                      const filter& wide,
+                                      const filter& narrow,
+                                      double from_s,
+                                      double to_s,
+                                      baseband& out)
+{
+    extract(center_hz, wide, from_s, to_s, out);
+    extract(center_hz, narrow, from_s, to_s, d_spare);
+    const double noise_ratio = wide.noise_bandwidth_hz / narrow.noise_bandwidth_hz;
+    if (out.mean_power() > 1.02 * noise_ratio * d_spare.mean_power())
+        std::swap(out, d_spare);
 }
 
 void spectrum_history::extract(

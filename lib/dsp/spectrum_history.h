@@ -5,6 +5,7 @@
 
 #include <gnuradio/fft/fft.h>
 #include <cstdint>
+#include <functional>
 #include <memory>
 
 namespace gr::jpradio {
@@ -48,12 +49,25 @@ public:
     //! Half amplitude at `cutoff_hz` (at most 5 kHz); 60 dB down 600 Hz further out.
     filter design(double cutoff_hz) const;
 
+    //! A root raised cosine, as long as the overlap allows.
+    filter design_matched(double symbol_rate_hz, double roll_off) const;
+
     //! Cuts out the channel at the bin nearest `center_hz`, less the recorder's DC
     //! offset. Times that the history does not hold read as zeros.
     void extract(double center_hz, const filter& shape, double from_s, double to_s, baseband& out);
 
+    //! As extract() with `wide`, unless that lets in more than noise could, which must be a
+    //! strong neighbour's; then with `narrow`.
+    void extract_either(double center_hz,
+                        const filter& wide,
+                        const filter& narrow,
+                        double from_s,
+                        double to_s,
+                        baseband& out);
+
 private:
     const cfloat* spectrum(int64_t block) const;
+    filter design(const std::function<double(double)>& pulse, double beta, double edge_hz) const;
     void transform();
     cfloat dc_bin();
 
@@ -70,6 +84,7 @@ private:
     std::unique_ptr<fft::fft_complex_fwd> d_forward;
     volk::vector<cfloat> d_spectra;
     std::vector<cfloat> d_dc_bins;
+    baseband d_spare;
     cfloat d_dc;
     int64_t d_dc_block = 0;
 };

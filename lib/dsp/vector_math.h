@@ -45,4 +45,13 @@ inline float sin_turns(float turns)
 
 inline float cos_turns(float turns) { return sin_turns(turns + 0.25f); }
 
+//! Where the parabola through values at -1, 0 and 1 peaks, within that range.
+inline double vertex(double before, double at, double after)
+{
+    const double bend = 2 * at - before - after;
+    const double place =
+        bend > 0 ? (after - before) / (2 * bend) : (after > before) - (after < before);
+    return std::fmax(-1, std::fmin(place, 1));
+}
+
 } // namespace gr::jpradio

@@ -15,9 +15,11 @@ float surprise_bits(float soft, bool bit)
     return std::max(0.f, -agreement) * 1.4427f + doubt * doubt;
 }
 
-block_code::block_code(int info_bits, crc check, conv_code code, const std::string& keep, int rows)
+block_code::block_code(
+    int info_bits, crc check, conv_code code, const std::string& keep, int rows, bool either_start)
     : d_info_bits(info_bits),
       d_crc(check),
+      d_either_start(either_start),
       d_code(std::move(code)),
       d_coded_bits(2 * (info_bits + check.width + d_code.tail_bits()))
 {
@@ -41,12 +43,12 @@ bit_vector block_code::transmit(const bit_vector& checked) const
     return sent;
 }
 
-bit_vector block_code::encode(const bit_vector& info) const
+bit_vector block_code::encode(const bit_vector& info, bool zero_start) const
 {
     if (static_cast<int>(info.size()) != d_info_bits)
         throw std::invalid_argument("this block holds " + std::to_string(d_info_bits) + " bits");
     bit_vector checked = info;
-    const uint32_t check = d_crc.of(info.data(), info.size());
+    const uint32_t check = (zero_start ? d_crc.from_zero() : d_crc).of(info.data(), info.size());
     for (int i = d_crc.width - 1; i >= 0; i--)
         checked.push_back(check >> i & 1);
     return transmit(checked);
@@ -61,11 +63,18 @@ block_code::decoded block_code::decode(const float* soft, float* extrinsic) cons
     decoded result;
     result.info = d_code.decode(coded, extrinsic ? &coded_extrinsic : nullptr);
     result.sent = transmit(result.info);
-    result.crc_ok = d_crc.of(result.info.data(), result.info.size()) == 0;
+    const auto passes = [&](const crc& check) {
+        return !check.of(result.info.data(), result.info.size());
+    };
+    result.zero_start = d_either_start && passes(d_crc.from_zero());
+    result.crc_ok = result.zero_start || passes(d_crc);
     result.evidence_bits = evidence_bits(soft, result.sent);
     result.info.resize(d_info_bits);
-    for (size_t i = 0; extrinsic && i < d_source.size(); i++)
+    for (size_t i = 0; extrinsic && i < d_source.size(); i++) {
         extrinsic[i] = coded_extrinsic[d_source[i]];
+        const float certainty = std::fabs(soft[i] + extrinsic[i]);
+        result.margin = i ? std::min(result.margin, certainty) : certainty;
+    }
     return result;
 }
 

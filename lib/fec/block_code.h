@@ -19,17 +19,26 @@ public:
         bit_vector info;
         bit_vector sent; //!< The code word that was chosen
         bool crc_ok;
+        bool zero_start;     //!< The CRC passed only as one that starts from zero
         float evidence_bits; //!< See evidence_bits()
+        //! ln of how much likelier this word is than the next; known only with `extrinsic`.
+        float margin = 0;
     };
 
     //! `keep` is the puncturing mask, such as "1011". The interleaver is filled by its
     //! `rows` and sent by columns; the number of kept bits must be a multiple of `rows`.
-    block_code(int info_bits, crc check, conv_code code, const std::string& keep, int rows);
+    //! With `either_start`, a CRC that starts from zero passes too.
+    block_code(int info_bits,
+               crc check,
+               conv_code code,
+               const std::string& keep,
+               int rows,
+               bool either_start = false);
 
     int info_bits() const { return d_info_bits; }
     int sent_bits() const { return d_source.size(); }
 
-    bit_vector encode(const bit_vector& info) const;
+    bit_vector encode(const bit_vector& info, bool zero_start = false) const;
 
     //! `soft`, and `extrinsic` if given, hold sent_bits() values in the order sent.
     decoded decode(const float* soft, float* extrinsic = nullptr) const;
@@ -46,6 +55,7 @@ private:
 
     int d_info_bits;
     crc d_crc;
+    bool d_either_start;
     conv_code d_code;
     int d_coded_bits;
     std::vector<int> d_source; // For each bit sent, its place in the encoder's output

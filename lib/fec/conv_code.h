@@ -9,6 +9,8 @@ namespace gr::jpradio {
 using bit_vector = std::vector<uint8_t>;
 //! Log-likelihood ratios in nats: positive for a one, zero for unknown.
 using soft_vector = std::vector<float>;
+//! The soft value of a one that is not in doubt.
+constexpr float known_bit = 20;
 
 /*!
  * A terminated rate 1/2 convolutional code and its soft Viterbi decoder.

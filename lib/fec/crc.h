@@ -13,6 +13,8 @@ struct crc {
     uint32_t polynomial; //!< Without its top term
     uint32_t start;
 
+    crc from_zero() const { return { width, polynomial, 0 }; }
+
     uint32_t of(const uint8_t* bits, size_t count) const
     {
         uint32_t state = start;

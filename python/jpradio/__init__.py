@@ -23,11 +23,14 @@ _HOMES = {
     "dcr_transmitter": ".systems.dcr",
     "emission_meter": ".blocks.emission_meter",
     "feedback_delay": ".blocks.feedback_delay",
-    "fsk4_demod": "._native",
     "fsk4_mod": "._native",
+    "pi4qpsk_mod": "._native",
     "recording_info": ".blocks.recording_source",
     "recording_source": ".blocks.recording_source",
+    "rzssb_demod": "._native",
+    "rzssb_mod": "._native",
     "signal_generator": ".systems.generators",
+    "soft_demod": "._native",
     "transmit_gate": ".blocks.transmit_gate",
 }
 __all__ = list(_HOMES)

@@ -1,48 +1,76 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from ._types import Bits, Floats, Samples
 
 carrier_sense: Any
-fsk4_demod: Any
 fsk4_mod: Any
+pi4qpsk_mod: Any
+rzssb_demod: Any
+rzssb_mod: Any
+soft_demod: Any
 
-def unread_at_end(block: Any, port: int) -> int: ...
+def demodulate_rzssb(antennas: Sequence[Samples]) -> Floats: ...
+def root_raised_cosine(t: Floats, roll_off: float) -> Floats: ...
 def to_floats(values: Any, zero: float, scale: float) -> Floats: ...
+def unread_at_end(block: Any, port: int) -> int: ...
+
+class Decoded:
+    info: Bits
+    crc_ok: bool
+    zero_start: bool
+    evidence_bits: float
+    margin: float
 
 class BlockCode:
     info_bits: int
     sent_bits: int
-    def encode(self, info: Bits) -> Bits: ...
-    def decode(self, soft: Floats) -> tuple[Bits, bool, float]: ...
+    def encode(self, info: Bits, zero_start: bool = ...) -> Bits: ...
+    def decode(self, soft: Floats, margin: bool = ...) -> Decoded: ...
 
 FSK4_PREAMBLE: int
 FSK4_SYNC: int
 FSK4_WHITENING: Bits
 FSK4_SACCH_CODE: BlockCode
 FSK4_FIELD_CODE: BlockCode
+DQPSK_MIN_MARGIN: float
+PI4QPSK_BURST_SYNC: int
+PI4QPSK_TRAFFIC_SYNC: int
+PI4QPSK_RICH_CODE: BlockCode
+PI4QPSK_PICH_CODE: BlockCode
+RZSSB_SYNC_DIBITS: Bits
+RZSSB_CODE: BlockCode
 
-class Fsk4Modulator:
+class _Modulator:
+    def burst_samples(self, items: int) -> int: ...
+    def write(self, items: Any, last: bool) -> None: ...
+    def read(self, count: int) -> Samples: ...
+
+class Fsk4Modulator(_Modulator):
     RAMP_SYMBOLS: ClassVar[int]
     def __init__(
         self, sample_rate: float, deviation_hz: float = ..., symbol_rate: float = ...
     ) -> None: ...
-    def burst_samples(self, dibits: int) -> int: ...
-    def write(self, dibits: Bits, last: bool) -> None: ...
-    def read(self, count: int) -> Samples: ...
 
-class Fsk4Frame:
+class Pi4qpskModulator(_Modulator):
+    RAMP_SYMBOLS: ClassVar[int]
+    def __init__(self, sample_rate: float) -> None: ...
+
+class RzssbModulator(_Modulator):
+    def __init__(self, sample_rate: float) -> None: ...
+
+class Frame:
+    modulation: str
+    is_audio: bool
     soft: Floats
-    time_s: float
-    offset_hz: float
-    deviation_hz: float
-    inverted: bool
-    snr_db: float
-    power_db: float
+    reception: tuple[float, float, bool, float, float]
 
-class Fsk4Receiver:
+class Receiver:
     settled_s: float
     busy_s: float
-    def __init__(self, sample_rate: float, audio: bool = ...) -> None: ...
-    def push(self, samples: Samples) -> list[Fsk4Frame]: ...
-    def finish(self) -> list[Fsk4Frame]: ...
+    def __init__(
+        self, sample_rate: float, modulations: Sequence[str] = ..., audio: bool = ...
+    ) -> None: ...
+    def push(self, samples: Samples) -> list[Frame]: ...
+    def finish(self) -> list[Frame]: ...

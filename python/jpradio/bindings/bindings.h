@@ -20,4 +20,4 @@ py::array_t<T> to_array(const std::vector<T>& values)
 void bind_blocks(py::module_& module);
 void bind_dsp(py::module_& module);
 void bind_fec(py::module_& module);
-void bind_fsk4(py::module_& module);
+void bind_modems(py::module_& module);

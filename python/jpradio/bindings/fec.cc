@@ -6,17 +6,33 @@ using namespace gr::jpradio;
 
 void bind_fec(py::module_& module)
 {
+    py::class_<block_code::decoded>(module, "Decoded")
+        .def_property_readonly("info",
+                               [](const block_code::decoded& w) { return to_array(w.info); })
+        .def_readonly("crc_ok", &block_code::decoded::crc_ok)
+        .def_readonly("zero_start", &block_code::decoded::zero_start)
+        .def_readonly("evidence_bits", &block_code::decoded::evidence_bits)
+        .def_readonly("margin", &block_code::decoded::margin);
+
     py::class_<block_code>(module, "BlockCode")
         .def_property_readonly("info_bits", &block_code::info_bits)
         .def_property_readonly("sent_bits", &block_code::sent_bits)
-        .def("encode",
-             [](const block_code& code, const input_array<uint8_t>& info) {
-                 return to_array(code.encode({ info.data(), info.data() + info.size() }));
-             })
-        .def("decode", [](const block_code& code, const input_array<float>& soft) {
-            if (soft.size() != code.sent_bits())
-                throw py::value_error("wrong number of soft bits for this block");
-            const auto word = code.decode(soft.data());
-            return py::make_tuple(to_array(word.info), word.crc_ok, word.evidence_bits);
-        });
+        .def(
+            "encode",
+            [](const block_code& code, const input_array<uint8_t>& info, bool zero_start) {
+                return to_array(
+                    code.encode({ info.data(), info.data() + info.size() }, zero_start));
+            },
+            py::arg("info"),
+            py::arg("zero_start") = false)
+        .def(
+            "decode",
+            [](const block_code& code, const input_array<float>& soft, bool margin) {
+                if (soft.size() != code.sent_bits())
+                    throw py::value_error("wrong number of soft bits for this block");
+                soft_vector extrinsic(margin ? soft.size() : 0);
+                return code.decode(soft.data(), margin ? extrinsic.data() : nullptr);
+            },
+            py::arg("soft"),
+            py::arg("margin") = false);
 }

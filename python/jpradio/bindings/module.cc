@@ -8,5 +8,5 @@ PYBIND11_MODULE(_native, module)
     bind_blocks(module);
     bind_dsp(module);
     bind_fec(module);
-    bind_fsk4(module);
+    bind_modems(module);
 }

@@ -44,7 +44,11 @@ class BurstGate:
         self._serial = 0
         self._discarding: InputBurst | None = None
         self._last_sample = np.complex64(0)
-        self._starved = False
+        self._fading_for: str | None = None  # Why the burst on the air is being cut short
+
+    @property
+    def is_on_air(self) -> bool:
+        return self._gate.on_air is not None
 
     @property
     def is_idle(self) -> bool:
@@ -85,6 +89,12 @@ class BurstGate:
             gate.release()
         return out, tags
 
+    def fade_out(self, reason: str) -> None:
+        """Ramps the burst on the air down from its last sample."""
+        if (burst := self._gate.on_air) and not self._fading_for:
+            self._fading_for = reason
+            burst.deadline = min(burst.deadline, self._gate.now + _RAMP_TICKS)
+
     def close(self) -> None:
         self._gate.close()
 
@@ -108,20 +118,19 @@ class BurstGate:
         source, now = burst.payload, self._gate.now
         tags: list[tuple[int, str, Any]] = []
         if now == burst.start:
-            self._starved, self._last_sample = False, np.complex64(0)
+            self._fading_for, self._last_sample = None, np.complex64(0)
             tags += [(0, "tx_sob", True), (0, "channel", self._choices[burst.choice].channel.name)]
             tags += [(0, "frequency_hz", burst.frequency_hz)] if burst.frequency_hz else []
-        if not (self._starved or self.input.can_give(source, len(out))):
-            self._starved = True
-            burst.deadline = min(burst.deadline, now + _RAMP_TICKS)
-        samples = self.input.give(source, 0 if self._starved else len(out))
+        if not self.input.can_give(source, len(out)):
+            self.fade_out("underrun")
+        samples = self.input.give(source, 0 if self._fading_for else len(out))
         out[: len(samples)] = samples
-        if self._starved:
+        if self._fading_for:
             out[:] = self._last_sample
         self._last_sample = samples[-1] if len(samples) else self._last_sample
 
         ticks = now + np.arange(len(out)) / len(out)
-        is_cut = self._starved or not source.is_packet
+        is_cut = self._fading_for or not source.is_packet
         if is_cut and burst.deadline - now <= _RAMP_TICKS:
             out *= _ramp(burst.deadline - ticks)
         if not (source.is_packet or "tx_sob" in source.tags) and now - burst.start < _RAMP_TICKS:
@@ -136,8 +145,8 @@ class BurstGate:
         was_on = event != "dropped"
         if was_on and source.is_over:
             event, reason = "sent", None
-        elif was_on and self._starved:
-            event, reason = "cut", "underrun"
+        elif was_on and self._fading_for:
+            event, reason = "cut", self._fading_for
         if source is self.input.current:
             self._discarding = source
         return {

@@ -14,6 +14,8 @@ _SAME_CARRIER_HZ = 250
 _RHYTHM_S = 0.002
 # An image or spur of a call is at least this much weaker than the call.
 _GHOST_DB = 12
+# Over half an hour of RZ SSB. A stuck transmitter must not fill the memory.
+_MAX_VOICE_BYTES = 1 << 25
 
 
 @dataclass
@@ -40,8 +42,7 @@ class Call:
     @property
     def frames(self) -> int:
         """How many were sent from the first heard to the last, lost ones included."""
-        steps = (self.last.reception.time_s - self.time_s) / self.last.duration_s
-        return max(round(steps) + 1, self._counts["all"])
+        return self._counts["all"] + self._counts["lost"]
 
     @property
     def bad_frames(self) -> int:
@@ -65,8 +66,9 @@ class Call:
         return "csm" in self.fields or self._counts["typical"] > self._counts["other"]
 
     def add(self, heard: Heard) -> None:
-        self.last = heard
         counts, sums, reception = self._counts, self._sums, heard.reception
+        counts["lost"] += max(round((reception.time_s - self.end_s) / self.first.duration_s), 0)
+        self.last = heard
         counts["all"] += 1
         counts[heard.kind] += 1
         counts["good"] += heard.good
@@ -75,7 +77,8 @@ class Call:
         sums[1] += reception.snr_db
         sums[2] += reception.power_db
         self.data += heard.data
-        self.voice += heard.voice
+        if len(self.voice) < _MAX_VOICE_BYTES:
+            self.voice += heard.voice
         # A short CRC lets a wrong value through now and then, so the frames vote.
         for key, value in heard.fields.items():
             votes = self._votes.get(key) or self._votes.setdefault(key, Counter())
@@ -105,8 +108,8 @@ class Call:
 
     def is_ghost_of(self, other: "Call") -> bool:
         """Whether this is an I/Q image or a spur of `other`: the same frames, weaker."""
-        slip_s = math.remainder(self.last.reception.time_s - other.time_s, self.last.duration_s)
-        drift_s = 1e-4 * (self.end_s - other.time_s)
+        slip_s = math.remainder(self.time_s - other.time_s, self.first.duration_s)
+        drift_s = 1e-4 * (self.time_s - other.time_s)
         return (
             other.power_db > self.power_db + _GHOST_DB
             and other.time_s - _RHYTHM_S < self.time_s < other.end_s
@@ -129,7 +132,6 @@ class CallTracker:
     def __init__(self) -> None:
         self._open: dict[int, list[Call]] = {}  # By carrier, so that a busy band stays cheap
         self._closed: list[Call] = []
-        self.others = 0  # Transmissions that turned out to be another system's
 
     def add(self, heard: Heard) -> Call:
         """Returns the call that the frame has joined or begun."""
@@ -167,6 +169,5 @@ class CallTracker:
         rivals = everything + self._closed
         real = [call for call in over if not any(call.is_ghost_of(other) for other in rivals)]
         self._closed = [call for call in self._closed + over if call.end_s > time_s - 3 * _HANG_S]
-        self.others += sum(not call.is_own_system for call in real)
         own = (call for call in real if call.is_own_system)
         return sorted(own, key=lambda call: (call.open_until_s(), call.offset_hz))

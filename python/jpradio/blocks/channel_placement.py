@@ -13,7 +13,8 @@ from gnuradio import filter as filters
 from gnuradio.fft import window
 
 from .._types import Samples
-from ..rules import Channel, RuleError, find_channel
+from ..rules import Channel, RuleError, channel_plan, find_channel
+from ..rules.channels import megahertz
 
 _MAX_PHASES = 5000
 _KAISER_BETA = 9.0  # 90 dB
@@ -52,9 +53,11 @@ def _resampler(from_rate: float, to_rate: float, width_hz: float) -> list[Any]:
 
 
 class _tagged_mixer(gr.sync_block):
-    """Shifts in frequency, and retunes on the very sample that has a `channel` tag."""
+    """Shifts in frequency. It retunes on the very sample that is tagged with a new place."""
 
-    def __init__(self, sample_rate: float, channel: str, offset_of: Callable[[str], float]) -> None:
+    def __init__(
+        self, sample_rate: float, channel: str, offset_of: Callable[[str | float], float]
+    ) -> None:
         gr.sync_block.__init__(self, "tagged_mixer", [np.complex64], [np.complex64])
         self._rate, self._offset_of = sample_rate, offset_of
         self._phase = 0.0
@@ -66,14 +69,19 @@ class _tagged_mixer(gr.sync_block):
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         count, first = len(outputs[0]), self.nitems_read(0)
         done = 0
-        for tag in self.get_tags_in_range(0, first, first + count, pmt.intern("channel")):
+        tags = [
+            tag
+            for key in ("channel", "frequency_hz")
+            for tag in self.get_tags_in_range(0, first, first + count, pmt.intern(key))
+        ]
+        for tag in sorted(tags, key=lambda each: each.offset):
             self._mix(inputs[0][done : tag.offset - first], outputs[0][done : tag.offset - first])
             done = tag.offset - first
-            self._tune(str(tag.value))
+            self._tune(pmt.to_double(tag.value) if pmt.is_real(tag.value) else str(tag.value))
         self._mix(inputs[0][done:count], outputs[0][done:])
         return count
 
-    def _tune(self, channel: str) -> None:
+    def _tune(self, channel: str | float) -> None:
         try:
             step, self._gain = 2 * math.pi * self._offset_of(channel) / self._rate, 1.0
         except RuleError as error:
@@ -99,7 +107,8 @@ def _complex_through(block: gr.hier_block2, name: str) -> None:
 class channel_placer(gr.hier_block2):
     """A signal centred on 0 Hz in; the same on its channel of a wider stream out.
 
-    A `channel` tag, as the gate puts on each burst, moves it to that channel or set.
+    A `channel` tag, as the gate puts on each burst, moves it to that channel or set, and a
+    `frequency_hz` tag to that hop.
     """
 
     def __init__(
@@ -116,13 +125,18 @@ class channel_placer(gr.hier_block2):
         def find(name: str) -> Channel:
             return find_channel(system, name, None, spacing_hz, band)
 
-        def offset_of(name: str) -> float:
-            return offset_within(find(name), output_rate, center_hz)
+        def offset_of(place: str | float) -> float:
+            if isinstance(place, str):
+                return offset_within(find(place), output_rate, center_hz)
+            hop = Channel(megahertz(place), round(place), width_hz)
+            return offset_within(hop, output_rate, center_hz)
 
         names = str(channel).split(",")
         for name in names:
             offset_of(name)
+        # With no raster, a signal is only as wide as its samples let it be.
         width_hz = max(find(name).spacing_hz for name in names)
+        width_hz = width_hz if channel_plan(system) else min(width_hz, round(0.9 * input_rate))
         resampler = _resampler(input_rate, output_rate, width_hz)
         _complex_through(self, "channel_placer")
         self._mixer = _tagged_mixer(output_rate, names[0], offset_of)

@@ -5,7 +5,6 @@ from typing import Any
 
 from .._types import Record
 from ..frames import dcr
-from ..frames.fsk4 import SoftFrame
 from ..frames.heard import Heard, Reception
 from .pdus import MessageBlock
 
@@ -31,7 +30,7 @@ _OWN_KEYS = ("duration_s", "system", "modulation", "kind", "good", "typical", "d
 class dcr_deframer(MessageBlock):
     """Decodes each PDU of soft bits on `soft` into a PDU on `frames`.
 
-    The metadata says what the frame is and holds; the payload is its voice blocks.
+    The metadata says what the frame is and holds; the payload is its voice.
     """
 
     def __init__(self) -> None:
@@ -42,5 +41,5 @@ class dcr_deframer(MessageBlock):
             self.publish("frames", meta)
             return
         reception = Reception(*(meta[key] for key in Reception._fields))
-        heard = dcr.read_frame(SoftFrame(soft), reception)
+        heard = dcr.read_frame(meta["modulation"], meta["is_audio"], soft, reception)
         self.publish("frames", heard_to_meta(heard), heard.voice)

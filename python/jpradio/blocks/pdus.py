@@ -22,9 +22,10 @@ def to_pmt(value: Any) -> Any:
 
 
 def make_pdu(meta: Record, payload: Any = b"") -> Any:
-    """`payload` is bytes, or an array of bytes or complex samples."""
-    if isinstance(payload, np.ndarray) and payload.dtype == np.complex64:
-        return pmt.cons(to_pmt(meta), pmt.init_c32vector(len(payload), payload))
+    """`payload` is bytes, or an array of bytes, floats or complex samples."""
+    if isinstance(payload, np.ndarray) and payload.dtype != np.uint8:
+        make = pmt.init_c32vector if np.iscomplexobj(payload) else pmt.init_f32vector
+        return pmt.cons(to_pmt(meta), make(len(payload), payload.tolist()))
     return pmt.cons(to_pmt(meta), pmt.init_u8vector(len(payload), list(bytes(payload))))
 
 

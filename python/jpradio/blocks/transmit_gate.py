@@ -88,6 +88,7 @@ class transmit_gate(gr.basic_block):
         gr.basic_block.__init__(self, "transmit_gate", [np.complex64, *levels], [np.complex64])
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.message_port_register_out(pmt.intern("status"))
+        self.is_data_only = any(each.data_only for each in rules)
         self._gate = gate
         self._has_readings, self._real_time = bool(levels), real_time
         self._continuous = continuous or bool(levels)
@@ -97,12 +98,13 @@ class transmit_gate(gr.basic_block):
 
     def forecast(self, _: int, ninputs: int) -> list[int]:
         # Asking for input that has ended would end the block with its queue unreported.
-        return [int(self._needs[0] and not self._has_ended(0)), int(self._needs[1])][:ninputs]
+        return [int(self._needs[port] and not self._has_ended(port)) for port in range(ninputs)]
 
     def general_work(self, inputs: list[Any], outputs: list[Samples]) -> int:
         gate, out = self._gate, outputs[0]
         gate.input.load(inputs[0], self._input_tags(len(inputs[0])), self._is_last(0, inputs))
         readings = inputs[1].reshape(-1, self._width) if self._has_readings else ()
+        readings_end = self._has_readings and self._is_last(1, inputs)
         made = read = 0
         self._needs = (False, False)
         while True:
@@ -117,7 +119,7 @@ class transmit_gate(gr.basic_block):
             if read < len(readings):
                 levels = readings[read].tolist() if self._is_fresh(len(readings) - read) else None
                 read += 1
-            elif self._has_readings and not self._goes_on_blind(made):
+            elif self._has_readings and not self._goes_on_blind(made, readings_end):
                 break
             self._pending, tags = gate.tick(levels)
             for position, key, value in tags:
@@ -126,7 +128,7 @@ class transmit_gate(gr.basic_block):
         self.consume(0, gate.input.used)
         if self._has_readings:
             self.consume(1, read)
-        no_readings = self._has_readings and not len(readings) and self._is_last(1, inputs)
+        no_readings = readings_end and not len(readings)
         no_bursts = not self._continuous and gate.is_idle and gate.input.is_exhausted
         if made == 0 and (no_readings or no_bursts):
             self.stop()
@@ -152,9 +154,12 @@ class transmit_gate(gr.basic_block):
         self._freshness = self._freshness or Freshness()
         return self._freshness.is_fresh(waiting)
 
-    def _goes_on_blind(self, made: int) -> bool:
+    def _goes_on_blind(self, made: int, has_ended: bool) -> bool:
+        if has_ended:
+            self._gate.fade_out("stopped")
+            return self._gate.is_on_air
         if not self._real_time:
-            self._needs = (False, not self._has_ended(1))
+            self._needs = (False, True)
             return False
         self._freshness = self._freshness or Freshness()
         if self._freshness.is_overdue():

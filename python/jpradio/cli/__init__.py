@@ -26,6 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
     os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
+    if sys.stdout is None:
+        say("standard output is closed; to discard the results, send them to /dev/null")
+        return 2
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))
     except UsageError as error:

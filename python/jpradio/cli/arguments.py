@@ -36,7 +36,8 @@ def quantity(
     def parse(text: str) -> float:
         # A Japanese input method types full-width digits.
         match = _QUANTITY.fullmatch(unicodedata.normalize("NFKC", text).strip())
-        if not match or match[3].lower() not in ("", *units):
+        # A bare m could be meant as minutes, or as a mistyped M.
+        if not match or match[3].lower() not in ("", *units) or match.group(2, 3) == ("m", ""):
             raise argparse.ArgumentTypeError(f"{text!r} is not a number like {example}")
         value = float(Decimal(match[1]).scaleb(_PREFIXES[match[2]]))
         if not (least <= value <= most and math.isfinite(value)):

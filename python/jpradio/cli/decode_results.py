@@ -28,10 +28,10 @@ class Results:
         self._args, self._console = args, console
         self._filter = Filter(args)
         self._open_files(names)
+        self._inputs = len(names)
         self._writer = self._make_writer()
         self._stations = Stations()
         self._tuner = TunerCheck(args.ppm)
-        self._inputs = len(names)
         self._began_at = time.monotonic()
         self._duration_s = 0.0
         self._recordings = self._shown = self._hidden = self._found_here = self.failures = 0
@@ -59,7 +59,7 @@ class Results:
         columns = (
             frame_columns if args.frames else station_columns if args.stations else call_columns
         )
-        return TableWriter(write, columns)
+        return TableWriter(write, columns, names_files=self._inputs > 1)
 
     def take(self, event: Event) -> None:
         match event:
@@ -130,6 +130,7 @@ class Results:
         parts = {
             f"{found} in {where}{self._duration_s:.1f} s": True,
             f"{self._hidden} more left out by the filters": self._hidden,
+            f"a filter needs {self._filter.lacked}, which some lack": self._filter.lacked,
             plural(len(self._voice.names) if self._voice else 0, "voice file"): self._voice,
             f"{plural(self.failures, 'input')} failed": self.failures,
             "stopped early": self._console.stopped(),

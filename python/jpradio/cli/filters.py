@@ -3,8 +3,10 @@
 
 import argparse
 from datetime import datetime, timedelta, timezone
+from operator import attrgetter
 
 from .._types import Record
+from ..rules import SYSTEMS, channel_plan
 from . import arguments
 from .arguments import UsageError
 
@@ -43,15 +45,26 @@ class Filter:
     def __init__(self, args: argparse.Namespace) -> None:
         given = {key: getattr(args, key) for key in ("channel", "band", "csm")}
         self._wanted = {key: {n.upper() for n in names} for key, names in given.items() if names}
+        self.lacked: str | None = None  # What a record did not have that a filter asked about
         self._frequency_hz, self._start, self._end = args.frequency, args.start, args.end
         if args.frames and (self._wanted or self._frequency_hz):
             raise UsageError("frames have no channel or call sign; with --frames, filter by time")
         if any(not (len(csm) == 9 and csm.isdigit()) for csm in self._wanted.get("csm", ())):
             raise UsageError("--csm takes call signs of nine digits, such as 212345678")
+        for key, name_of in (("band", attrgetter("band")), ("channel", attrgetter("name"))):
+            plans = (channel_plan(system) for system in SYSTEMS if key in self._wanted)
+            known = {str(name_of(channel)).upper() for plan in plans for channel in plan}
+            if unknown := sorted(self._wanted.get(key, set()) - known):
+                raise UsageError(f"there is no {key} {unknown[0]}; see jpradio channels dcr")
         if type(self._start) is type(self._end) and self._start and self._start > self._end:
             raise UsageError("--start is after --end; swap them")
 
     def passes(self, record: Record) -> bool:
+        if datetime in map(type, (self._start, self._end)) and not record.get("utc"):
+            self.lacked = "a date and time"
+        by_place = self._frequency_hz or self._wanted.keys() - {"csm"}
+        if by_place and record["frequency_hz"] is None:
+            self.lacked = "a centre frequency"
         if any((record[key] or "").upper() not in names for key, names in self._wanted.items()):
             return False
         if self._frequency_hz and (

@@ -11,6 +11,7 @@ from ..measure.conformance import (
     Measurement,
     NoSignalError,
     Stream,
+    extent_hz,
     find_carrier,
     measure,
     measure_audio,
@@ -26,7 +27,6 @@ from ..reports.rule_tables import rules_lines
 from ..reports.writers import JsonWriter, TableWriter
 from ..rules import SYSTEMS, Channel
 from ..rules.channels import in_band
-from ..rules.tables import table_of
 from .arguments import UsageError
 from .console import Console, say
 from .inputs import add_input_arguments, input_options
@@ -45,9 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.report:
         check_output(args.report, files_of(args.file))
-    channel = selected_channel(args) if args.channel or args.frequency else None
-    if channel:
-        selected_rules(args, channel)
+    if args.channel or args.frequency:
+        selected_rules(args, selected_channel(args))
     try:
         recording, *others = open_recordings(args.file, input_options(args))
         if others:
@@ -55,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         for line in (describe(recording), *recording.warnings):
             say(f"{recording.name}: {line}")
         with _stream_of(recording, args.ppm) as stream:
-            result = _measure(args, stream, channel, recording.content == "audio")
+            result = _measure(args, stream, recording.content == "audio")
     except (InputError, NoSignalError) as error:
         raise InputError(f"{args.file}: {error}") from None
 
@@ -95,18 +94,15 @@ def _stream_of(recording: Recording, ppm: float) -> Iterator[Stream]:
         yield Stream(lambda: source.read(part), recording.rate, capture.center_hz, ppm, is_real)
 
 
-def _measure(
-    args: argparse.Namespace, stream: Stream, channel: Channel | None, is_audio: bool
-) -> Measurement:
-    if channel is None:
-        if stream.true_center_hz is None:
-            raise UsageError("the recording has no centre; give --center, --channel or --frequency")
-        plan = [each for each in in_band(args.system, args.band) if each.bonded == 1]
-        spacings = table_of(args.system).spacings_hz or [each.spacing_hz for each in plan]
-        spacing_hz, offset_hz = args.spacing or min(spacings), 0.0
-        if not is_audio:
-            offset_hz = find_carrier(stream, survey(stream, spacing_hz), spacing_hz, None)
-        channel = _channel_at(args, stream.true_center_hz + offset_hz)
+def _measure(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Measurement:
+    if args.channel and not args.band and stream.center_hz:
+        # A number that recurs across bands means the one that was recorded.
+        named = [each for each in in_band(args.system, None) if each.name == args.channel.upper()]
+        center_hz = stream.center_hz
+        named.sort(key=lambda each: abs(each.frequency_hz - center_hz))
+        args.band = named[0].band if named else None
+    named_channel = selected_channel(args) if args.channel or args.frequency else None
+    channel = named_channel or _strongest_channel(args, stream, is_audio)
     rules = selected_rules(args, channel)
     if is_audio:
         return measure_audio(stream, rules)
@@ -117,17 +113,32 @@ def _measure(
     return result if narrow == rules else measure(stream, narrow)
 
 
-def _channel_at(args: argparse.Namespace, carrier_hz: float) -> Channel:
-    plan = [
-        each for each in in_band(args.system, args.band) if args.spacing in (None, each.spacing_hz)
-    ]
+def _strongest_channel(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Channel:
+    """Of the widths that the strongest signal fits, the narrowest with a channel right there."""
+    if stream.true_center_hz is None:
+        raise UsageError("the recording has no centre; give --center, --channel or --frequency")
+    plan = [c for c in in_band(args.system, args.band) if args.spacing in (None, c.spacing_hz)]
     if not plan:
         raise UsageError(f"{args.system} has no such channels to go by; give --frequency")
-    near = min(plan, key=lambda each: (abs(each.frequency_hz - carrier_hz), each.spacing_hz))
-    if abs(near.frequency_hz - carrier_hz) > near.spacing_hz:
+    spacings = sorted({each.spacing_hz for each in plan})
+    carrier_hz, width_hz = stream.true_center_hz, 0.0
+    if not is_audio:
+        spectrum = survey(stream, spacings[0])
+        peak_hz = find_carrier(stream, spectrum, spacings[0], None)
+        low_hz, high_hz = extent_hz(spectrum, peak_hz, spacings[-1])
+        carrier_hz, width_hz = carrier_hz + (low_hz + high_hz) / 2, high_hz - low_hz
+
+    def distance_hz(channel: Channel) -> float:
+        return abs(channel.frequency_hz - carrier_hz)
+
+    fitting = [each for each in spacings if each >= width_hz] or spacings[-1:]
+    nearest = [min((c for c in plan if c.spacing_hz == each), key=distance_hz) for each in fitting]
+    nearest = [each for each in nearest if distance_hz(each) <= each.spacing_hz]
+    if not nearest:
         raise NoSignalError(
             f"its strongest signal, at {carrier_hz / 1e6:.4f} MHz, is on no {args.system} channel; "
             "check --system and --center"
         )
-    say(f"taking the strongest signal for channel {near.name}; --channel chooses another")
-    return near
+    chosen = next((each for each in nearest if distance_hz(each) < spacings[0] / 6), nearest[0])
+    say(f"taking the strongest signal for channel {chosen.name}; --channel chooses another")
+    return chosen

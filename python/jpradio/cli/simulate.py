@@ -35,7 +35,7 @@ def _sweep(text: str) -> list[float]:
 
 
 def _interferer(text: str) -> Interferer:
-    kind, *numbers = text.lower().split(":")
+    kind, *numbers = text.split(":")
     if kind not in _KINDS or len(numbers) != 2:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not like 4fsk:6.25k:40 (kind, offset, dB above the wanted signal); "

@@ -64,6 +64,6 @@ class SoftFrame:
 
 
 def _decode(code: _native.BlockCode, soft: Floats) -> Bits | None:
-    info, crc_ok, evidence_bits = code.decode(soft)
+    word = code.decode(soft)
     # With no evidence, the CRC passed by luck on bits that were never coded.
-    return info if crc_ok and evidence_bits > 0 else None
+    return word.info if word.crc_ok and word.evidence_bits > 0 else None

@@ -9,13 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Floats, Samples
+from .spectrum import sliding_sums
 from .timing import Span
 
 _CELL_S = 0.00025
 # Anything shorter is a dip or a click.
 _LEAST_GAP_S = 0.0015
-_LEAST_BURST_S = 0.001
+_LEAST_BURST_S = 0.002
 _ON_BELOW_PEAK = 0.01
+_CLICK_CELLS = 8
+_FAINT_BELOW_PEAK, _FAINT_CELLS = 1e-4, 200
 _ON_ABOVE_NOISE = 8.0
 _LEAST_CONTRAST = 20.0
 _PLOT_POINTS = 1500
@@ -27,6 +30,7 @@ class Activity:
     duration_s: float
     peak: float
     spans: list[Span]
+    has_weaker: bool  # Whether there are also bursts too far below the peak to be timed
     is_clear: bool  # Whether the signal stands far enough above the noise to be timed
     # For a plot: the lowest and highest power in equal steps of time.
     lowest: Floats
@@ -45,18 +49,21 @@ def find_bursts(channel: Iterable[Samples], rate: float, noise_power: float) -> 
         cells, peak = 0, 0.0
         for power in _smoothed(_cells(channel, cell)):
             spool.write(power.astype(np.float32).tobytes())
-            cells, peak = cells + len(power), max(peak, float(power.max(initial=0)))
+            cells, peak = cells + len(power), max(peak, _sustained_peak(power))
         threshold = min(max(peak * _ON_BELOW_PEAK, noise_power * _ON_ABOVE_NOISE), peak / 4)
 
         spool.seek(0)
         step = max(1, math.ceil(cells / _PLOT_POINTS))
         lowest, highest = np.full((2, math.ceil(cells / step)), [[np.inf], [0]])
         edges, was_on = [np.zeros(0, int)], False
+        faint, has_weaker = max(peak * _FAINT_BELOW_PEAK, 30 * noise_power), False
         for first in range(0, cells, _CHUNK_CELLS):
             power = np.frombuffer(spool.read(4 * _CHUNK_CELLS), np.float32)
             is_on = power > threshold
             edges.append(first + np.flatnonzero(np.diff(is_on, prepend=was_on)))
             was_on = bool(is_on[-1])
+            in_between = sliding_sums((~is_on & (power > faint)).astype(float), _FAINT_CELLS)
+            has_weaker = has_weaker or bool(np.any(in_between == _FAINT_CELLS))
             starts = np.unique(np.r_[0, np.arange(-first % step, len(power), step)])
             points = (first + starts) // step
             lowest[points] = np.minimum(lowest[points], np.minimum.reduceat(power, starts))
@@ -65,7 +72,14 @@ def find_bursts(channel: Iterable[Samples], rate: float, noise_power: float) -> 
     is_clear = peak > _LEAST_CONTRAST * noise_power
     times = np.concatenate([*edges, [cells] * was_on]) * cell_s
     spans = _tidy(times.reshape(-1, 2), cells * cell_s) if is_clear else [(0.0, cells * cell_s)]
-    return Activity(cells * cell_s, peak, spans, is_clear, lowest, highest)
+    return Activity(cells * cell_s, peak, spans, has_weaker, is_clear, lowest, highest)
+
+
+def _sustained_peak(power: Floats) -> float:
+    """The highest power that lasts longer than a click."""
+    if len(power) < _CLICK_CELLS:
+        return 0.0
+    return float(np.lib.stride_tricks.sliding_window_view(power, _CLICK_CELLS).min(axis=1).max())
 
 
 def _cells(channel: Iterable[Samples], cell: int) -> Iterator[Floats]:
@@ -96,9 +110,9 @@ def _tidy(raw: Floats, duration_s: float) -> list[Span]:
     # The smoothing has widened each burst by about a cell at each end.
     starts = np.where(starts > 0, starts + _CELL_S, 0)
     ends = np.where(ends < duration_s, ends - _CELL_S, duration_s)
-    return [
-        (float(a), float(b)) for a, b in zip(starts, ends, strict=True) if b - a >= _LEAST_BURST_S
-    ]
+    # Beside real bursts, a strong click rings for a few milliseconds in the channel's filter.
+    least_s = np.clip((ends - starts).max() / 20, _LEAST_BURST_S, 4 * _LEAST_BURST_S)
+    return [(float(a), float(b)) for a, b in zip(starts, ends, strict=True) if b - a >= least_s]
 
 
 def pieces(

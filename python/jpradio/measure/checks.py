@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One measured quantity and its verdict."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from .._types import Record
@@ -45,14 +45,12 @@ class Check:
         }
 
 
-def within(
-    name: str, value: float, nominal: float, share: float, unit: str, doubt: float, note: str
-) -> Check:
-    """A value that must be within `share` of its nominal, and is known to +-`doubt`."""
-    error, allowed = value - nominal, share * nominal
+def within(check: Check, nominal: float, share: float, doubt: float, note: str) -> Check:
+    """Judges a value that must be within `share` of its nominal, and is known to +-`doubt`."""
+    error, allowed = (check.value or 0) - nominal, share * nominal
     passed = None if abs(abs(error) - allowed) < doubt else abs(error) <= allowed
     if passed is None:
-        note = f"too short or too noisy to tell: it is known only to {doubt:.2g} {unit}; {note}"
+        note = f"too short or too noisy to tell: known only to {doubt:.2g} {check.unit}; {note}"
     if error < 0:
-        return Check(name, value, nominal - allowed, unit, passed, note, "min")
-    return Check(name, value, nominal + allowed, unit, passed, note)
+        return replace(check, limit=nominal - allowed, passed=passed, note=note, bound="min")
+    return replace(check, limit=nominal + allowed, passed=passed, note=note)

@@ -106,6 +106,16 @@ def find_carrier(
     return float(hz[is_peak][np.argmin(np.abs(hz[is_peak] - expected_hz))])
 
 
+def extent_hz(spectrum: Spectrum, peak_hz: float, reach_hz: float) -> tuple[float, float]:
+    """Roughly where the signal about a peak ends: 20 dB below it, or at the noise."""
+    band = spectrum.band(peak_hz - reach_hz, peak_hz + reach_hz)
+    power, hz = spectrum.power[band], spectrum.hz[band]
+    peak = power[np.abs(hz - peak_hz) < reach_hz / 2].max()
+    least = min(max(peak / 100, 3 * np.percentile(power, 10)), peak / 2)
+    strong = hz[(power >= least) & (np.abs(hz - peak_hz) < reach_hz * 0.55)]
+    return float(strong.min()), float(strong.max())
+
+
 def measure(stream: Stream, rules: Rules) -> Measurement:
     spacing_hz, center_hz = rules.channel.spacing_hz, stream.true_center_hz
     overview = survey(stream, spacing_hz)
@@ -123,8 +133,13 @@ def measure(stream: Stream, rules: Rules) -> Measurement:
     signal, noise = _spectra(stream, spacing_hz, inside, activity)
     if signal is None:
         raise NoSignalError("its bursts are too short to measure")
-    if noise is None or noise.seconds < 20 / signal.bin_hz / _BINS_A_CHANNEL:
-        floor = _floor(signal, stream, carrier_hz, spacing_hz)
+    floor = _floor(signal, stream, carrier_hz, spacing_hz)
+    # Silence that is noisier than the bursts holds clicks, or had the gain turned up.
+    if (
+        noise is None
+        or noise.seconds < 20 / signal.bin_hz / _BINS_A_CHANNEL
+        or _floor(noise, stream, carrier_hz, spacing_hz) > 1.5 * floor
+    ):
         noise = replace(signal, power=np.full(len(signal.power), floor))
 
     for _ in range(3):
@@ -138,7 +153,7 @@ def measure(stream: Stream, rules: Rules) -> Measurement:
 
     scene = Scene(rules, signal, noise, carrier_hz, stream.usable_hz, center_hz)
     checks = [
-        _frequency_error(scene),
+        _frequency_error(scene, is_rough=analysis.carrier_hz is None),
         emissions.obw(scene),
         emissions.leakage(scene),
         emissions.band_edge(scene),
@@ -220,14 +235,21 @@ def _some_bursts(channel: Iterable[Samples], rate: float, spans: list[Span]) -> 
     return [np.concatenate([samples for _, samples in group]) for _, group in groups]
 
 
-def _frequency_error(scene: Scene) -> Check:
+def _frequency_error(scene: Scene, is_rough: bool) -> Check:
+    """`is_rough` says that the carrier is only the spectrum's centroid, which follows the data."""
     rules, nominal_hz = scene.rules, scene.rules.channel.frequency_hz
     limit_hz = rules.tolerance_ppm and rules.tolerance_ppm * 1e-6 * nominal_hz
     check = Check("frequency_error", None, limit_hz, "Hz", None, bound="size")
     if scene.center_hz is None:
         return replace(check, note="the recording has no centre frequency; give --center")
     error_hz = scene.center_hz + scene.carrier_hz - nominal_hz
-    note = f"{error_hz / nominal_hz * 1e6:+.2f} ppm, which includes the recorder's own error"
+    low_hz, high_hz = emissions.occupied_edges_hz(scene)
+    middle_hz = scene.center_hz + (low_hz + high_hz) / 2 - nominal_hz
+    if is_rough and limit_hz and abs(middle_hz) <= limit_hz < abs(error_hz):
+        note = "the modulation is lopsided and hides the carrier; measure it unmodulated"
+        return replace(check, value=middle_hz, note=note)
+    ppm = round(error_hz / nominal_hz * 1e6, 2) + 0.0
+    note = f"{ppm:+.2f} ppm, which includes the recorder's own error"
     if limit_hz is None:
         return replace(check, value=error_hz, note=f"{NO_LIMIT}; {note}")
     return replace(check, value=error_hz, passed=math.fabs(error_hz) <= limit_hz, note=note)

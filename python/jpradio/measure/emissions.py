@@ -13,6 +13,7 @@ from .spectrum import Spectrum, sliding_sums
 NO_LIMIT = "the rules give no limit"
 _TOO_NARROW = "the recording is too narrow to hold this band; record at a higher rate"
 _HIDDEN = "the recording's noise floor hides the limit; record with more signal"
+_AT_DC = "the line at the recording's centre may be the recorder's own; tune it elsewhere"
 # A reading counts as the transmitter's when it is this many times the noise.
 _ABOVE_NOISE = 1.5
 _LEAST_SPECTRUM_S = 0.01
@@ -46,9 +47,10 @@ class Scene:
         return 10 * math.log10(self.carrier_power / max(power, 1e-20 * self.carrier_power))
 
 
-def occupied_edges_hz(scene: Scene, less_noise: bool = True) -> tuple[float, float]:
-    spectrum = scene.signal.less(scene.noise) if less_noise else scene.signal
-    return spectrum.occupied_hz(*_obw_span_hz(scene))
+def occupied_edges_hz(scene: Scene) -> tuple[float, float]:
+    span_hz = _obw_span_hz(scene)
+    is_buried = scene.noise.within(*span_hz) > 0.9 * scene.signal.within(*span_hz)
+    return (scene.signal if is_buried else scene.signal.less(scene.noise)).occupied_hz(*span_hz)
 
 
 def _obw_span_hz(scene: Scene) -> tuple[float, float]:
@@ -84,6 +86,10 @@ def _emission(scene: Scene, name: str, power: float, noise: float, limit_db: flo
     return replace(check, passed=False) if is_clear else replace(check, note=_HIDDEN)
 
 
+def _dc_span_hz(scene: Scene) -> tuple[float, float]:
+    return -10 * scene.signal.bin_hz, 10 * scene.signal.bin_hz
+
+
 def _band(scene: Scene, name: str, middle_hz: float, half_hz: float, limit_db: float) -> Check:
     """What was recorded of a band may show a failure, but only all of it can show a pass."""
     low_hz = max(middle_hz - half_hz, scene.usable_hz[0])
@@ -91,6 +97,10 @@ def _band(scene: Scene, name: str, middle_hz: float, half_hz: float, limit_db: f
     if low_hz < high_hz:
         powers = (each.within(low_hz, high_hz) for each in (scene.signal, scene.noise))
         check = _emission(scene, name, next(powers), next(powers), limit_db)
+        spike = scene.signal.within(*_dc_span_hz(scene)) * (low_hz < 0 < high_hz)
+        rest_db = scene.below_carrier_db(scene.signal.within(low_hz, high_hz) - spike)
+        if not check.passed and rest_db >= limit_db:
+            return replace(check, passed=None, note=_AT_DC)
         if check.passed is False or scene.holds(middle_hz - half_hz, middle_hz + half_hz):
             return check
     return Check(name, None, limit_db, "dB", None, _TOO_NARROW, "min")
@@ -183,8 +193,8 @@ def _strongest(
     where = f"{(peak_hz - scene.carrier_hz) / 1e3:+.1f} kHz from the carrier"
     if not is_clear.any():
         return _placed(check, "within the recorded span only")
-    if abs(peak_hz) < 10 * scene.signal.bin_hz and check.passed is False:
-        return replace(check, passed=None, note=f"{where} is the recorder's centre: retune it")
+    if abs(peak_hz) < _dc_span_hz(scene)[1] and check.passed is False:
+        return replace(check, passed=None, note=_AT_DC)
     if abs(peak_hz + scene.carrier_hz) < scene.width_hz / 2:
         where += ", where the recorder's own image would be"
     return _placed(check, f"{where}; within the recorded span only")

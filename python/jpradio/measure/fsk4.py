@@ -14,11 +14,10 @@ from scipy import fft, ndimage
 from .._types import Floats, Samples
 from ..rules import Rules
 from .checks import Check, within
+from .emissions import NO_LIMIT
 from .modulations import Analysis
 
 _SYMBOL_RATE = 2400.0
-_OUTER_HZ = 945.0
-_RATE_TOLERANCE = 5e-6
 # The sources give no tolerance for the deviation. This one is ours.
 _DEVIATION_TOLERANCE = 0.1
 _EDGE_SYMBOLS = 14
@@ -39,17 +38,19 @@ class _Fit:
 
 
 def analyse(bursts: Sequence[Samples], rate: float, rules: Rules) -> Analysis:
-    # Wider channels carry the same waveform, faster.
-    scale = rules.channel.spacing_hz / 6250
-    symbol_rate, outer_hz = _SYMBOL_RATE * scale, _OUTER_HZ * scale
     is_audio = not all(map(np.iscomplexobj, bursts))
-    fits = [
-        fit
-        for burst in bursts
-        if len(burst) > (_LEAST_SYMBOLS + 2 * _EDGE_SYMBOLS) * rate / symbol_rate
-        and (fit := _fit(_frequency(burst, rate, symbol_rate), rate, symbol_rate))
-        and (is_audio or fit.unit > outer_hz / 30)
-    ]
+    # A wider channel may carry any multiple of the usual rate that fits.
+    for scale in range(max(rules.channel.spacing_hz // 6250, 1), 0, -1)[:8]:
+        symbol_rate = _SYMBOL_RATE * scale
+        fits = [
+            fit
+            for burst in bursts
+            if len(burst) > (_LEAST_SYMBOLS + 2 * _EDGE_SYMBOLS) * rate / symbol_rate
+            and (fit := _fit(_frequency(burst, rate, symbol_rate), rate, symbol_rate))
+            and (is_audio or fit.unit > symbol_rate / 80)
+        ]
+        if fits:
+            break
     if not fits:
         note = "no four levels are seen: it is unmodulated, not 4FSK, too noisy or too short"
         units = (("deviation", "Hz"), ("symbol_rate", "symbol/s"))
@@ -57,20 +58,22 @@ def analyse(bursts: Sequence[Samples], rate: float, rules: Rules) -> Analysis:
 
     unit, unit_doubt = _combine([(fit.unit, fit.unit_doubt) for fit in fits])
     found_rate, rate_doubt = _combine([(fit.symbol_rate, fit.rate_doubt) for fit in fits])
-    note = f"{(found_rate / symbol_rate - 1) * 1e6:+.1f} ppm, with the recorder's own clock error"
-    clock = within(
-        "symbol_rate", found_rate, symbol_rate, _RATE_TOLERANCE, "symbol/s", 2 * rate_doubt, note
-    )
+    ppm = round((found_rate / symbol_rate - 1) * 1e6, 1) + 0.0
+    note = f"{ppm:+.1f} ppm, with the recorder's own clock error"
+    clock = Check("symbol_rate", found_rate, None, "symbol/s", None, f"{NO_LIMIT}; {note}")
+    if rules.symbol_rate_ppm:
+        clock = within(clock, symbol_rate, rules.symbol_rate_ppm * 1e-6, 2 * rate_doubt, note)
     eye = np.concatenate([(fit.eye - fit.center) for fit in fits])[:_EYE_TRACES]
+    outer_hz = rules.fsk4_deviation_hz
     if is_audio:
         deviation = Check("deviation", None, None, "Hz", None, "audio has no scale in Hz")
-        return Analysis([deviation, clock], picture=eye * outer_hz / (3 * unit))
-    note = f"outer symbols; nominal {outer_hz:g} Hz, and the tolerance of 10 % is assumed"
-    deviation = within(
-        "deviation", 3 * unit, outer_hz, _DEVIATION_TOLERANCE, "Hz", 6 * unit_doubt, note
-    )
+        return Analysis([deviation, clock], picture=eye * (outer_hz or 3) / (3 * unit))
+    deviation = Check("deviation", 3 * unit, None, "Hz", None, f"outer symbols; {NO_LIMIT}")
+    if outer_hz:
+        note = f"outer symbols; nominal {outer_hz:g} Hz, and the tolerance of 10 % is assumed"
+        deviation = within(deviation, outer_hz, _DEVIATION_TOLERANCE, 6 * unit_doubt, note)
     center_hz, _ = _combine([(fit.center, fit.unit_doubt) for fit in fits])
-    levels_hz = [outer_hz * level / 3 for level in (-3, -1, 1, 3)]
+    levels_hz = [outer_hz * level / 3 for level in (-3, -1, 1, 3)] if outer_hz else []
     return Analysis([deviation, clock], center_hz, "eye", eye, levels_hz)
 
 
@@ -95,11 +98,11 @@ def _frequency(burst: Samples, rate: float, symbol_rate: float) -> Floats:
 
 
 def _line(values: Floats, rate: float, near_hz: float) -> tuple[float, complex]:
-    """The frequency and complex amplitude of the strongest line within 2 % of `near_hz`."""
+    """The frequency and complex amplitude of the strongest line within 6 % of `near_hz`."""
     size = fft.next_fast_len(8 * len(values), real=True)
     spectrum = fft.rfft(values - values.mean(), size)
-    first = round(0.98 * near_hz / rate * size)
-    peak = first + int(np.argmax(np.abs(spectrum[first : round(1.02 * near_hz / rate * size) + 1])))
+    first = round(0.94 * near_hz / rate * size)
+    peak = first + int(np.argmax(np.abs(spectrum[first : round(1.06 * near_hz / rate * size) + 1])))
     return peak * rate / size, complex(2 * spectrum[peak] / len(values))
 
 

@@ -12,7 +12,7 @@ from ..rules import Rules
 from .checks import Check
 
 # Each is a module of this package with analyse().
-_ANALYSERS = {"4fsk": "fsk4"}
+_ANALYSERS = {"4fsk": "fsk4", "pi4qpsk": "pi4qpsk", "rzssb": "rzssb"}
 
 
 @dataclass

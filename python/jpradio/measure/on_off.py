@@ -34,10 +34,8 @@ def time_checks(activity: Activity, timer: Timer | None) -> list[Check]:
         on = replace(on, passed=False)
     elif timer.kind == "budget" and timing.span_s > (timer.span_s or 0) + _RESOLUTION_S:
         on = replace(on, value=timing.span_s, limit=timer.span_s, passed=False)
-    elif not any(map(activity.is_whole, spans)):
-        on = replace(
-            on, note="the recording is too short: it does not hold a burst's start and end"
-        )
+    elif not activity.is_whole(max(spans, key=lambda span: span[1] - span[0])):
+        on = replace(on, note="the recording is too short: it cuts the longest burst")
     elif timer.kind == "duty" and activity.duration_s < (timer.span_s or 0):
         on = replace(on, note=f"the recording is too short to show {timer.span_s:g} s")
     else:
@@ -51,4 +49,9 @@ def time_checks(activity: Activity, timer: Timer | None) -> list[Check]:
         off = replace(off, note="the recording is too short: it holds only one burst")
     else:
         off = replace(off, value=gap_s, limit=None, note="no rest was due within the recording")
+    if activity.has_weaker:
+        note = "there are also bursts over 20 dB weaker, which were not timed"
+        return [
+            replace(each, passed=None, note=note) if each.passed else each for each in (on, off)
+        ]
     return [on, off]

@@ -64,6 +64,11 @@ def _merge(
         origins["centre"] = _NAME if center_hz is None else "--center"
         for capture in captures:
             capture.center_hz = (facts.center_hz if center_hz is None else center_hz) or None
+    for key in (key for key in facts.doubts if origins.get(key) == _NAME):
+        option = "--rate" if key == "rate" else "--center"
+        recording.warnings.append(
+            f"its name has more than one {key}; if this is wrong, give {option}"
+        )
     header_wins = not (facts.overrules_header_time and origins.get("time") == "the auxi chunk")
     if captures and facts.utc and not (captures[0].utc and header_wins):
         captures[0].utc = facts.utc

@@ -2,7 +2,7 @@
 """What SDR programs put in their file names. Users add to them, so names are searched."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timezone
 from pathlib import PurePath
 
@@ -14,7 +14,10 @@ _PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 _LEAST_CENTER_HZ = 21e6
 
 _GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(\d{1,12})(?:_(\d{1,9})_fc)?")
-_NUMBER = re.compile(r"(?<![a-z\d])(?<!\d\.)(\d{1,12}(?:\.\d{1,9})?)([kmg]?)(hz|sps)?(?![a-z\d])")
+# Some locales write a decimal comma. With no unit, a small m is metres and not megahertz.
+_NUMBER = re.compile(
+    r"(?<![a-z\d])(?<!\d[.,])(\d{1,12}(?:[.,]\d{1,9})?)([kmg]?)(hz|sps)?(?![a-z\d])", re.I | re.A
+)
 
 _Y, _MO, _D = r"(?P<year>\d{4})", r"(?P<month>\d\d)", r"(?P<day>\d\d)"
 _H, _MI, _S = r"(?P<hour>\d\d)", r"(?P<minute>\d\d)", r"(?P<second>\d\d)"
@@ -36,6 +39,7 @@ class NameFacts:
     rate: float | None = None
     center_hz: float | None = None
     utc: datetime | None = None
+    doubts: list[str] = field(default_factory=list)  # What the name gives more than one of
     time_is_local: bool = False
     # SDRangel's name is UTC where the header that it writes is local time.
     overrules_header_time: bool = False
@@ -44,22 +48,34 @@ class NameFacts:
 def read_name(name: str) -> NameFacts:
     path = PurePath(name.lower())
     facts = NameFacts(sample_type(path.suffix[1:]))
-    for number, prefix, unit in _NUMBER.findall(path.name):
-        value = round(float(number) * _PREFIXES[prefix], 3)
-        # With no unit, rtl_433's rule holds: k is the rate and M the frequency.
-        if unit == "sps" or ((prefix, unit) == ("k", "") and value < _LEAST_CENTER_HZ):
-            facts.rate = value
-        elif (unit or prefix) and value >= _LEAST_CENTER_HZ:
-            facts.center_hz = value
+    _read_numbers(PurePath(name).name, facts)
     if re.search(r"\dsps_\d+hz", path.name) and path.suffix in (".s8", ".s16", ".f32"):
         facts.sample_type = sample_type("c" + path.suffix[1:])  # SatDump
     if gqrx := _GQRX.search(path.name):
-        facts.center_hz = float(gqrx[1])
+        facts.center_hz, facts.doubts = float(gqrx[1]), []
         if gqrx[2]:
             facts.rate = float(gqrx[2])
             facts.sample_type = facts.sample_type or sample_type("cf32")
     _read_time(path.name, facts)
     return facts
+
+
+def _read_numbers(name: str, facts: NameFacts) -> None:
+    """A figure with its unit counts before one without, and then the first before a later."""
+    rates, centres = [], []
+    for number, prefix, unit in sorted(_NUMBER.findall(name), key=lambda match: not match[2]):
+        value = round(float(number.replace(",", ".")) * _PREFIXES[prefix.lower()], 3)
+        # With no unit, rtl_433's rule holds: k is the rate and M the frequency.
+        if unit.lower() == "sps" or (
+            not unit and prefix.lower() == "k" and 8e3 <= value < _LEAST_CENTER_HZ
+        ):
+            rates.append(value)
+        elif (unit or prefix in ("k", "M", "G")) and value >= _LEAST_CENTER_HZ:
+            centres.append(value)
+    facts.rate, facts.center_hz = next(iter(rates), None), next(iter(centres), None)
+    facts.doubts = [
+        key for key, found in (("rate", rates), ("centre", centres)) if len(set(found)) > 1
+    ]
 
 
 def _read_time(name: str, facts: NameFacts) -> None:

@@ -25,10 +25,13 @@ _TIME = re.compile(
 def parse_meta(raw: bytes) -> dict[str, Any]:
     if len(raw) > MAX_META_BYTES:
         raise InputError("its SigMF metadata is over 16 MiB; remove the annotations")
-    encoding = json.detect_encoding(raw)
     try:
-        # Only descriptions can hold text in a legacy code page, and we do not need them.
-        meta = json.loads(raw.decode(encoding, errors="replace").rstrip("\0\x1a"))
+        text = raw.decode(json.detect_encoding(raw))
+    except UnicodeDecodeError:
+        # Japanese Windows. A wrong guess can spoil only descriptions, which we do not need.
+        text = raw.decode("cp932", errors="replace")
+    try:
+        meta = json.loads(text.rstrip("\0\x1a"))
         too_deep = _depth(meta) > _MAX_DEPTH
     except RecursionError:
         too_deep = True

@@ -29,6 +29,7 @@ def call_columns(record: Record) -> list[Column]:
         *_when(record),
         column("Length s", 6, "duration_s", ".2f"),
         *where,
+        column("Mode", 7, "modulation"),
         column("Call sign", 9, "csm"),
         column("Class", 10, "station_class"),
         column("User", 3, "user_code", "d"),

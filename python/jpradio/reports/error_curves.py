@@ -60,7 +60,8 @@ def save_curves(
         # A logarithmic axis has no place for zero, so the line breaks there.
         shown = np.array([value or math.nan for value in values])
         bars = np.abs([shown - lows, highs - shown])
-        axes.errorbar(x, shown, bars, fmt="o-", color=colour, capsize=3, label=label)
+        if any(values):
+            axes.errorbar(x, shown, bars, fmt="o-", color=colour, capsize=3, label=label)
         if clean := [i for i, value in enumerate(values) if not value]:
             axes.plot(
                 [x[i] for i in clean],

@@ -8,7 +8,6 @@ from html import escape
 from ..measure.conformance import Measurement
 from .check_table import check_columns, tally
 from .measure_plots import figures
-from .plot_style import use_japanese_fonts
 from .rule_tables import rules_lines
 from .text import printable
 
@@ -51,7 +50,6 @@ def _table(measurement: Measurement) -> str:
 
 
 def measure_page(measurement: Measurement, name: str, description: str) -> str:
-    use_japanese_fonts()
     pictures = []
     for title, caption, figure in figures(measurement):
         figure.savefig(png := io.BytesIO(), format="png", dpi=140)

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Calls summed up by call sign."""
 
+from pathlib import PurePath
+
 from .._types import Record
 from .writers import Column, column
 
@@ -44,9 +46,14 @@ class Stations:
 def _heard(end: str) -> Column:
     def show(station: Record) -> str:
         utc = station[f"{end}_utc"]
-        return f"{utc[:10]} {utc[11:19]} UTC" if utc else f"{station[f'{end}_time_s']:.2f} s"
+        if utc:
+            return f"{utc[:10]} {utc[11:19]} UTC"
+        name = PurePath(station[f"{end}_file"]).name
+        return (
+            f"{station[f'{end}_time_s']:.2f} s in {name if len(name) < 21 else name[:17] + '...'}"
+        )
 
-    return Column(f"{end.capitalize()} heard", 23, show, align_left=True)
+    return Column(f"{end.capitalize()} heard", 32, show, align_left=True)
 
 
 def station_columns(_: Record) -> list[Column]:

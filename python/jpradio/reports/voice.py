@@ -2,12 +2,22 @@
 """Each clear call's voice, as a file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import IO
 
 from ..frames.ambe import amb_file
+from ..frames.dcr_rzssb import AUDIO_RATE
 from ..recordings.output import OutputError, check_output, whole_file
+from ..recordings.speech import write_speech
 from ..systems.decoder import Found
+
+# Pi/4-QPSK defines no vocoder, so its voice is saved as the bits that were sent.
+_FORMATS: dict[str, tuple[str, Callable[[IO[bytes], bytes], object]]] = {
+    "4fsk": (".amb", lambda stream, voice: stream.write(amb_file(voice))),
+    "pi4qpsk": (".bits", lambda stream, voice: stream.write(voice)),
+    "rzssb": (".wav", lambda stream, voice: write_speech(stream, voice, AUDIO_RATE)),
+}
 
 
 class VoiceFolder:
@@ -25,8 +35,9 @@ class VoiceFolder:
         call = found.record
         if not found.voice or call["privacy"]:
             return
-        if call["system"] == "dcr" and call["privacy"] is None:
+        if call["modulation"] == "4fsk" and call["privacy"] is None:
             return
+        suffix, write = _FORMATS[call["modulation"]]
         source = "stdin" if call["file"] == "-" else Path(call["file"]).stem[:60]
         parts = (source, f"{call['time_s']:09.3f}s", call["channel"] and f"ch{call['channel']}")
         stem = "_".join(filter(None, (*parts, call["csm"] or "unknown")))
@@ -35,8 +46,8 @@ class VoiceFolder:
         while name in self.names:
             copies += 1
             name = f"{stem}_{copies}"
-        path = self._folder / f"{name}.amb"
+        path = self._folder / (name + suffix)
         check_output(path, self._inputs)
         with whole_file(path) as stream:
-            stream.write(amb_file(found.voice))
+            write(stream, found.voice)
         self.names.add(name)

@@ -12,6 +12,7 @@ from .._types import Floats, Record, Samples
 from ..recordings import Recording
 from ..recordings.output import whole_file
 from .placement import HALF_WIDTH_HZ, label, place
+from .plot_style import drawable
 from .text import plural, printable
 
 _MAX_COLUMNS = 1600
@@ -67,9 +68,7 @@ class Waterfall:
             return
         from matplotlib.figure import Figure
 
-        from .plot_style import use_japanese_fonts
-
-        use_japanese_fonts()
+        name = drawable(os.path.basename(recording.name))
         centres = {capture.center_hz for capture in recording.captures}
         center_hz = centres.pop() if len(centres) == 1 and recording.content == "iq" else None
         unit_hz = 1e6 if center_hz else 1e3
@@ -100,7 +99,6 @@ class Waterfall:
                 else (offset_hz - HALF_WIDTH_HZ, offset_hz + HALF_WIDTH_HZ)
             )
             self._draw_call(axes, call, duration_s, to_axis(edges[0]), to_axis(edges[1]))
-        name = printable(os.path.basename(recording.name))
         axes.set_title(f"{name}: {plural(len(self._calls), 'call')}", parse_math=False)
         axes.set_xlabel("Time (s)")
         axes.set_ylabel("Frequency (MHz)" if center_hz else "Offset (kHz)")

@@ -79,7 +79,10 @@ def column(title: str, width: int, key: str, layout: str = "", scale: float = 1)
 class TableWriter:
     """Fixed columns, so that each row can be printed as soon as it is known."""
 
-    def __init__(self, write: Write, columns: Callable[[Record], Sequence[Column]]) -> None:
+    def __init__(
+        self, write: Write, columns: Callable[[Record], Sequence[Column]], names_files: bool = False
+    ) -> None:
+        self._names_files = names_files
         self._write = write
         self._choose_columns = columns
         self._heading: object = None
@@ -88,6 +91,8 @@ class TableWriter:
         columns = self._choose_columns(record)
         heading = (record.get("file"), [each.title for each in columns])
         if heading != self._heading:
+            if record.get("file") and (self._names_files or self._heading):
+                self._write("\n" * bool(self._heading) + printable(record["file"]) + "\n")
             self._heading = heading
             self._row(columns, [each.title for each in columns])
         self._row(columns, [each.show(record) for each in columns])

@@ -6,4 +6,4 @@ runs:
   - {band: "146", name: "{n}", first: 10, count: 9, hz: [146934375, 146984375]}
 limits_of: tracker
 limits:
-  - {max_power_w: 0.5}
+  - {max_power_w: 0.5, fsk4_deviation_hz: 945}

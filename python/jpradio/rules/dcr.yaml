@@ -20,6 +20,7 @@ limits:
     leakage: {offset_hz: 6250, half_width_hz: 2000, min_db: 45}
     timer: {kind: continuous, max_on_s: 300, min_off_s: 60}
   - {when: {band: dcr351}, carrier_sense_dbm: -96}
+  - {when: {modulation: [null, 4fsk]}, fsk4_deviation_hz: 945, symbol_rate_ppm: 5}
   - {when: {use: air}, max_power_w: 1}
   - {when: {use: data}, data_only: true}
   - when: {modulation: pi4qpsk}

@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 from .limits import Rules
 from .sensing import Listener
-from .tables import RuleError
-from .timers import make_clock, ticks_to_cover, ticks_within
+from .tables import RuleError, table_of
+from .timers import Clock, make_clock, ticks_to_cover, ticks_within
 
 TICKS_A_SECOND = 1000
 # A stream that could last only less than this is not worth starting.
@@ -97,7 +97,9 @@ class Gate:
 
     def offer(self, burst: Burst) -> None:
         burst.not_before = max(burst.not_before, self.now)
-        if burst.ticks and burst.ticks > self._clock.longest:
+        if burst.frequency_hz is not None and not self._may_hop_to(burst.frequency_hz):
+            self._report(burst, "dropped", "not allowed on that frequency")
+        elif burst.ticks and burst.ticks > self._clock.longest:
             self._report(burst, "dropped", "too long for the timer")
         elif len(self._queue) >= self._policy.queue_size:
             self._report(burst, "dropped", "queue full")
@@ -126,7 +128,7 @@ class Gate:
     def release(self, cut_for: str | None = None) -> None:
         """Ends the burst that is on the air, after the tick that has just ended."""
         if burst := self.on_air:
-            self._clock.note(burst.start, self.now, self._opens)
+            self._clock_of(burst).note(burst.start, self.now, self._opens)
             self.on_air, self._last = None, burst
             self._idle_from = self.now + 1
             self._deaf_until = self.now + ticks_to_cover(self._policy.blank_s, self._tick_s)
@@ -136,6 +138,15 @@ class Gate:
         self.release("stopped")
         while self._queue:
             self._report(self._queue.popleft(), "dropped", "stopped")
+
+    def _may_hop_to(self, frequency_hz: float) -> bool:
+        rules = self._rules
+        if not (rules.timer and rules.timer.kind == "dwell"):
+            return self._choices == 1 and frequency_hz == rules.channel.frequency_hz
+        return any(low <= frequency_hz <= high for low, high in table_of(rules.system).ranges_hz)
+
+    def _clock_of(self, burst: Burst) -> Clock:
+        return self._clock.at(burst.frequency_hz or self._rules.channel.frequency_hz)
 
     def _has_expired(self, burst: Burst) -> bool:
         wait_s = self._policy.max_wait_s if burst.ticks else self._policy.max_stream_wait_s
@@ -148,8 +159,8 @@ class Gate:
             return "queued behind a later burst"
         least = min(max(ticks_within(_LEAST_STREAM_S, self._tick_s), 1), self._clock.longest)
         needed = burst.ticks or least
-        hopped = last is not None and burst.frequency_hz != last.frequency_hz
-        fresh, continued = self._clock.fresh(self.now, hopped), self._clock.continued(self.now)
+        clock = self._clock_of(burst)
+        fresh, continued = clock.fresh(self.now), clock.continued(self.now)
         if max(fresh, continued) < needed:
             return "timer"
 

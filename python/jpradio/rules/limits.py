@@ -82,6 +82,8 @@ class Rules:
     max_eirp_dbm: float | None = None
     max_gain_dbi: float | None = None
     power_tolerance: list[float | None] | None = None
+    fsk4_deviation_hz: int | None = None  # Of the outer symbols
+    symbol_rate_ppm: float | None = None
     identifier_bits: int | None = None
     min_bit_rate: int | None = None
     data_only: bool = False

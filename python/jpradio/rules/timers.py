@@ -8,6 +8,8 @@ from .limits import Timer
 
 # The rules do not say how long a break ends "continuous" transmission. This is our reading.
 _BREAK_S = 0.1
+# Nor how far a hop must go.
+_HOP_HZ = 50e3
 
 
 def ticks_within(seconds: float, tick_s: float) -> int:
@@ -23,7 +25,11 @@ class Clock:
 
     longest: float = math.inf
 
-    def fresh(self, now: int, hopped: bool) -> float:
+    def at(self, frequency_hz: float) -> "Clock":
+        """The clock that counts for an emission on this frequency."""
+        return self
+
+    def fresh(self, now: int) -> float:
         """How long an emission that opens a new session now may last."""
         return self.longest
 
@@ -45,7 +51,7 @@ class _Sessions(Clock):
         self._first = self._last = -math.inf
         self._total = 0
 
-    def fresh(self, now: int, hopped: bool) -> float:
+    def fresh(self, now: int) -> float:
         return self.longest if now - self._last >= self._rest_due() else 0
 
     def note(self, start: int, end: int, opens: bool) -> None:
@@ -63,9 +69,18 @@ class _Window(_Sessions):
         return max(self._first + self.longest - now, 0)
 
 
-class _Dwell(_Window):
-    def fresh(self, now: int, hopped: bool) -> float:
-        return self.longest if hopped else super().fresh(now, hopped)
+class _Dwell(_Sessions):
+    """A window for each frequency."""
+
+    def __init__(self, timer: Timer, tick_s: float) -> None:
+        super().__init__(timer, tick_s)
+        self._windows: dict[float, Clock] = {}
+
+    def at(self, frequency_hz: float) -> Clock:
+        for known_hz, window in self._windows.items():
+            if abs(known_hz - frequency_hz) < _HOP_HZ:
+                return window
+        return self._windows.setdefault(frequency_hz, _Window(self._timer, self._tick_s))
 
 
 class _Continuous(_Window):
@@ -90,7 +105,7 @@ class _Duty(Clock):
         self._span = ticks_to_cover(timer.span_s or 0, tick_s)
         self._emissions: deque[tuple[int, int]] = deque()
 
-    def fresh(self, now: int, hopped: bool) -> float:
+    def fresh(self, now: int) -> float:
         tail = now - self._span
         while self._emissions and self._emissions[0][1] <= tail:
             self._emissions.popleft()

@@ -13,6 +13,7 @@ from . import channel
 
 # With a noise figure of 8 dB.
 NOISE_DBM_A_HZ = -166.0
+_OSCILLATOR_HZ = 7.0
 
 
 def ebn0_of_level(level_dbm: float, bit_rate: float) -> float:
@@ -72,7 +73,9 @@ class Link:
             endless = bench_signal(None, other.kind, rate, self._mode.spacing_hz, seed)
             samples = np.concatenate(list(keyed(endless, length, rate)))
             samples *= np.float32(10 ** (other.level_db / 20))
-            self._add(antennas, 0, channel.shifted(samples, other.offset_hz, rate))
+            # No two oscillators agree. One that did would pass for a recorder's DC offset.
+            offset_hz = other.offset_hz + _OSCILLATOR_HZ * (abs(other.offset_hz) < _OSCILLATOR_HZ)
+            self._add(antennas, 0, channel.shifted(samples, offset_hz, rate))
         return antennas
 
     def _add(self, antennas: list[Samples], first: int, samples: Samples) -> None:

@@ -1,20 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A band full of calls, made piece by piece so that its length is no limit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from .. import _native
 from .._types import Samples
 from ..frames import fsk4
 from ..frames.csm import random_csm
-from ..frames.dcr import CallFramer
-from ..systems.fsk4_burst import modulate
+from ..frames.dcr import make_framer
+from ..systems.bursts import whole_burst
 from . import channel
 
 _CHUNK_SAMPLES = 1 << 18
+# Each modulator, and how much payload fills 80 ms.
+_MODULATIONS: dict[str, tuple[Callable[[float], Any], int]] = {
+    "4fsk": (_native.Fsk4Modulator, 36),
+    "pi4qpsk": (_native.Pi4qpskModulator, 64),
+    "rzssb": (_native.RzssbModulator, 640),
+}
 
 
 @dataclass(frozen=True)
@@ -22,11 +30,10 @@ class PlannedCall:
     csm: str
     time_s: float
     offset_hz: float
-    ebn0_db: float
-    voice_frames: int = 0
-    ends: bool = True
+    ebn0_db: float  # As if at 4800 bit/s
+    voice_frames: int = 0  # Of 80 ms
+    modulation: str = "4fsk"
     user_code: int = 0
-    deviation_hz: float = 315.0
     doppler_hz: float = 0.0
 
 
@@ -37,6 +44,7 @@ def plan_busy_band(
     voice_frames: int,
     rng: np.random.Generator,
     ebn0_db: tuple[float, float] = (12, 35),
+    modulations: Sequence[str] = ("4fsk",),
 ) -> list[PlannedCall]:
     """Calls at random times and levels, each carrier within the 1.5 ppm allowed."""
     length_s = (voice_frames + 2) * fsk4.FRAME_S + 0.05
@@ -48,9 +56,10 @@ def plan_busy_band(
             offset_hz + rng.uniform(-500, 500),
             rng.uniform(*ebn0_db),
             voice_frames,
-            user_code=int(rng.integers(512)),
+            modulations[index % len(modulations)],
+            int(rng.integers(512)),
         )
-        for offset_hz in offsets_hz
+        for index, offset_hz in enumerate(offsets_hz)
         for start_s, end_s in slots
     )
     return sorted(calls, key=lambda call: call.time_s)
@@ -81,11 +90,13 @@ def render(
 def _waveform(
     call: PlannedCall, sample_rate: float, noise_power: float, rng: np.random.Generator
 ) -> Samples:
-    framer = CallFramer(call.csm, call.user_code)
-    dibits = [framer.opening(), *framer.traffic(rng.bytes(36 * call.voice_frames))]
-    if call.ends:
-        dibits.append(framer.closing())
-    samples = np.concatenate(list(modulate(dibits, sample_rate, call.deviation_hz)))
+    framer = make_framer(call.modulation, call.csm, call.user_code)
+    make_modulator, frame_size = _MODULATIONS[call.modulation]
+    size = frame_size * call.voice_frames
+    is_analogue = call.modulation == "rzssb"
+    voice = np.sin(np.arange(size) * rng.uniform(0.4, 2)) if is_analogue else rng.bytes(size)
+    pieces = [framer.opening(), *framer.traffic(voice), framer.closing()]
+    samples = whole_burst(make_modulator(sample_rate), pieces)
     if call.doppler_hz:
         samples *= channel.rayleigh_gain(len(samples), call.doppler_hz, sample_rate, rng)
     power = noise_power / channel.noise_power(call.ebn0_db, sample_rate, fsk4.BIT_RATE)

@@ -26,7 +26,7 @@ class band_receiver(gr.hier_block2):
         )
         self.message_port_register_hier_out("calls")
         self.message_port_register_hier_out("frames")
-        self._demod = _native.fsk4_demod(sample_rate, audio)
+        self._demod = _native.soft_demod(sample_rate, audio=audio)
         self._deframer = dcr_deframer()
         self._tracker = call_tracker(center_hz, ppm, audio)
         self.connect(self, self._demod)

@@ -7,18 +7,21 @@ from itertools import count, repeat
 
 import numpy as np
 
+from .. import _native
 from .._types import Bits, Floats, Samples
 from ..frames import fsk4
 from ..frames.bits import to_dibits
+from ..frames.dcr_rzssb import AUDIO_RATE
 from ..frames.patterns import pattern
 from ..rules import RuleError
-from .fsk4_burst import modulate
+from .bursts import modulate
 
 AUDIO_SIGNALS = ("tone", "speech")
 
 _RAMP_S = 0.004
 _CHUNK = 1 << 14
 _TONE_HZ = 1000
+_RZSSB_GAINS = {"speech": 1.27, "tone": 1.0, "carrier": 1.345}
 
 
 def audio_signal(name: str, sample_rate: float, seed: int = 0) -> Iterator[Floats]:
@@ -51,27 +54,43 @@ def _fsk4(name: str, sample_rate: float, spacing_hz: float, seed: int) -> Iterat
     outer = repeat(np.tile(np.array([1, 1, 3, 3], np.uint8), 64))
     scale = spacing_hz / 6250
     dibits = outer if name == "outer" else pattern_dibits(name, seed)
-    return modulate(dibits, sample_rate, 315 * scale, fsk4.SYMBOL_RATE * scale)
+    return modulate(
+        _native.Fsk4Modulator(sample_rate, 315 * scale, fsk4.SYMBOL_RATE * scale), dibits
+    )
+
+
+def _pi4qpsk(name: str, sample_rate: float, _: float, seed: int) -> Iterator[Samples]:
+    return modulate(_native.Pi4qpskModulator(sample_rate), pattern_dibits(name, seed))
+
+
+def _rzssb(name: str, sample_rate: float, _: float, seed: int) -> Iterator[Samples]:
+    silence = repeat(np.zeros(_CHUNK // 16, np.float32))
+    audio = silence if name == "carrier" else audio_signal(name, AUDIO_RATE, seed)
+    chunks = modulate(_native.RzssbModulator(sample_rate), audio)
+    # Only a full tone gives the modulator's rated power.
+    return (chunk * np.float32(_RZSSB_GAINS[name]) for chunk in chunks)
 
 
 _Maker = Callable[[float, float, int], Iterator[Samples]]
 # By modulation and name. The first of each is the one that interferers send.
 _SIGNALS: dict[str, dict[str, _Maker]] = {
     "4fsk": {name: partial(_fsk4, name) for name in ("pn15", "pn9", "outer")},
+    "pi4qpsk": {name: partial(_pi4qpsk, name) for name in ("pn15", "pn9")},
+    "rzssb": {name: partial(_rzssb, name) for name in _RZSSB_GAINS},
 }
 MODULATIONS = tuple(_SIGNALS)
-NAMES = ("carrier", *dict.fromkeys(name for each in _SIGNALS.values() for name in each))
+NAMES = tuple(sorted({name for each in _SIGNALS.values() for name in each}))
 
 
 def bench_signal(
     name: str | None, modulation: str, sample_rate: float, spacing_hz: float = 6250, seed: int = 0
 ) -> Iterator[Samples]:
     """With no name, the signal that an interferer of that modulation sends."""
-    if "carrier" in (name, modulation):
-        return repeat(np.ones(_CHUNK, np.complex64))
     makers = _SIGNALS.get(modulation, {})
+    if "carrier" in (name, modulation) and "carrier" not in makers:
+        return repeat(np.ones(_CHUNK, np.complex64))
     if not makers or (name and name not in makers):
-        choices = ", ".join(["carrier", *sorted(makers)])
+        choices = ", ".join(sorted({"carrier", *makers}))
         raise RuleError(f"{modulation} has no test signal {name}; it has {choices}")
     return makers[name or next(iter(makers))](sample_rate, spacing_hz, seed)
 

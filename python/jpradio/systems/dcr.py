@@ -9,9 +9,11 @@ from .. import _native
 from ..blocks.dcr_framer import dcr_framer
 from ..blocks.transmit_gate import transmit_gate
 
+_MODULATORS = {"4fsk": _native.fsk4_mod, "pi4qpsk": _native.pi4qpsk_mod, "rzssb": _native.rzssb_mod}
+
 
 class dcr_transmitter(gr.hier_block2):
-    """PDUs of bytes on `payload` in; a 4FSK call for each out, centred on 0 Hz.
+    """PDUs on `payload` in, as for dcr_framer; a call for each out, centred on its channel.
 
     Every call passes the transmit gate, whose `status` port, `sensing` and further keywords
     this block shares. With `sensing` "input", its stream input takes carrier sense.
@@ -25,16 +27,16 @@ class dcr_transmitter(gr.hier_block2):
         power_w: float | None = None,
         sensing: str = "input",
         *,
+        modulation: str = "4fsk",
         user_code: int = 0,
         maker: int = 0,
         content: str = "voice",
         **gate_options: Any,
     ) -> None:
-        framer = dcr_framer(csm, user_code, maker, content)
-        modulator = _native.fsk4_mod(sample_rate)
-        gate = transmit_gate(
-            sample_rate, "dcr", channel, power_w, sensing, voice=content == "voice", **gate_options
-        )
+        usage: dict[str, Any] = {"modulation": modulation, "voice": content == "voice"}
+        gate = transmit_gate(sample_rate, "dcr", channel, power_w, sensing, **usage | gate_options)
+        framer = dcr_framer(csm, user_code, maker, content, modulation, gate.is_data_only)
+        modulator = _MODULATORS[modulation](sample_rate)
         readings = int(sensing == "input")
         gr.hier_block2.__init__(
             self,
@@ -48,7 +50,7 @@ class dcr_transmitter(gr.hier_block2):
         self.message_port_register_hier_in("payload")
         self.message_port_register_hier_out("status")
         self.msg_connect(self, "payload", framer, "payload")
-        self.msg_connect(framer, "dibits", modulator, "dibits")
+        self.msg_connect(framer, "out", modulator, "in")
         self.msg_connect(gate, "status", self, "status")
         self.connect(modulator, gate, self)
         if readings:

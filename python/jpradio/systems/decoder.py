@@ -43,7 +43,7 @@ class BandDecoder:
         frames: bool = False,
         ordered: bool = True,
     ) -> None:
-        self._receiver = _native.Fsk4Receiver(sample_rate, audio=content == "audio")
+        self._receiver = _native.Receiver(sample_rate, ["4fsk"] * frames, content == "audio")
         self._tracker = CallTracker()
         self._tuning = tuning
         self._one_sided = content == "real"
@@ -59,7 +59,6 @@ class BandDecoder:
         """Counts that explain an empty result."""
         return Counter(
             frames=self._frame_count,
-            other_calls=self._tracker.others,
             busy_ms=round(1000 * self._receiver.busy_s),
         )
 
@@ -69,36 +68,34 @@ class BandDecoder:
     def finish(self) -> list[Found]:
         return self._take(self._receiver.finish(), math.inf)
 
-    def _take(self, received: list[_native.Fsk4Frame], settled_s: float) -> list[Found]:
+    def _take(self, received: list[_native.Frame], settled_s: float) -> list[Found]:
         for item in received:
             self._add_frame(item)
         if settled_s < self._settled_s + 0.05:
             return []
         self._settled_s = settled_s
         for call in self._tracker.settle(settled_s):
-            if not self._frames:
-                self._queue(Found(self._tuning.call_record(call), bytes(call.voice)), call.time_s)
+            self._queue(Found(self._tuning.call_record(call), bytes(call.voice)), call.time_s)
         if not self._waiting:
             return []
         due_s = settled_s if self._ordered else math.inf
-        if self._ordered and not self._frames:
+        if self._ordered:
             due_s = min([due_s, *(call.time_s for call in self._tracker.open_calls())])
         ready = []
         while self._waiting and self._waiting[0][0] < due_s:
             ready.append(heapq.heappop(self._waiting)[-1])
         return ready
 
-    def _add_frame(self, item: _native.Fsk4Frame) -> None:
-        reception = Reception(
-            item.time_s, item.offset_hz, item.inverted, item.snr_db, item.power_db
-        )
+    def _add_frame(self, item: _native.Frame) -> None:
+        reception = Reception(*item.reception)
         if self._one_sided and (reception.offset_hz < 0) != reception.inverted:
             return
-        self._frame_count += 1
-        frame = SoftFrame(item.soft)
-        self._tracker.add(dcr.read_frame(frame, reception))
+        self._frame_count += item.modulation == "4fsk"
         if self._frames:
-            self._queue(Found(self._tuning.frame_record(frame, reception)), reception.time_s)
+            record = self._tuning.frame_record(SoftFrame(item.soft), reception)
+            self._queue(Found(record), reception.time_s)
+        else:
+            self._tracker.add(dcr.read_frame(item.modulation, item.is_audio, item.soft, reception))
 
     def _queue(self, found: Found, time_s: float) -> None:
         offset_hz = found.record["offset_hz"] or 0

@@ -18,7 +18,9 @@ from ..rules import RuleError, Rules
 
 # A system's first modulation is its default.
 _MODES = {
-    ("dcr", "4fsk"): "dcr_4fsk",
+    ("dcr", "4fsk"): "dcr_modes:Dcr4fsk",
+    ("dcr", "pi4qpsk"): "dcr_modes:DcrPi4qpsk",
+    ("dcr", "rzssb"): "dcr_modes:DcrRzssb",
 }
 SYSTEMS = tuple(dict.fromkeys(system for system, _ in _MODES))
 
@@ -94,9 +96,10 @@ class AudioMode(Mode):
 
 
 def mode_for(system: str, modulation: str | None = None) -> Mode:
-    for (its_system, its_modulation), module in _MODES.items():
+    for (its_system, its_modulation), home in _MODES.items():
         if its_system == system and modulation in (None, its_modulation):
-            return import_module(f".{module}", __package__).MODE
+            module, name = home.split(":")
+            return getattr(import_module(f".{module}", __package__), name)()
     known = ", ".join(" ".join(key) for key in _MODES)
     raise RuleError(f"there is no modem for {system} {modulation or ''}; there are: {known}")
 

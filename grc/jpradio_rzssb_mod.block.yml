@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: jpradio_rzssb_mod
+label: RZ SSB Modulator
+category: '[JP Radio]/Modems'
+flags: [python]
+parameters:
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+inputs:
+- domain: message
+  id: in
+  optional: false
+outputs:
+- domain: stream
+  dtype: complex
+asserts:
+- ${ sample_rate >= 8e3 }
+templates:
+  imports: from gnuradio import jpradio
+  make: jpradio.rzssb_mod(${sample_rate})
+documentation: |
+  A carrier 1.7 kHz below 0 Hz, and the upper sideband of audio from 300 to 3400 Hz. A tone of
+  peak 1 gives a mean power of 1; a limiter keeps the sideband below the carrier. The sample
+  rate is at least 8 kS/s.
+
+  in: PDUs of floats at 8 kS/s. Each is one burst, unless its metadata has more=True; then the
+  next continues it.
+
+  out: bursts back to back, with no silence between. Tags: tx_sob, tx_eob, packet_len (if the
+  burst was one PDU), and the PDU's id, time_s and frequency_hz. Follow it with a Transmit Gate.
+file_format: 1

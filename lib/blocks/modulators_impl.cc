@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/fsk4/modulator.h"
+#include "modem/pi4qpsk/modulator.h"
+#include "modem/rzssb/modulator.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/jpradio/modulators.h>
+#include <algorithm>
+
+namespace gr::jpradio {
+namespace {
+
+template <typename Block, typename Modulator>
+class modulator_impl : public Block
+{
+public:
+    modulator_impl(const char* name, Modulator modulator)
+        : sync_block(
+              name, io_signature::make(0, 0, 0), io_signature::make(1, 1, sizeof(gr_complex))),
+          d_modulator(std::move(modulator))
+    {
+        this->message_port_register_in(pmt::mp("in"));
+        this->set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& pdu) { take(pdu); });
+    }
+
+    int work(int count, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
+    {
+        auto* out = static_cast<gr_complex*>(outputs[0]);
+        int made = 0;
+        while (made < count) {
+            const int read = d_modulator.read(out + made, count - made);
+            made += read;
+            if (read > 0 && d_modulator.idle())
+                tag(made - 1, "tx_eob", pmt::PMT_T);
+            if (made == count || d_waiting.empty())
+                break;
+            start_next(made);
+        }
+        return made == 0 && this->finished() && this->empty_handled_p() ? Block::WORK_DONE : made;
+    }
+
+private:
+    using item = typename Modulator::item;
+
+    struct piece {
+        std::vector<item> items;
+        pmt::pmt_t meta;
+    };
+
+    void take(const pmt::pmt_t& pdu)
+    {
+        constexpr bool takes_audio = std::is_same_v<item, float>;
+        if (pmt::is_pdu(pdu) &&
+            (takes_audio ? pmt::is_f32vector : pmt::is_u8vector)(pmt::cdr(pdu))) {
+            size_t bytes = 0;
+            auto* items =
+                static_cast<const item*>(pmt::uniform_vector_elements(pmt::cdr(pdu), bytes));
+            piece next{ { items, items + bytes / sizeof(item) }, pmt::car(pdu) };
+            if (std::all_of(next.items.begin(), next.items.end(), Modulator::is_valid))
+                return d_waiting.push_back(std::move(next));
+        }
+        this->d_logger->warn("dropped a message that is not a PDU of {}",
+                             takes_audio ? "finite floats" : "bytes from 0 to 3");
+    }
+
+    void start_next(int position)
+    {
+        const piece next = std::move(d_waiting.front());
+        d_waiting.pop_front();
+        const bool more = pmt::is_true(pmt::dict_ref(next.meta, pmt::mp("more"), pmt::PMT_F));
+        if (d_modulator.idle()) {
+            if (next.items.empty())
+                return;
+            tag(position, "tx_sob", pmt::PMT_T);
+            for (const char* key : { "id", "time_s", "frequency_hz" })
+                if (pmt::dict_has_key(next.meta, pmt::mp(key)))
+                    tag(position, key, pmt::dict_ref(next.meta, pmt::mp(key), pmt::PMT_NIL));
+            if (!more)
+                tag(position,
+                    "packet_len",
+                    pmt::from_long(d_modulator.burst_samples(next.items.size())));
+        }
+        d_modulator.write(next.items.data(), next.items.size(), !more);
+    }
+
+    void tag(int position, const char* key, const pmt::pmt_t& value)
+    {
+        this->add_item_tag(0, this->nitems_written(0) + position, pmt::mp(key), value);
+    }
+
+    Modulator d_modulator;
+    std::deque<piece> d_waiting;
+};
+
+template <typename Block, typename Modulator>
+typename Block::sptr make_block(const char* name, Modulator modulator)
+{
+    return gnuradio::make_block_sptr<modulator_impl<Block, Modulator>>(name, std::move(modulator));
+}
+
+} // namespace
+
+fsk4_mod::sptr fsk4_mod::make(double sample_rate, double deviation_hz, double symbol_rate)
+{
+    return make_block<fsk4_mod>("fsk4_mod",
+                                fsk4::modulator(sample_rate, deviation_hz, symbol_rate));
+}
+
+pi4qpsk_mod::sptr pi4qpsk_mod::make(double sample_rate)
+{
+    return make_block<pi4qpsk_mod>("pi4qpsk_mod", pi4qpsk::modulator(sample_rate));
+}
+
+rzssb_mod::sptr rzssb_mod::make(double sample_rate)
+{
+    return make_block<rzssb_mod>("rzssb_mod", rzssb::modulator(sample_rate));
+}
+
+} // namespace gr::jpradio

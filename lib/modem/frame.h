@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/signal_finder.h"
+#include "fec/conv_code.h"
+
+namespace gr::jpradio {
+
+//! Where a frame is, or is thought to be.
+struct lock {
+    double time_s = 0;     //!< Start of its first symbol
+    double carrier_hz = 0; //!< The channel's centre, from the centre of the input
+    float deviation = 1;   //!< Of FSK, as a ratio to the nominal
+    bool inverted = false;
+    //! For discriminator audio only: the value of the carrier, and Hz for each unit.
+    float audio_zero = 0, audio_gain_hz = 0;
+};
+
+//! A place that resembles a sync word.
+struct sync_hit {
+    lock at;
+    bool has_preamble;
+    float score; //!< -ln of the chance that noise matches this well
+
+    //! Whether this is the start of a transmission beyond doubt.
+    bool surely_opens() const { return has_preamble && score > 28; }
+};
+
+//! -ln of the chance that noise with that many degrees of freedom matches a word so well.
+inline float match_score(float match, float freedom)
+{
+    return -freedom * std::log(1 - std::fmin(match, 0.995f));
+}
+
+struct frame {
+    const char* modulation = "";
+    lock at;
+    soft_vector soft; //!< Its bits as on the air or, with `is_audio`, samples at 8 kS/s
+    bool is_audio = false;
+    double duration_s = 0;
+    float power = 0;         //!< Of the signal alone; full scale is 1
+    float noise = 0;         //!< Within the channel filter
+    float snr = 0;           //!< Eb/N0 as a ratio
+    float sync_match = 0;    //!< Share of the sync word's power that fits it
+    float evidence_bits = 0; //!< That this is a frame: see block_code::evidence_bits
+
+    //! The carrier on the air. A mirrored spectrum shows it on the other side.
+    double offset_hz() const { return at.inverted ? -at.carrier_hz : at.carrier_hz; }
+    double snr_db() const { return 10 * std::log10(snr + 1e-3); }
+    double power_db() const { return 10 * std::log10(power + 1e-30); }
+};
+
+//! Finds and follows the signals of one modulation in a spectrum_history.
+class listener
+{
+public:
+    virtual ~listener() = default;
+
+    //! Adds to `out` the frames of the signals being followed that are complete at `now_s`.
+    virtual void extend(double now_s, std::vector<frame>& out) = 0;
+
+    //! Looks for new signals among `humps`, in the time since the last call.
+    virtual void search(double now_s, const std::vector<hump>& humps, std::vector<frame>& out) = 0;
+
+    //! Whether a signal that it was still reading just before `now_s` makes this hump.
+    virtual bool explains(const hump& seen, double now_s) const = 0;
+
+    //! No frame that is still to come starts before this.
+    virtual double settled_s(double now_s) const = 0;
+};
+
+} // namespace gr::jpradio

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/fsk4/audio_source.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::jpradio::fsk4 {
+namespace {
+
+// A discriminator's noise rises with frequency, and the symbols end at 1440 Hz.
+constexpr double narrow_cutoff_hz = 1500;
+constexpr double wide_cutoff_hz = 5000;
+constexpr float min_score = 7;
+
+} // namespace
+
+audio_source::audio_source(spectrum_history& history)
+    : d_history(history),
+      d_narrow(history.design(narrow_cutoff_hz)),
+      d_wide(history.design(wide_cutoff_hz)),
+      d_channel_taps(history.design(matched_cutoff_hz).taps)
+{
+}
+
+sync_hit audio_source::regress(int position, bool with_preamble) const
+{
+    static const trajectory words[] = { trajectory(known_dibits(false)),
+                                        trajectory(known_dibits(true)) };
+    const std::vector<float>& word = words[with_preamble].turns_per_symbol;
+    const int taps = word.size();
+    const float* audio = &d_samples.re[search_lead + position + search_stride * (sync_taps - taps)];
+    double x = 0, y = 0, xx = 0, xy = 0, yy = 0;
+    for (int tap = 0; tap < taps; tap++) {
+        const double hz = word[tap] * symbol_rate_hz, value = audio[search_stride * tap];
+        x += hz, y += value, xx += hz * hz, xy += hz * value, yy += value * value;
+    }
+    xx -= x * x / taps, xy -= x * y / taps;
+    const double spread = yy - y * y / taps;
+    if (!(spread > 1e-9 * yy) || xy == 0)
+        return { {}, with_preamble, 0 };
+
+    // Real samples have half the freedom of complex ones.
+    const float freedom = taps * narrow_cutoff_hz / sample_rate_hz - 1;
+    sync_hit hit{ {}, with_preamble, match_score(xy * xy / (xx * spread), freedom) };
+    hit.at.inverted = xy < 0;
+    hit.at.audio_gain_hz = xx / std::fabs(xy);
+    hit.at.audio_zero = (y - x * xy / xx) / taps;
+    return hit;
+}
+
+std::vector<sync_hit> audio_source::search(double, double from_s, double to_s)
+{
+    const search_span span(from_s, to_s);
+    span.read(d_history, d_narrow, 0, d_audio, d_samples);
+    std::vector<sync_hit> scan, hits;
+    for (int i = 0; i < span.starts; i++) {
+        const sync_hit alone = regress(i, false), opening = regress(i, true);
+        scan.push_back(opening.score > alone.score ? opening : alone);
+        scan.back().at.time_s = span.time_s(i);
+    }
+    for (int i = 1; i < span.starts - 1; i++)
+        if (scan[i].score > std::max(min_score, scan[i - 1].score) &&
+            scan[i].score >= scan[i + 1].score)
+            hits.push_back(scan[i]);
+    return hits;
+}
+
+void audio_source::extract(const lock& at, double from_s, double to_s, baseband& out)
+{
+    d_history.extract(0, d_wide, from_s - 4 * symbol_s, to_s + 4 * symbol_s, d_audio);
+    const double scale = at.audio_gain_hz / d_audio.rate_hz;
+    double turns = 0;
+    for (cfloat& sample : d_audio.samples) {
+        const double step = (sample.real() - at.audio_zero) * scale;
+        const float middle = std::remainder(turns + step / 2, 1);
+        sample = { cos_turns(middle), sin_turns(middle) };
+        turns += step;
+    }
+
+    const int taps = d_channel_taps.size();
+    out = d_audio;
+    out.start_s += taps / 2 / out.rate_hz;
+    out.samples.resize(out.samples.size() - taps + 1);
+    for (size_t i = 0; i < out.samples.size(); i++)
+        out.samples[i] = std::inner_product(
+            d_channel_taps.begin(), d_channel_taps.end(), &d_audio.samples[i], cfloat());
+}
+
+} // namespace gr::jpradio::fsk4

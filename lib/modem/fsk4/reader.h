@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/follower.h"
+#include "modem/fsk4/fit.h"
+#include "modem/fsk4/source.h"
+#include "modem/fsk4/trellis.h"
+#include "modem/weighting.h"
+
+namespace gr::jpradio::fsk4 {
+
+//! Demodulates single frames, refining timing, carrier and deviation on each.
+class reader : public frame_reader
+{
+public:
+    explicit reader(std::unique_ptr<source> input)
+        : frame_reader(fsk4::frame_s, fsk4::symbol_s), d_input(std::move(input))
+    {
+    }
+
+    double carrier_hz(const hump& seen) const override { return seen.narrow_hz; }
+    std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) override
+    {
+        return d_input->search(carrier_hz, from_s, to_s);
+    }
+    std::optional<frame> acquire(const sync_hit& hit) override;
+    std::optional<frame> follow(const lock& at, float usual_noise, bool may_open) override;
+    void polish(frame& found) override;
+
+private:
+    frame load(const lock& at);
+    correction fit_known(const lock& at, bool with_preamble);
+    void sample(frame& result);
+    soft_vector detect(const lock& at, const soft_vector& priors);
+    bool has_header(const frame& candidate);
+    void demodulate(frame& result, bool may_open);
+
+    std::unique_ptr<source> d_input;
+    trellis d_trellis;
+    baseband d_channel;
+    split_samples d_samples;
+    weighted_samples d_weighted;
+};
+
+} // namespace gr::jpradio::fsk4

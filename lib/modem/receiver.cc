@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/receiver.h"
+
+#include "modem/fsk4/audio_source.h"
+#include "modem/fsk4/iq_source.h"
+#include "modem/fsk4/reader.h"
+#include "modem/pi4qpsk/reader.h"
+#include "modem/rzssb/listener.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::jpradio {
+namespace {
+
+// The finder's three periods then span the frames whose starts one period searches.
+constexpr double period_s = 0.04;
+
+template <typename Reader, typename Input>
+std::unique_ptr<listener> follow(Input&& input)
+{
+    return std::make_unique<follower>(std::make_unique<Reader>(std::forward<Input>(input)),
+                                      spectrum_history::depth_s);
+}
+
+std::unique_ptr<listener> make_listener(const std::string& modulation, spectrum_history& history)
+{
+    if (modulation == "4fsk")
+        return follow<fsk4::reader>(std::make_unique<fsk4::iq_source>(history));
+    if (modulation == "pi4qpsk")
+        return follow<pi4qpsk::reader>(history);
+    if (modulation == "rzssb")
+        return std::make_unique<rzssb::call_listener>(history);
+    throw std::invalid_argument("a modulation must be 4fsk, pi4qpsk or rzssb");
+}
+
+} // namespace
+
+receiver::receiver(double rate_hz, const std::vector<std::string>& modulations, bool audio)
+    : d_rate_hz(rate_hz),
+      d_audio(audio),
+      d_history(rate_hz),
+      d_finder(d_history.bins(), d_history.bin_hz()),
+      d_period_blocks(std::lround(period_s / d_history.block_s()))
+{
+    const std::vector<std::string> all{ "4fsk", "pi4qpsk", "rzssb" };
+    if (audio)
+        d_listeners.push_back(
+            follow<fsk4::reader>(std::make_unique<fsk4::audio_source>(d_history)));
+    else
+        for (const std::string& modulation : modulations.empty() ? all : modulations)
+            d_listeners.push_back(make_listener(modulation, d_history));
+}
+
+std::vector<frame> receiver::push(const cfloat* samples, size_t count)
+{
+    std::vector<frame> frames;
+    d_samples += count;
+    while (count > 0) {
+        const int64_t blocks = d_history.blocks();
+        const size_t taken = d_history.push(samples, count);
+        samples += taken;
+        count -= taken;
+        if (d_history.blocks() == blocks)
+            continue;
+        if (!d_audio)
+            d_finder.add(d_history.newest());
+        if (d_history.blocks() % d_period_blocks == 0)
+            end_period(frames);
+    }
+    return frames;
+}
+
+void receiver::end_period(std::vector<frame>& out)
+{
+    const double now_s = d_history.end_s();
+    const std::vector<hump> humps = d_audio ? std::vector<hump>(1) : d_finder.find();
+    if (!d_audio && !humps.empty())
+        d_busy_s += d_period_blocks * d_history.block_s();
+    for (const auto& each : d_listeners)
+        each->extend(now_s, out);
+    for (const auto& each : d_listeners) {
+        std::vector<hump> unexplained;
+        std::copy_if(humps.begin(), humps.end(), std::back_inserter(unexplained), [&](auto& seen) {
+            return std::none_of(d_listeners.begin(), d_listeners.end(), [&](const auto& other) {
+                return other != each && other->explains(seen, now_s);
+            });
+        });
+        each->search(now_s, unexplained, out);
+    }
+}
+
+std::vector<frame> receiver::finish()
+{
+    const double end_s = d_samples / d_rate_hz;
+    const double busy_s = d_busy_s;
+    const std::vector<cfloat> silence(d_history.bins());
+    std::vector<frame> frames;
+    // Of a frame that the end cuts off, only more than its header is worth having.
+    constexpr float more_than_a_header_bits = 47;
+    while (settled_s() < end_s)
+        for (frame& found : push(silence.data(), silence.size()))
+            if (found.at.time_s + found.duration_s < end_s + 0.002 ||
+                found.evidence_bits > more_than_a_header_bits || found.is_audio)
+                frames.push_back(std::move(found));
+    d_busy_s = busy_s;
+    return frames;
+}
+
+double receiver::settled_s() const
+{
+    double time_s = HUGE_VAL;
+    for (const auto& each : d_listeners)
+        time_s = std::min(time_s, each->settled_s(d_history.end_s()));
+    return time_s;
+}
+
+} // namespace gr::jpradio

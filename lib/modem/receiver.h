@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/spectrum_history.h"
+#include "modem/frame.h"
+
+#include <string>
+
+namespace gr::jpradio {
+
+/*!
+ * Every frame of some modulations in a stream of complex samples, at any frequency in it.
+ *
+ * All decisions fall at fixed sample counts, so the way that the input is cut into calls
+ * of push() does not change the result.
+ */
+class receiver
+{
+public:
+    /*!
+     * \param rate_hz one that spectrum_history takes
+     * \param modulations of "4fsk", "pi4qpsk" and "rzssb"; none stands for all
+     * \param audio the samples' real part is an FM discriminator's output, and so 4FSK
+     * \throws std::invalid_argument otherwise
+     */
+    receiver(double rate_hz, const std::vector<std::string>& modulations, bool audio);
+
+    //! Returns the frames that these samples complete: in order for any one signal.
+    std::vector<frame> push(const cfloat* samples, size_t count);
+
+    //! Ends the input and returns the frames that were still held.
+    std::vector<frame> finish();
+
+    //! No frame that is still to come starts before this.
+    double settled_s() const;
+
+    //! How long anything at all stood out of the noise.
+    double busy_s() const { return d_busy_s; }
+
+private:
+    void end_period(std::vector<frame>& out);
+
+    double d_rate_hz;
+    bool d_audio;
+    spectrum_history d_history;
+    signal_finder d_finder;
+    std::vector<std::unique_ptr<listener>> d_listeners;
+    int d_period_blocks;
+    int64_t d_samples = 0;
+    double d_busy_s = 0;
+};
+
+} // namespace gr::jpradio

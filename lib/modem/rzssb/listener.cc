@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/rzssb/listener.h"
+
+#include "modem/rzssb/demodulator.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::jpradio::rzssb {
+namespace {
+
+constexpr double symbol_s = 1 / symbol_rate_hz;
+constexpr double frame_s = frame_symbols * symbol_s;
+constexpr double audio_s = detector::hop / detector::rate_hz;
+constexpr double margin_s = detector::margin / detector::rate_hz;
+constexpr int stride = 6;
+constexpr double search_rate_hz = stride * symbol_rate_hz;
+constexpr float least_match = 0.3f, min_score = 14, min_evidence_bits = 12;
+constexpr int max_misses = 4;
+// A carrier comes up this long before its call-sign frame, at most.
+constexpr double lead_s = 0.02;
+constexpr double same_signal_hz = 1800;
+// The modem's share of the power, with the peak of its waveform at the full depth.
+constexpr float modem_share = 0.3f;
+
+double side(bool inverted) { return inverted ? -1 : 1; }
+
+} // namespace
+
+call_listener::call_listener(spectrum_history& history)
+    : d_history(history),
+      d_matched(history.design_matched(symbol_rate_hz, roll_off)),
+      d_channel_filter(history.design(2600)),
+      d_demod(symbol_rate_hz, frame_symbols, 0)
+{
+}
+
+// The phase map is not published. Gray maps differ from ours only by a constant turn, which
+// looks like mistuning, and by being mirrored; the sync words show both.
+std::optional<frame> call_listener::find_call_sign(double line_hz, bool inverted, double until_s)
+{
+    const double modem_hz = line_hz + side(inverted) * subcarrier_hz;
+    const int64_t first = std::ceil((d_searched_s - symbol_s) * search_rate_hz) - 1;
+    const int starts = std::ceil(until_s * search_rate_hz) - first + 1;
+    const int count = starts + stride * (both_syncs.dibits.size() + 1);
+    const double begin_s = first / search_rate_hz - symbol_s / 2;
+    d_history.extract(
+        modem_hz, d_matched, begin_s - symbol_s, until_s + frame_s + 2 * symbol_s, d_demod.channel);
+    d_demod.channel.resample(begin_s, search_rate_hz, count, modem_hz, false, d_samples);
+    dqpsk::differences(d_samples, stride, d_differences);
+
+    // The bit sync repeats, so the frame sync alone places the frame.
+    const std::vector<float> match = dqpsk::match_all(d_differences, stride, starts, frame_sync);
+    frame found{ "rzssb", {}, {} };
+    float best = min_score;
+    for (int i = 1; i < starts - 1; i++) {
+        if (!(match[i] > least_match && match[i] > match[i - 1] && match[i] >= match[i + 1]))
+            continue;
+        dqpsk::correlation whole;
+        whole.add(d_differences, i, stride, both_syncs);
+        const bool mirrored = whole.match(true) > whole.match(false);
+        if (const float score = match_score(whole.match(mirrored), whole.count - 1); score > best) {
+            best = score;
+            const double turn = std::arg(whole.sum(mirrored)) / (2 * pi);
+            found.at.time_s =
+                (first + i + vertex(match[i - 1], match[i], match[i + 1])) / search_rate_hz;
+            found.at.carrier_hz = modem_hz + side(mirrored) * turn * symbol_rate_hz;
+            found.at.inverted = mirrored;
+        }
+    }
+    if (best == min_score)
+        return std::nullopt;
+    d_demod.tune(found, { both_syncs }, 60);
+    d_demod.demodulate(found, { both_syncs }, { { code_word, -5, dqpsk::min_margin } });
+    if (found.evidence_bits < min_evidence_bits)
+        return std::nullopt;
+    found.at.inverted = inverted;
+    found.at.carrier_hz = line_hz - side(inverted) * carrier_offset_hz;
+    found.power /= modem_share;
+    found.snr /= modem_share;
+    return found;
+}
+
+void call_listener::search(double now_s, const std::vector<hump>& humps, std::vector<frame>& out)
+{
+    const double until_s = now_s - frame_s - 2 * symbol_s;
+    if (until_s <= d_searched_s)
+        return;
+    double last_hz = HUGE_VAL;
+    for (const hump& seen : humps) {
+        if (!seen.line_hz || std::fabs(*seen.line_hz - std::exchange(last_hz, *seen.line_hz)) < 50)
+            continue;
+        auto found = find_call_sign(*seen.line_hz, false, until_s);
+        if (!found && !(found = find_call_sign(*seen.line_hz, true, until_s)))
+            continue;
+        const auto is_near = [&](const track& call) {
+            return std::fabs(call.next.at.carrier_hz - found->at.carrier_hz) < same_signal_hz;
+        };
+        if (std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& call) {
+                return is_near(call) && found->at.time_s < call.opened_s + frame_s / 2;
+            }))
+            continue;
+        for (track& call : d_tracks)
+            if (is_near(call))
+                end(call, found->at.time_s - lead_s, out);
+
+        // The carrier's own frequency, from a window that lies on the frame.
+        frame probe = *found;
+        listen(probe, 200, 1);
+        found->at.carrier_hz = probe.at.carrier_hz;
+        track call{ *found, found->at.time_s, {} };
+        call.next.at.time_s += frame_s;
+        d_tracks.push_back(call);
+        out.push_back(std::move(*found));
+    }
+    d_searched_s = until_s;
+    for (track& call : d_tracks)
+        release(call, until_s - lead_s, out);
+}
+
+void call_listener::extend(double now_s, std::vector<frame>& out)
+{
+    const auto ended = [](const track& call) { return call.ended; };
+    d_tracks.erase(std::remove_if(d_tracks.begin(), d_tracks.end(), ended), d_tracks.end());
+    for (track& call : d_tracks)
+        while (!call.ended && call.next.at.time_s + audio_s + margin_s < now_s) {
+            call.held.push_back(listen(call.next, 40, 0.25));
+            call.misses = call.held.back().carrier_samples ? 0 : call.misses + 1;
+            if (call.misses == max_misses)
+                end(call, HUGE_VAL, out);
+        }
+}
+
+// The audio at `next`, which then moves on in time and towards the carrier that was heard.
+call_listener::piece call_listener::listen(frame& next, double reach_hz, double carrier_gain)
+{
+    lock& at = next.at;
+    baseband& channel = d_demod.channel;
+    const double begin_s = at.time_s - margin_s;
+    d_history.extract(at.carrier_hz,
+                      d_channel_filter,
+                      begin_s - 0.001,
+                      at.time_s + audio_s + margin_s + 0.001,
+                      channel);
+    channel.resample(
+        begin_s, detector::rate_hz, detector::window, at.carrier_hz, at.inverted, d_samples);
+    std::vector<cfloat> samples(detector::window);
+    for (int i = 0; i < detector::window; i++)
+        samples[i] = { d_samples.re[i], d_samples.im[i] };
+    if (!d_detector)
+        d_detector.emplace();
+    auto heard = d_detector->detect({ samples.data() }, carrier_offset_hz, reach_hz);
+
+    const bool has_carrier = heard.carrier_share > demodulator::open_share;
+    if (has_carrier)
+        at.carrier_hz += side(at.inverted) * carrier_gain * (heard.carrier_hz - carrier_offset_hz);
+    piece result{ next, has_carrier ? heard.carrier_samples : 0 };
+    result.audio.soft = std::move(heard.audio);
+    result.audio.is_audio = true;
+    result.audio.duration_s = audio_s;
+    at.time_s += audio_s;
+    return result;
+}
+
+// Gives all that comes before the last piece with a carrier that no new call can have made.
+void call_listener::release(track& call, double before_s, std::vector<frame>& out)
+{
+    int count = 0;
+    for (size_t i = 0; i < call.held.size(); i++) {
+        const double start_s = call.held[i].audio.at.time_s;
+        const bool runs_on = i > 0 && call.held[i - 1].carrier_samples == detector::audio_samples;
+        if (call.held[i].carrier_samples && start_s + (runs_on ? 0 : audio_s) < before_s)
+            count = i;
+    }
+    for (; count > 0; count--, call.held.pop_front())
+        out.push_back(std::move(call.held.front().audio));
+}
+
+void call_listener::end(track& call, double before_s, std::vector<frame>& out)
+{
+    release(call, before_s, out);
+    if (!call.held.empty()) {
+        auto& [last, carrier_samples] = call.held.front();
+        const double room = (before_s - last.at.time_s) * audio_rate_hz;
+        last.soft.resize(std::clamp<double>(room, 0, carrier_samples));
+        last.duration_s = last.soft.size() / audio_rate_hz;
+        if (!last.soft.empty())
+            out.push_back(std::move(last));
+    }
+    call.held.clear();
+    call.ended = true;
+}
+
+bool call_listener::explains(const hump& seen, double) const
+{
+    return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& call) {
+        return !call.held.empty() && call.held.back().carrier_samples == detector::audio_samples &&
+               std::fabs(call.next.at.carrier_hz - seen.narrow_hz) < 2000;
+    });
+}
+
+double call_listener::settled_s(double) const
+{
+    double time_s = d_searched_s - 2 * symbol_s;
+    for (const track& call : d_tracks)
+        if (!call.ended)
+            time_s = std::min(time_s,
+                              (call.held.empty() ? call.next : call.held.front().audio).at.time_s);
+    return time_s;
+}
+
+} // namespace gr::jpradio::rzssb

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "modem/fsk4/layout.h"
+#include "modem/fsk4/modulator.h"
+#include "modem/pi4qpsk/modulator.h"
+#include "modem/receiver.h"
+#include "modem/rzssb/demodulator.h"
+#include "modem/rzssb/modulator.h"
+
+using namespace gr::jpradio;
+
+namespace {
+
+template <typename Modulator>
+py::class_<Modulator> bind_modulator(py::module_& module, const char* name)
+{
+    return py::class_<Modulator>(module, name)
+        .def("burst_samples",
+             [](const Modulator& self, int64_t items) { return self.burst_samples(items); })
+        .def(
+            "write",
+            [](Modulator& self, const input_array<typename Modulator::item>& items, bool last) {
+                self.write(items.data(), items.size(), last);
+            },
+            py::arg("items"),
+            py::arg("last"))
+        .def("read", [](Modulator& self, size_t count) {
+            py::array_t<cfloat> samples(count);
+            samples.resize({ self.read(samples.mutable_data(), count) }, false);
+            return samples;
+        });
+}
+
+void bind_layouts(py::module_& module)
+{
+    module.attr("FSK4_PREAMBLE") = fsk4::preamble_word;
+    module.attr("FSK4_SYNC") = fsk4::sync_word;
+    module.attr("FSK4_WHITENING") = to_array(fsk4::whitening());
+    module.attr("FSK4_SACCH_CODE") = fsk4::coded_parts()[0].code;
+    module.attr("FSK4_FIELD_CODE") = fsk4::coded_parts()[1].code;
+    module.attr("DQPSK_MIN_MARGIN") = dqpsk::min_margin;
+    module.attr("PI4QPSK_BURST_SYNC") = pi4qpsk::burst_sync_word;
+    module.attr("PI4QPSK_TRAFFIC_SYNC") = pi4qpsk::traffic_sync_word;
+    module.attr("PI4QPSK_RICH_CODE") = pi4qpsk::rich_code;
+    module.attr("PI4QPSK_PICH_CODE") = pi4qpsk::pich_code;
+    module.attr("RZSSB_SYNC_DIBITS") = to_array(rzssb::both_syncs.dibits);
+    module.attr("RZSSB_CODE") = rzssb::code;
+}
+
+py::array_t<float> demodulate_rzssb(const std::vector<input_array<cfloat>>& antennas)
+{
+    rzssb::demodulator demodulator(antennas.size(), false);
+    std::vector<const cfloat*> samples;
+    for (const auto& antenna : antennas)
+        samples.push_back(antenna.data());
+    std::vector<float> audio;
+    demodulator.push(samples, std::min(antennas.front().size(), antennas.back().size()), audio);
+    demodulator.finish(audio);
+    return to_array(audio);
+}
+
+} // namespace
+
+void bind_modems(py::module_& module)
+{
+    bind_layouts(module);
+    module.def("demodulate_rzssb", &demodulate_rzssb);
+    module.def("root_raised_cosine", py::vectorize(root_raised_cosine));
+
+    bind_modulator<fsk4::modulator>(module, "Fsk4Modulator")
+        .def(py::init<double, double, double>(),
+             py::arg("sample_rate"),
+             py::arg("deviation_hz") = fsk4::unit_deviation_hz,
+             py::arg("symbol_rate") = fsk4::symbol_rate_hz)
+        .def_readonly_static("RAMP_SYMBOLS", &fsk4::modulator::ramp_symbols);
+    bind_modulator<pi4qpsk::modulator>(module, "Pi4qpskModulator")
+        .def(py::init<double>())
+        .def_readonly_static("RAMP_SYMBOLS", &pi4qpsk::modulator::ramp_symbols);
+    bind_modulator<rzssb::modulator>(module, "RzssbModulator").def(py::init<double>());
+
+    py::class_<frame>(module, "Frame")
+        .def_readonly("modulation", &frame::modulation)
+        .def_readonly("is_audio", &frame::is_audio)
+        .def_property_readonly("soft", [](const frame& f) { return to_array(f.soft); })
+        .def_property_readonly("reception", [](const frame& f) {
+            return py::make_tuple(
+                f.at.time_s, f.offset_hz(), f.at.inverted, f.snr_db(), f.power_db());
+        });
+
+    py::class_<receiver>(module, "Receiver")
+        .def(py::init<double, const std::vector<std::string>&, bool>(),
+             py::arg("sample_rate"),
+             py::arg("modulations") = std::vector<std::string>(),
+             py::arg("audio") = false)
+        .def("push",
+             [](receiver& self, const input_array<cfloat>& samples) {
+                 const cfloat* data = samples.data();
+                 const size_t count = samples.size();
+                 py::gil_scoped_release unlocked;
+                 return self.push(data, count);
+             })
+        .def("finish", &receiver::finish)
+        .def_property_readonly("settled_s", &receiver::settled_s)
+        .def_property_readonly("busy_s", &receiver::busy_s);
+}

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Bursts from the modulators inside the blocks, with no flowgraph."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._types import Samples
+
+if TYPE_CHECKING:
+    from .._native import _Modulator
+
+_CHUNK_SAMPLES = 1 << 16
+
+
+def modulate(modulator: "_Modulator", pieces: Iterable[Any]) -> Iterator[Samples]:
+    """One burst of all the pieces: dibits, or audio."""
+
+    def drain() -> Iterator[Samples]:
+        while len(samples := modulator.read(_CHUNK_SAMPLES)):
+            yield samples
+
+    for piece in pieces:
+        modulator.write(piece, last=False)
+        yield from drain()
+    modulator.write([], last=True)
+    yield from drain()
+
+
+def whole_burst(modulator: "_Modulator", pieces: Iterable[Any]) -> Samples:
+    return np.concatenate(list(modulate(modulator, pieces)))
