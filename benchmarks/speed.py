@@ -57,8 +57,8 @@ def measure(*command: object) -> Cost:
 
 
 def decode(path: Path) -> Cost:
-    command = "import sys; from gnuradio.jpradio.cli import main; sys.exit(main())"
-    return measure("-c", command, "decode", path, "--rate", RATE, "--center", CENTER_HZ, "--json")
+    command = HERE.parent / "build/bin/jpradio"
+    return measure(command, "decode", path, "--rate", RATE, "--center", CENTER_HZ, "--json")
 
 
 def heard(cost: Cost, calls: list[PlannedCall]) -> str:

@@ -4,7 +4,6 @@
 #include "dsp/pulses.h"
 
 #include <gnuradio/fft/window.h>
-#include <fftw3.h>
 #include <algorithm>
 #include <stdexcept>
 
@@ -30,19 +29,6 @@ double checked_rate(double rate_hz)
 }
 
 int power_of_two_from(double least) { return 1 << static_cast<int>(std::ceil(std::log2(least))); }
-
-// gr::fft lets FFTW measure without limit, which takes many seconds at the largest sizes.
-std::unique_ptr<fft::fft_complex_fwd> plan_forward(int size)
-{
-    const auto limit_planning = [](double seconds) {
-        std::scoped_lock lock(fft::planner::mutex());
-        fftwf_set_timelimit(seconds);
-    };
-    limit_planning(size > 32768 ? 0.5 : FFTW_NO_TIMELIMIT);
-    auto plan = std::make_unique<fft::fft_complex_fwd>(size);
-    limit_planning(FFTW_NO_TIMELIMIT);
-    return plan;
-}
 
 JPRADIO_VECTORISED void copy_finite(const float* __restrict in, size_t count, float* __restrict out)
 {
@@ -76,10 +62,10 @@ spectrum_history::spectrum_history(double rate_hz)
       d_depth(std::ceil(depth_s / block_s())),
       d_filled(d_margin),
       d_inverse(std::make_unique<fft::fft_complex_rev>(d_out_size)),
-      d_forward(plan_forward(d_size)),
-      d_spectra(static_cast<size_t>(d_depth) * d_size)
+      d_input(d_size),
+      d_spectra(static_cast<size_t>(d_depth) * d_size),
+      d_forward(d_size)
 {
-    std::fill_n(d_forward->get_inbuf(), d_size, cfloat());
 }
 
 const cfloat* spectrum_history::spectrum(int64_t block) const
@@ -92,7 +78,7 @@ size_t spectrum_history::push(const cfloat* samples, size_t count)
     count = std::min<size_t>(count, d_size - d_filled);
     copy_finite(reinterpret_cast<const float*>(samples),
                 2 * count,
-                reinterpret_cast<float*>(d_forward->get_inbuf() + d_filled));
+                reinterpret_cast<float*>(&d_input[d_filled]));
     d_filled += count;
     if (d_filled == d_size)
         transform();
@@ -101,16 +87,15 @@ size_t spectrum_history::push(const cfloat* samples, size_t count)
 
 void spectrum_history::transform()
 {
-    d_forward->execute();
-    const cfloat* result = d_forward->get_outbuf();
-    std::copy_n(result, d_size, &d_spectra[d_blocks % d_depth * d_size]);
+    cfloat* result = &d_spectra[d_blocks % d_depth * d_size];
+    d_forward.execute(d_input.data(), result);
     if (d_dc_bins.size() < dc_blocks)
         d_dc_bins.emplace_back();
     d_dc_bins[d_blocks % dc_blocks] = result[0];
     d_blocks++;
 
     d_filled = 2 * d_margin;
-    std::copy_n(d_forward->get_inbuf() + d_hop, d_filled, d_forward->get_inbuf());
+    std::copy_n(&d_input[d_hop], d_filled, d_input.data());
 }
 
 // A median, where a mean would keep a trace of every strong call on the centre frequency.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/baseband.h"
+#include "dsp/direct_fft.h"
 
 #include <gnuradio/fft/fft.h>
 #include <cstdint>
@@ -44,7 +45,7 @@ public:
     int bins() const { return d_size; }
     double bin_hz() const { return d_rate_hz / d_size; }
     //! The newest block's spectrum, 0 Hz first.
-    const cfloat* newest() const { return d_forward->get_outbuf(); }
+    const cfloat* newest() const { return spectrum(d_blocks - 1); }
 
     //! Half amplitude at `cutoff_hz` (at most 5 kHz); 60 dB down 600 Hz further out.
     filter design(double cutoff_hz) const;
@@ -79,10 +80,10 @@ private:
     int d_depth; // Blocks kept
     int d_filled;
     int64_t d_blocks = 0;
-    // Made first: gr::fft must set FFTW up before any call of ours, or its wisdom is refused.
     std::unique_ptr<fft::fft_complex_rev> d_inverse;
-    std::unique_ptr<fft::fft_complex_fwd> d_forward;
+    volk::vector<cfloat> d_input;
     volk::vector<cfloat> d_spectra;
+    direct_fft d_forward;
     std::vector<cfloat> d_dc_bins;
     baseband d_spare;
     cfloat d_dc;

@@ -23,6 +23,9 @@ public:
         float evidence_bits; //!< See evidence_bits()
         //! ln of how much likelier this word is than the next; known only with `extrinsic`.
         float margin = 0;
+
+        //! With no evidence, a CRC has passed by luck on bits that were never coded.
+        bool is_meant() const { return crc_ok && evidence_bits > 0; }
     };
 
     //! `keep` is the puncturing mask, such as "1011". The interleaver is filled by its

@@ -23,20 +23,24 @@ std::unique_ptr<listener> follow(Input&& input)
                                       spectrum_history::depth_s);
 }
 
-std::unique_ptr<listener> make_listener(const std::string& modulation, spectrum_history& history)
+std::unique_ptr<listener>
+make_listener(const std::string& modulation, spectrum_history& history, bool voice)
 {
     if (modulation == "4fsk")
         return follow<fsk4::reader>(std::make_unique<fsk4::iq_source>(history));
     if (modulation == "pi4qpsk")
         return follow<pi4qpsk::reader>(history);
     if (modulation == "rzssb")
-        return std::make_unique<rzssb::call_listener>(history);
+        return std::make_unique<rzssb::call_listener>(history, voice);
     throw std::invalid_argument("a modulation must be 4fsk, pi4qpsk or rzssb");
 }
 
 } // namespace
 
-receiver::receiver(double rate_hz, const std::vector<std::string>& modulations, bool audio)
+receiver::receiver(double rate_hz,
+                   const std::vector<std::string>& modulations,
+                   bool audio,
+                   bool voice)
     : d_rate_hz(rate_hz),
       d_audio(audio),
       d_history(rate_hz),
@@ -49,7 +53,7 @@ receiver::receiver(double rate_hz, const std::vector<std::string>& modulations, 
             follow<fsk4::reader>(std::make_unique<fsk4::audio_source>(d_history)));
     else
         for (const std::string& modulation : modulations.empty() ? all : modulations)
-            d_listeners.push_back(make_listener(modulation, d_history));
+            d_listeners.push_back(make_listener(modulation, d_history, voice));
 }
 
 std::vector<frame> receiver::push(const cfloat* samples, size_t count)

@@ -21,9 +21,13 @@ public:
      * \param rate_hz one that spectrum_history takes
      * \param modulations of "4fsk", "pi4qpsk" and "rzssb"; none stands for all
      * \param audio the samples' real part is an FM discriminator's output, and so 4FSK
+     * \param voice whether RZ SSB's audio is wanted, and not only its length
      * \throws std::invalid_argument otherwise
      */
-    receiver(double rate_hz, const std::vector<std::string>& modulations, bool audio);
+    receiver(double rate_hz,
+             const std::vector<std::string>& modulations,
+             bool audio,
+             bool voice = true);
 
     //! Returns the frames that these samples complete: in order for any one signal.
     std::vector<frame> push(const cfloat* samples, size_t count);

@@ -31,7 +31,7 @@ cfloat unit(cfloat value) { return value / std::sqrt(std::norm(value) + 1e-36f);
 
 } // namespace
 
-detector::detector() : d_forward(window), d_inverse(window)
+detector::detector(bool with_audio) : d_with_audio(with_audio), d_forward(window), d_inverse(window)
 {
     for (int i = 0; i < window; i++)
         d_taper.push_back(taper(i - (window - 1) / 2., window / 2 - 0.6 * margin, window / 2));
@@ -152,6 +152,8 @@ detector::detect(const std::vector<const cfloat*>& antennas, double near_hz, dou
     }
     found.carrier_share /= energy(&combined[margin], hop) + 1e-36f;
 
+    if (!d_with_audio)
+        return found;
     std::transform(combined.begin(), combined.end(), combined.begin(), unit);
     const vector sideband = linearise(combined);
     for (int i = 0; i < audio_samples; i++)

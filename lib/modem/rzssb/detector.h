@@ -31,7 +31,8 @@ public:
         int carrier_samples; //!< Audio samples up to where the carrier was last strong
     };
 
-    detector();
+    //! Without `with_audio` it only watches the carrier, at a third of the cost.
+    explicit detector(bool with_audio = true);
 
     //! Each antenna gives `window` samples. The carrier is sought within `reach_hz` of `near_hz`.
     result detect(const std::vector<const cfloat*>& antennas, double near_hz, double reach_hz);
@@ -45,6 +46,7 @@ private:
     band_of(const vector& bins, int carrier_bin, double low_hz, double high_hz, double edge_hz);
     vector linearise(const vector& limited);
 
+    bool d_with_audio;
     fft::fft_complex_fwd d_forward;
     fft::fft_complex_rev d_inverse;
     std::vector<float> d_taper;

@@ -27,8 +27,9 @@ double side(bool inverted) { return inverted ? -1 : 1; }
 
 } // namespace
 
-call_listener::call_listener(spectrum_history& history)
+call_listener::call_listener(spectrum_history& history, bool with_audio)
     : d_history(history),
+      d_with_audio(with_audio),
       d_matched(history.design_matched(symbol_rate_hz, roll_off)),
       d_channel_filter(history.design(2600)),
       d_demod(symbol_rate_hz, frame_symbols, 0)
@@ -148,7 +149,7 @@ call_listener::piece call_listener::listen(frame& next, double reach_hz, double 
     for (int i = 0; i < detector::window; i++)
         samples[i] = { d_samples.re[i], d_samples.im[i] };
     if (!d_detector)
-        d_detector.emplace();
+        d_detector.emplace(d_with_audio);
     auto heard = d_detector->detect({ samples.data() }, carrier_offset_hz, reach_hz);
 
     const bool has_carrier = heard.carrier_share > demodulator::open_share;

@@ -14,7 +14,8 @@ namespace gr::jpradio::rzssb {
 class call_listener : public listener
 {
 public:
-    explicit call_listener(spectrum_history& history);
+    //! Without `with_audio`, the audio has its true length but is silent.
+    call_listener(spectrum_history& history, bool with_audio);
 
     void extend(double now_s, std::vector<frame>& out) override;
     void search(double now_s, const std::vector<hump>& humps, std::vector<frame>& out) override;
@@ -42,6 +43,7 @@ private:
     static void end(track& call, double before_s, std::vector<frame>& out);
 
     spectrum_history& d_history;
+    bool d_with_audio;
     spectrum_history::filter d_matched, d_channel_filter;
     dqpsk::frame_demod d_demod;
     std::optional<detector> d_detector; // Most recordings never need its FFT plans

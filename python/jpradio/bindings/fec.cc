@@ -10,6 +10,7 @@ void bind_fec(py::module_& module)
         .def_property_readonly("info",
                                [](const block_code::decoded& w) { return to_array(w.info); })
         .def_readonly("crc_ok", &block_code::decoded::crc_ok)
+        .def_property_readonly("is_meant", &block_code::decoded::is_meant)
         .def_readonly("zero_start", &block_code::decoded::zero_start)
         .def_readonly("evidence_bits", &block_code::decoded::evidence_bits)
         .def_readonly("margin", &block_code::decoded::margin);

@@ -47,6 +47,28 @@ void bind_layouts(py::module_& module)
     module.attr("RZSSB_CODE") = rzssb::code;
 }
 
+// Every frame of a busy band comes through here, where NumPy's calls would cost the most.
+py::tuple read_fsk4_header(const input_array<float>& on_air)
+{
+    if (on_air.size() != fsk4::frame_bits)
+        throw py::value_error("a frame has 384 soft bits");
+    soft_vector plain(on_air.data(), on_air.data() + on_air.size());
+    std::string hard(plain.size() / 8, 0);
+    for (size_t i = 0; i < plain.size(); i++) {
+        plain[i] *= 1 - 2 * fsk4::whitening()[i];
+        hard[i / 8] |= (plain[i] > 0) << (7 - i % 8);
+    }
+    int rich = 0, sacch = 0;
+    for (int k = 0; k < fsk4::rich_symbols - 1; k++)
+        rich = rich << 1 | (plain[fsk4::rich_start + 2 * k] > 0);
+    const coded_part& part = fsk4::coded_parts()[0];
+    const auto word = part.code.decode(&plain[part.start]);
+    for (uint8_t bit : word.info)
+        sacch = sacch << 1 | bit;
+    return py::make_tuple(
+        to_array(plain), py::bytes(hard), rich, word.is_meant() ? py::cast(sacch) : py::none());
+}
+
 py::array_t<float> demodulate_rzssb(const std::vector<input_array<cfloat>>& antennas)
 {
     rzssb::demodulator demodulator(antennas.size(), false);
@@ -64,6 +86,7 @@ py::array_t<float> demodulate_rzssb(const std::vector<input_array<cfloat>>& ante
 void bind_modems(py::module_& module)
 {
     bind_layouts(module);
+    module.def("read_fsk4_header", &read_fsk4_header);
     module.def("demodulate_rzssb", &demodulate_rzssb);
     module.def("root_raised_cosine", py::vectorize(root_raised_cosine));
 
@@ -88,10 +111,11 @@ void bind_modems(py::module_& module)
         });
 
     py::class_<receiver>(module, "Receiver")
-        .def(py::init<double, const std::vector<std::string>&, bool>(),
+        .def(py::init<double, const std::vector<std::string>&, bool, bool>(),
              py::arg("sample_rate"),
              py::arg("modulations") = std::vector<std::string>(),
-             py::arg("audio") = false)
+             py::arg("audio") = false,
+             py::arg("voice") = true)
         .def("push",
              [](receiver& self, const input_array<cfloat>& samples) {
                  const cfloat* data = samples.data();

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The jpradio command. Each subcommand is a module with add_arguments() and run()."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -45,11 +46,14 @@ def _run(argv: list[str]) -> int:
     parser = Parser(prog="jpradio", description="Japan's private land-mobile radio, for SDR.")
     parser.add_argument("--version", action="version", version=f"jpradio {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    # Imports make many objects and no garbage.
+    gc.disable()
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
         # Only the chosen command is imported.
         if argv[:1] == [name]:
             import_module(f".{name}", __name__).add_arguments(command)
+    gc.enable()
     args = parser.parse_args(argv)
 
     from ..recordings import InputError

@@ -102,8 +102,7 @@ def read_frame(soft: Floats, reception: Reception) -> Heard:
     is_burst = bool(scores[0] > scores[1])
     word = _native.PI4QPSK_RICH_CODE.decode(soft[_BURST_RICH if is_burst else _TRAFFIC_RICH])
     rich = RICH.unpack(to_int(word.info))
-    good = word.crc_ok and word.evidence_bits > 0
-    good = good and rich["kind"] == (_BURST if is_burst else _TRAFFIC)
+    good = word.is_meant and rich["kind"] == (_BURST if is_burst else _TRAFFIC)
     heard = Heard(reception, FRAME_S, "dcr", "pi4qpsk", "unknown", good, typical=good)
     if good:
         heard.kind = "end" if rich["mode"] == _MODE_END else "traffic"

@@ -5,7 +5,7 @@ import numpy as np
 
 from .. import _native
 from .._types import Bits, Floats
-from .bits import to_bits, to_dibits, to_int
+from .bits import to_bits, to_dibits
 
 SYMBOL_RATE = 2400
 BIT_RATE = 2 * SYMBOL_RATE
@@ -17,9 +17,7 @@ PREAMBLE = to_dibits(to_bits(_native.FSK4_PREAMBLE, 24))
 
 _SYNC = to_bits(_native.FSK4_SYNC, 20)
 _RICH = slice(20, 36, 2)
-_SACCH = slice(36, 96)
 _FIELDS = (slice(96, 240), slice(240, 384))
-_WHITENING_SIGNS = 1 - 2 * _native.FSK4_WHITENING.astype(np.float32)
 
 
 def code_block(block: bytes) -> Bits:
@@ -40,13 +38,8 @@ class SoftFrame:
     """A received frame, from 384 log-likelihood ratios as on the air."""
 
     def __init__(self, soft: Floats) -> None:
-        if len(soft) != FRAME_BITS:
-            raise ValueError(f"a frame has {FRAME_BITS} soft bits, not {len(soft)}")
-        self._soft = soft * _WHITENING_SIGNS
-        self._hard = np.packbits(self._soft > 0).tobytes()
-        self.rich = to_int(self._soft[_RICH] > 0) >> 1
-        sacch = _decode(_native.FSK4_SACCH_CODE, self._soft[_SACCH])
-        self.sacch = None if sacch is None else to_int(sacch)
+        # The SACCH is None on a bad CRC.
+        self._soft, self._hard, self.rich, self.sacch = _native.read_fsk4_header(soft)
 
     def rich_doubt(self, rich: int) -> float:
         """ln of how much likelier the RICH as read is than `rich` with even parity."""
@@ -55,15 +48,9 @@ class SoftFrame:
 
     def block(self, index: int) -> bytes | None:
         """The ten bytes coded in a field; None on a bad CRC."""
-        info = _decode(_native.FSK4_FIELD_CODE, self._soft[_FIELDS[index]])
-        return None if info is None else np.packbits(info).tobytes()
+        word = _native.FSK4_FIELD_CODE.decode(self._soft[_FIELDS[index]])
+        return np.packbits(word.info).tobytes() if word.is_meant else None
 
     def field(self, index: int) -> bytes:
         """The 18 bytes of an uncoded field."""
         return self._hard[_FIELDS[index].start // 8 : _FIELDS[index].stop // 8]
-
-
-def _decode(code: _native.BlockCode, soft: Floats) -> Bits | None:
-    word = code.decode(soft)
-    # With no evidence, the CRC passed by luck on bits that were never coded.
-    return word.info if word.crc_ok and word.evidence_bits > 0 else None

@@ -16,7 +16,7 @@ from .sample_types import SampleType
 MIN_RATE = 8e3
 MAX_RATE = 64e6
 MAX_AUDIO_RATE = 192e3
-CHUNK_SAMPLES = 1 << 17
+CHUNK_SAMPLES = 1 << 16
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -73,8 +73,13 @@ class Recording:
     def samples(self) -> int:
         return sum(map(self.count, self.captures))
 
-    def read(self, capture: Capture, chunk_samples: int = CHUNK_SAMPLES) -> Iterator[Samples]:
-        """The capture in chunks. A pipe that has gone quiet gives an empty one now and then."""
+    def read(
+        self, capture: Capture, chunk_samples: int = CHUNK_SAMPLES, finite: bool = True
+    ) -> Iterator[Samples]:
+        """The capture in chunks. A pipe that has gone quiet gives an empty one now and then.
+
+        With `finite`, which costs a pass over floats, NaN and absurd values become zero.
+        """
         size = self.sample_type.size
         with self.open() as stream:
             for offset, length in capture.extents:
@@ -89,10 +94,10 @@ class Recording:
                     raw = rest + (raw or b"")
                     whole = len(raw) // size * size
                     rest = raw[whole:]
-                    yield self._to_samples(memoryview(raw)[:whole])
+                    yield self._to_samples(memoryview(raw)[:whole], finite)
 
-    def _to_samples(self, raw: memoryview) -> Samples:
-        values = self.sample_type.to_floats(raw)
+    def _to_samples(self, raw: memoryview, finite: bool) -> Samples:
+        values = self.sample_type.to_floats(raw, finite or self.content != "iq")
         if self.content == "iq":
             return values.view(np.complex64)
         if self.sample_type.channels == 2:

@@ -44,7 +44,7 @@ class SampleType:
         shape = "c" if self.channels == 2 else "r"
         return None if self.bits == 24 else f"{shape}{self.kind}{self.bits}{order}"
 
-    def to_floats(self, raw: bytes | memoryview) -> Floats:
+    def to_floats(self, raw: bytes | memoryview, finite: bool = True) -> Floats:
         """One float32 for each channel of each sample, with full scale at 1."""
         if self.bits == 24:
             padded = np.zeros((len(raw) // 3, 4), np.uint8)
@@ -52,7 +52,7 @@ class SampleType:
             return padded.view("<i4").ravel().astype(np.float32) * np.float32(2.0**-31)
         stored = np.frombuffer(raw, f"{'>' if self.big_endian else '<'}{self.kind}{self.bits // 8}")
         if self.kind == "f":
-            return _finite(stored)
+            return _finite(stored) if finite or stored.dtype != np.float32 else stored
         zero = 2.0 ** (self.bits - 1) - 0.5 if self.kind == "u" else 0.0
         scale = 2.0 ** (1 - (self.used_bits or self.bits))
         if stored.dtype in _COMMON:

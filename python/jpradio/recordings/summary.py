@@ -40,13 +40,18 @@ def describe(recording: Recording) -> str:
 class Levels:
     """A thin sample of a recording's values, enough to tell silence and clipping."""
 
+    _chunks: int = 0
     values: int = 0
     at_full_scale: int = 0
     lowest: float = float("inf")
     highest: float = -float("inf")
 
     def add(self, samples: Samples) -> None:
-        thin = samples.real[::_SPARSENESS].copy()
+        self._chunks += 1
+        # Ever fewer chunks as the recording goes on, unless none has shown any signal yet.
+        if self._chunks % self._chunks.bit_length() ** 2 and not self.is_constant:
+            return
+        thin = np.nan_to_num(samples.real[::_SPARSENESS])
         self.values += len(thin)
         self.lowest = min(self.lowest, float(thin.min()))
         self.highest = max(self.highest, float(thin.max()))

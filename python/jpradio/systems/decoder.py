@@ -42,8 +42,10 @@ class BandDecoder:
         content: Content = "iq",
         frames: bool = False,
         ordered: bool = True,
+        voice: bool = True,
     ) -> None:
-        self._receiver = _native.Receiver(sample_rate, ["4fsk"] * frames, content == "audio")
+        self._receiver = _native.Receiver(sample_rate, ["4fsk"] * frames, content == "audio", voice)
+        self._voice = voice
         self._tracker = CallTracker()
         self._tuning = tuning
         self._one_sided = content == "real"
@@ -95,7 +97,9 @@ class BandDecoder:
             record = self._tuning.frame_record(SoftFrame(item.soft), reception)
             self._queue(Found(record), reception.time_s)
         else:
-            self._tracker.add(dcr.read_frame(item.modulation, item.is_audio, item.soft, reception))
+            heard = dcr.read_frame(item.modulation, item.is_audio, item.soft, reception)
+            heard.voice = heard.voice if self._voice else b""
+            self._tracker.add(heard)
 
     def _queue(self, found: Found, time_s: float) -> None:
         offset_hz = found.record["offset_hz"] or 0

@@ -103,7 +103,8 @@ def _decode_recording(
         first = done
         decoders, heard_at = start(capture, first), None
         try:
-            for samples in recording.read(capture):
+            # The receiver drops NaN itself, as it copies the samples.
+            for samples in recording.read(capture, finite=bool(watchers)):
                 if len(samples):
                     yield from decoders.push(samples)
                     levels.add(samples)
@@ -143,23 +144,20 @@ class _Decoders:
                 content,
                 settings.frames,
                 ordered=not recording.is_pipe,
+                voice=settings.voice,
             )
             for content in contents
         ]
-        self._keeps_voice = settings.voice
         self._seen = seen
 
     def push(self, samples: Samples) -> list[Found]:
-        return self._trim([found for each in self._decoders for found in each.push(samples)])
+        return [found for each in self._decoders for found in each.push(samples)]
 
     def finish(self) -> list[Found]:
-        results = self._trim([found for each in self._decoders for found in each.finish()])
+        results = [found for each in self._decoders for found in each.finish()]
         for each in self._decoders:
             self._seen.update(each.seen)
         return results
-
-    def _trim(self, results: list[Found]) -> list[Found]:
-        return results if self._keeps_voice else [Found(found.record) for found in results]
 
 
 _stop_workers: Any = None
