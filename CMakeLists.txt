@@ -21,8 +21,8 @@ add_compile_options(-Wall -Wextra $<$<BOOL:${JPRADIO_WERROR}>:-Werror>)
 add_subdirectory(lib)
 add_subdirectory(python/jpradio)
 
-configure_file(apps/jpradio.in bin/jpradio @ONLY)
-install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/jpradio TYPE BIN)
+add_subdirectory(apps)
+
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 install(DIRECTORY grc/ DESTINATION ${GRC_BLOCKS_DIR})
 install(DIRECTORY examples/ DESTINATION ${GR_PKG_DATA_DIR}/examples/jpradio)

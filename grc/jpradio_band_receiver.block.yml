@@ -39,6 +39,8 @@ asserts:
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.band_receiver(${sample_rate}, ${center_hz}, ${ppm}, ${audio})
+  callbacks:
+  - set_center_hz(${center_hz})
 documentation: |
   The receiver of `jpradio decode`: every call in an input of 8 kS/s to 64 MS/s, with no
   channel, squelch or gain to set.

@@ -31,6 +31,8 @@ outputs:
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.call_tracker(${center_hz}, ${ppm}, ${audio})
+  callbacks:
+  - set_center_hz(${center_hz})
 documentation: |
   Joins a deframer's frames into calls, and leaves out look-alike systems and the images of
   strong signals.

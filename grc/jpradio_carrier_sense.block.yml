@@ -23,6 +23,8 @@ parameters:
   label: Channel
   dtype: string
   default: '15'
+  options: ['1', '2', '3', '4', '5', '6', '7', '8', '9', '10', '11', '12', '13', '14', '15', '16',
+    '17', '18', '19', '20', '21', '22', '23', '24', '25', '26', '27', '28', '29', '30']
 - id: band
   label: DCR band
   dtype: enum
@@ -64,6 +66,7 @@ outputs:
 asserts:
 - ${ sample_rate >= 8e3 }
 - ${ 0.001 <= average_s <= 1 }
+- ${ jpradio.is_allowed(system.strip("'"), channel, power_w, band.strip("'")) }
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.channel_sense(${sample_rate}, ${center_hz}, ${system}, ${channel}, ${full_scale_dbm},

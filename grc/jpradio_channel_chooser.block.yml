@@ -15,6 +15,8 @@ parameters:
   label: Channel
   dtype: string
   default: '15'
+  options: ['1', '2', '3', '4', '5', '6', '7', '8', '9', '10', '11', '12', '13', '14', '15', '16',
+    '17', '18', '19', '20', '21', '22', '23', '24', '25', '26', '27', '28', '29', '30']
 - id: band
   label: DCR band
   dtype: enum
@@ -48,6 +50,7 @@ outputs:
   optional: true
 asserts:
 - ${ listen_s >= 0 }
+- ${ jpradio.is_allowed(system.strip("'"), channel, power_w, band.strip("'")) }
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.channel_chooser(${system}, ${channel}, ${power_w}, ${listen_s}, band=${band if system

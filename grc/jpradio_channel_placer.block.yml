@@ -27,6 +27,8 @@ parameters:
   label: Channel
   dtype: string
   default: '15'
+  options: ['1', '2', '3', '4', '5', '6', '7', '8', '9', '10', '11', '12', '13', '14', '15', '16',
+    '17', '18', '19', '20', '21', '22', '23', '24', '25', '26', '27', '28', '29', '30']
 - id: band
   label: DCR band
   dtype: enum
@@ -47,6 +49,7 @@ outputs:
   dtype: complex
 asserts:
 - ${ min(input_rate, output_rate) >= 8e3 }
+- ${ jpradio.is_allowed(system.strip("'"), channel, 0, band.strip("'")) }
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.channel_placer(${input_rate}, ${output_rate}, ${center_hz}, ${system}, ${channel},

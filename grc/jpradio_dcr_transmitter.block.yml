@@ -22,6 +22,8 @@ parameters:
   label: Channel
   dtype: string
   default: '15'
+  options: ['1', '2', '3', '4', '5', '6', '7', '8', '9', '10', '11', '12', '13', '14', '15', '16',
+    '17', '18', '19', '20', '21', '22', '23', '24', '25', '26', '27', '28', '29', '30']
 - id: band
   label: DCR band
   dtype: enum
@@ -144,6 +146,7 @@ asserts:
 - ${ queue_size >= 1 }
 - ${ min(listen_s, blank_s, max_backoff_s, max_wait_s, max_stream_wait_s, power_w) >= 0 }
 - ${ modulation != "'rzssb'" or content == "'voice'" }
+- ${ jpradio.is_allowed('dcr', channel, power_w, band.strip("'")) }
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.dcr_transmitter(${sample_rate}, ${csm}, ${channel}, ${power_w}, ${sensing}, modulation=${modulation},

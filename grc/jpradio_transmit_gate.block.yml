@@ -19,6 +19,8 @@ parameters:
   label: Channel
   dtype: string
   default: '15'
+  options: ['1', '2', '3', '4', '5', '6', '7', '8', '9', '10', '11', '12', '13', '14', '15', '16',
+    '17', '18', '19', '20', '21', '22', '23', '24', '25', '26', '27', '28', '29', '30']
 - id: band
   label: DCR band
   dtype: enum
@@ -151,6 +153,7 @@ asserts:
 - ${ sample_rate >= 8e3 }
 - ${ queue_size >= 1 }
 - ${ min(listen_s, blank_s, max_backoff_s, max_wait_s, max_stream_wait_s, power_w) >= 0 }
+- ${ jpradio.is_allowed(system.strip("'"), channel, power_w, band.strip("'")) }
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.transmit_gate(${sample_rate}, ${system}, ${channel}, ${power_w}, ${sensing}, band=${band

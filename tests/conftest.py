@@ -69,3 +69,13 @@ def spawn(*args, **options):
     """Starts the command as a process of its own, with all three streams piped."""
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     return subprocess.Popen([*COMMAND, *map(str, args)], **streams | options)
+
+
+@pytest.fixture(scope="session")
+def mock_driver(tmp_path_factory):
+    """Builds the mock radio, and hides every real Soapy driver from the processes started next."""
+    folder = tmp_path_factory.mktemp("soapy")
+    flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
+    source = ROOT / "tests/mock_radio.cc"
+    subprocess.run(["c++", *flags, source, "-o", folder / "mock.so", "-lSoapySDR"], check=True)
+    os.environ.update(SOAPY_SDR_PLUGIN_PATH=str(folder), SOAPY_SDR_ROOT=str(folder))

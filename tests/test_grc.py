@@ -5,18 +5,22 @@ import importlib.util
 import os
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
 import yaml
 from conftest import ROOT
+from containers import save_sigmf
 from flowgraphs import Inbox, run
 from gnuradio import blocks, jpradio
+from test_radios import Mock
 
 DEFINITIONS = {
     path.name.split(".")[0]: yaml.safe_load(path.read_text()) for path in (ROOT / "grc").iterdir()
 }
-EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+EXAMPLES = [*sorted(ROOT.glob("examples/*.grc")), *ROOT.glob("apps/*.grc")]
+MODULATIONS = ["4fsk", "pi4qpsk", "rzssb"]
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +59,12 @@ def test_every_block_has_a_definition_with_help_and_an_example():
         each["templates"]["make"].split("(")[0].removeprefix("jpradio.")
         for each in DEFINITIONS.values()
     }
-    assert set(jpradio.__all__) - made == {"carrier_sense", "channel_sets", "recording_info"}
+    assert set(jpradio.__all__) - made == {
+        "carrier_sense",
+        "channel_sets",
+        "is_allowed",
+        "recording_info",
+    }
     used = {
         block["id"] for path in EXAMPLES for block in yaml.safe_load(path.read_text())["blocks"]
     }
@@ -82,6 +91,89 @@ def test_rzssb_loopback(example, qt):
     run(graph, until=lambda: inbox.metas)
     assert (inbox.metas[0]["modulation"], inbox.metas[0]["csm"]) == ("rzssb", "212345678")
     assert np.argmax(abs(np.fft.rfft(sink.data(), 80000))) == pytest.approx(10000, abs=20)
+
+
+@pytest.fixture(scope="module")
+def new_block():
+    """Puts a block on an empty canvas, as a user would."""
+    from gnuradio.grc.core.platform import Platform
+
+    platform = Platform(name="tests", prefs=None, version="3.10", version_parts=("3", "10", "5"))
+    platform.build_library([str(ROOT / "grc"), "/usr/share/gnuradio/grc/blocks"])
+
+    def make(key, **values):
+        canvas = platform.make_flow_graph()
+        canvas.options_block.params["generate_options"].set_value("qt_gui")
+        for name, block, settings in (
+            ("samp_rate", canvas.new_block("variable"), {"value": "48000"}),
+            ("block", canvas.new_block(key), values),
+        ):
+            for parameter, value in (settings | {"id": name}).items():
+                block.params[parameter].set_value(value)
+        canvas.rewrite()
+        canvas.validate()
+        return block, [text for where, text in block.iter_error_messages() if not where.is_port]
+
+    return make
+
+
+@pytest.mark.parametrize("key", DEFINITIONS)
+def test_every_block_is_built_from_its_defaults(new_block, qt, tmp_path, key):
+    path = save_sigmf(tmp_path / "x", bytes(800))
+    files = {"radio": f"file:{path}", "path": str(path)}
+    has = {each["id"] for each in DEFINITIONS[key].get("parameters", [])}
+    block, errors = new_block(key, **{name: files[name] for name in has & set(files)})
+    assert errors == []
+    made = eval(
+        block.templates.render("make").splitlines()[0], {"jpradio": jpradio, "samp_rate": 48000}
+    )
+    for ports, signature in (
+        (block.active_sinks, made.input_signature()),
+        (block.active_sources, made.output_signature()),
+    ):
+        streams = [port for port in ports if port.domain == "stream"]
+        assert signature.min_streams() <= len(streams) <= signature.max_streams()
+
+
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [
+        ("jpradio_dcr_transmitter", {"csm": "123"}),
+        ("jpradio_dcr_transmitter", {"channel": "S1", "power_w": "5"}),
+        ("jpradio_transmit_gate", {"system": "'tracker'", "channel": "9+10"}),
+        ("jpradio_band_receiver", {"sample_rate": "100"}),
+        ("jpradio_radio_source", {"radio": "pluto", "center_hz": "154.5e6"}),
+    ],
+)
+def test_a_bad_value_turns_red(new_block, key, values):
+    assert any("failed" in error for error in new_block(key, **values)[1])
+
+
+@pytest.mark.parametrize("modulation", MODULATIONS)
+def test_the_receive_example_hears_the_transmit_example(
+    example, compiled, mock_driver, tmp_path, monkeypatch, modulation
+):
+    radio = Mock(tmp_path, np.zeros(2, np.complex64))
+    options = ["--radio", radio.name, "--on-air", "1", "--full-scale-dbm", "-70"]
+    with subprocess.Popen(
+        [sys.executable, compiled / f"dcr_{modulation}_transmit.py", *options],
+        stdout=subprocess.DEVNULL,
+    ) as process:
+        deadline = time.monotonic() + 30
+        while time.monotonic() < deadline and not (
+            radio.sent.exists() and len(radio.values("tx_gain")) > 2
+        ):
+            time.sleep(0.05)
+        process.terminate()
+    captures = [{"frequency": radio.values("tx_frequency")[0]}]
+    path = save_sigmf(
+        tmp_path / "x", radio.sent.read_bytes(), datatype="ci8", rate=2e6, captures=captures
+    )
+    monkeypatch.chdir(tmp_path)
+    graph = example(f"dcr_{modulation}_receive", radio=f"file:{path}")
+    inbox = Inbox(graph, graph.tracker, "calls")
+    run(graph)
+    assert (inbox.metas[0]["csm"], inbox.metas[0]["channel"]) == ("212345678", "15")
 
 
 def test_decode_recording(example, cli, tmp_path):

@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "audio_generator": ".systems.generators",
     "band_receiver": ".systems.band",
+    "call_table": ".reports.call_table",
     "call_tracker": ".blocks.call_tracker",
     "carrier_sense": "._native",
     "channel_chooser": ".blocks.channel_sense",
@@ -24,7 +25,10 @@ _HOMES = {
     "emission_meter": ".blocks.emission_meter",
     "feedback_delay": ".blocks.feedback_delay",
     "fsk4_mod": "._native",
+    "is_allowed": ".blocks.channel_sense",
     "pi4qpsk_mod": "._native",
+    "radio_sink": ".radios.sink",
+    "radio_source": ".radios.source",
     "recording_info": ".blocks.recording_source",
     "recording_source": ".blocks.recording_source",
     "rzssb_demod": "._native",

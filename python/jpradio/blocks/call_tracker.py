@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The call tracker block."""
 
+from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from .._types import Record
-from .calls import CallTracker
+from .calls import Call, CallTracker
 from .dcr_deframer import meta_to_heard
 from .pdus import MessageBlock
 from .records import Tuning
@@ -22,11 +24,17 @@ class call_tracker(MessageBlock):
     ) -> None:
         super().__init__("call_tracker", {"frames": self._track}, ["calls"])
         self._tracker = CallTracker()
+        # A call keeps the centre that it was heard at, whatever is tuned to before it ends.
+        self._tunings: WeakKeyDictionary[Call, Tuning] = WeakKeyDictionary()
         self._tuning = Tuning(center_hz or None, ppm, is_audio=audio)
+
+    def set_center_hz(self, center_hz: float) -> None:
+        self._tuning = replace(self._tuning, center_hz=center_hz or None)
 
     def _track(self, meta: Record, voice: Any) -> None:
         if "settled_s" not in meta:
-            self._tracker.add(meta_to_heard(meta, voice.tobytes()))
+            call = self._tracker.add(meta_to_heard(meta, voice.tobytes()))
+            self._tunings.setdefault(call, self._tuning)
             return
         for call in self._tracker.settle(meta["settled_s"]):
-            self.publish("calls", self._tuning.call_record(call), call.voice)
+            self.publish("calls", self._tunings[call].call_record(call), call.voice)

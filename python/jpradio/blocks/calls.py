@@ -18,7 +18,7 @@ _GHOST_DB = 12
 _MAX_VOICE_BYTES = 1 << 25
 
 
-@dataclass
+@dataclass(eq=False)
 class Call:
     """One transmission. Times and offsets are those of the demodulator's input."""
 

@@ -37,7 +37,7 @@ def _low_pass(gain: float, rate: float, pass_hz: float, stop_hz: float) -> list[
     )
 
 
-def _resampler(from_rate: float, to_rate: float, width_hz: float) -> list[Any]:
+def resampler(from_rate: float, to_rate: float, width_hz: float) -> list[Any]:
     """The blocks, if any, that change the rate and leave a band of `width_hz` as it is."""
     ratio = Fraction(to_rate / from_rate).limit_denominator(100 * _MAX_PHASES)
     low_rate = min(from_rate, to_rate)
@@ -45,9 +45,10 @@ def _resampler(from_rate: float, to_rate: float, width_hz: float) -> list[Any]:
         raise ValueError(f"this channel needs a sample rate of at least {1.1 * width_hz:g}")
     if ratio == 1:
         return []
-    if ratio.numerator > _MAX_PHASES:
-        raise ValueError(f"choose rates in a simpler ratio than {from_rate:g} to {to_rate:g}")
     pass_hz = max(width_hz / 2, 0.3 * low_rate)
+    if ratio.numerator > _MAX_PHASES:
+        taps = _low_pass(128, from_rate * 128, pass_hz, low_rate - pass_hz)
+        return [filters.pfb_arb_resampler_ccf(to_rate / from_rate, taps, 128)]
     taps = _low_pass(ratio.numerator, from_rate * ratio.numerator, pass_hz, low_rate - pass_hz)
     return [filters.rational_resampler_ccf(ratio.numerator, ratio.denominator, taps)]
 
@@ -137,10 +138,10 @@ class channel_placer(gr.hier_block2):
         # With no raster, a signal is only as wide as its samples let it be.
         width_hz = max(find(name).spacing_hz for name in names)
         width_hz = width_hz if channel_plan(system) else min(width_hz, round(0.9 * input_rate))
-        resampler = _resampler(input_rate, output_rate, width_hz)
+        stages = resampler(input_rate, output_rate, width_hz)
         _complex_through(self, "channel_placer")
         self._mixer = _tagged_mixer(output_rate, names[0], offset_of)
-        self.connect(self, *resampler, self._mixer, self)
+        self.connect(self, *stages, self._mixer, self)
 
 
 class channel_selector(gr.hier_block2):
@@ -159,9 +160,9 @@ class channel_selector(gr.hier_block2):
     ) -> None:
         chosen = find_channel(system, channel, None, spacing_hz, band)
         offset_hz = offset_within(chosen, input_rate, center_hz)
-        resampler = _resampler(input_rate, output_rate, chosen.spacing_hz)
+        stages = resampler(input_rate, output_rate, chosen.spacing_hz)
         edge_hz, skirt_hz = chosen.spacing_hz / 2, 0.07 * chosen.parts[0].spacing_hz
         taps = _low_pass(1, output_rate, edge_hz - skirt_hz, edge_hz + skirt_hz)
         _complex_through(self, "channel_selector")
         rotator = blocks.rotator_cc(-2 * math.pi * offset_hz / input_rate)
-        self.connect(self, rotator, *resampler, filters.fir_filter_ccf(1, taps), self)
+        self.connect(self, rotator, *stages, filters.fir_filter_ccf(1, taps), self)

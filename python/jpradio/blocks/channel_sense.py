@@ -27,6 +27,18 @@ def channel_sets(system: str, bonded: int, sample_rate: float, center_hz: float)
     return ",".join(dict.fromkeys(names))
 
 
+def is_allowed(system: str, channel: str, power_w: float = 0, band: str = "None") -> bool:
+    """For the checks of Companion, where a choice that is not made reads "None"."""
+    try:
+        for each in choices(
+            system, channel, None, band if system == "dcr" and band != "None" else None
+        ):
+            rules_for(system, each, power_w or None)
+    except RuleError:
+        return False
+    return True
+
+
 def _level_dbm(system: str, sets: list[Any], power_w: float | None) -> float:
     """Where the rules need no sensing, nothing that can be measured is busy."""
     return rules_for(system, sets[0], power_w or None).carrier_sense_dbm or np.inf

@@ -93,6 +93,7 @@ class transmit_gate(gr.basic_block):
         self._has_readings, self._real_time = bool(levels), real_time
         self._continuous = continuous or bool(levels)
         self._freshness: Freshness | None = None
+        self._aborted = False
         self._pending: Samples = np.zeros(0, np.complex64)
         self._needs = (False, False)  # What the last call ran out of: bursts, readings
 
@@ -112,6 +113,8 @@ class transmit_gate(gr.basic_block):
             out[made : made + count], self._pending = self._pending[:count], self._pending[count:]
             made += count
             gate.take_input()
+            if self._aborted:
+                gate.fade_out("stopped") if gate.is_on_air else gate.close()
             self._publish()
             if made == len(out) or self._lacks_bursts():
                 break
@@ -134,6 +137,10 @@ class transmit_gate(gr.basic_block):
             self.stop()
             return -1
         return made
+
+    def abort(self) -> None:
+        """Ramps down what is on the air and drops what waits, now and from now on."""
+        self._aborted = True
 
     def stop(self) -> bool:
         self._gate.close()

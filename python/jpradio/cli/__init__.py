@@ -13,7 +13,9 @@ from .console import say
 
 _COMMANDS = {
     "decode": "find the calls and call signs in recordings",
-    "transmit": "make a system's signal",
+    "monitor": "show the calls that a radio hears, live",
+    "receiver": "the same in a window, with a waterfall",
+    "transmit": "send a system's signal to a file or a radio",
     "channels": "list a system's channels and bonded sets",
     "rules": "show what applies to one channel and power",
     "measure": "check a recorded transmitter against the rules",

@@ -32,7 +32,7 @@ class Console:
     def __enter__(self) -> "Console":
         self._handlers = {
             number: signal.signal(number, self._interrupt)
-            for number in (signal.SIGINT, signal.SIGTERM)
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
         }
         return self
 

@@ -37,17 +37,12 @@ def selected_channel(args: argparse.Namespace) -> Channel:
     return find_channel(args.system, args.channel, args.frequency, args.spacing, args.band)
 
 
+def selected_usage(args: argparse.Namespace) -> dict[str, Any]:
+    """All but sensing, as keywords for the rules or the gate."""
+    same = ("modulation", "bit_rate", "gain_dbi", "telecontrol", "conversation")
+    return {key: getattr(args, key) for key in same} | {"hopping": not args.no_hopping}
+
+
 def selected_rules(args: argparse.Namespace, channel: Channel, **usage: Any) -> Rules:
-    return rules_for(
-        args.system,
-        channel,
-        args.power,
-        modulation=args.modulation,
-        bit_rate=args.bit_rate,
-        gain_dbi=args.gain_dbi,
-        sensing=not args.no_sensing,
-        telecontrol=args.telecontrol,
-        conversation=args.conversation,
-        hopping=not args.no_hopping,
-        **usage,
-    )
+    usage |= selected_usage(args)
+    return rules_for(args.system, channel, args.power, sensing=not args.no_sensing, **usage)

@@ -20,9 +20,12 @@ from ..systems.modes import Content, Packet, mode_for, split_air_time
 from . import arguments
 from .arguments import UsageError
 from .console import say
+from .on_air import add_on_air_arguments, send_on_air
+from .radio_options import add_radio_arguments
 from .selection import add_selection_arguments, selected_channel, selected_rules
 
 _RATE_STEP = 48_000
+_RADIO_RATE_STEP = 40_000  # It divides every radio's rate.
 
 
 def _csm(text: str) -> str:
@@ -47,7 +50,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     duration = arguments.quantity("2.5", "s", least=0.02, most=86400)
     group.add_argument("--duration", type=duration, metavar="S", help="time on the air (default 1)")
     group = parser.add_argument_group("output")
-    group.add_argument("--output", type=Path, required=True, metavar="X.sigmf-meta")
+    where = group.add_mutually_exclusive_group(required=True)
+    where.add_argument("--output", type=Path, metavar="X.sigmf-meta")
+    add_on_air_arguments(add_radio_arguments(parser, where))
     group.add_argument("--rate", type=arguments.sample_rate, help="default: shows both neighbours")
     group.add_argument("--center", type=arguments.frequency, help="default: the carrier")
     add_selection_arguments(parser, required=True)
@@ -56,6 +61,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     channel = selected_channel(args)
     rules = selected_rules(args, channel, voice=bool(args.audio))
+    if args.radio and args.radio.startswith("file:"):
+        args.radio, args.output = None, Path(args.radio.removeprefix("file:"))
+    if args.radio:
+        rate: float = math.ceil(4 * channel.spacing_hz / _RADIO_RATE_STEP) * _RADIO_RATE_STEP
+        return send_on_air(args, rules, list(_packets(args, rules, rate)), rate)
     center_hz = args.center or channel.frequency_hz
     reach_hz = abs(channel.frequency_hz - center_hz) + 2 * channel.spacing_hz
     if rules.band_edge:

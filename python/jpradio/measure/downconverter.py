@@ -34,24 +34,23 @@ class Downconverter:
         self.noise_bandwidth_hz = (
             float(np.sum(self._gains**2)) * (self._size / _OUT_SIZE) ** 2 * bin_hz
         )
+        self._parts: list[Samples] = [np.zeros(self._size // 8, np.complex64)]
+
+    def push(self, samples: Samples) -> Samples:
+        self._parts.append(samples)
+        if sum(map(len, self._parts)) < self._size:
+            return samples[:0]
+        held, hop = np.concatenate(self._parts), self._size * 3 // 4
+        segments = np.lib.stride_tricks.sliding_window_view(held, self._size)[::hop]
+        self._parts = [held[len(segments) * hop :]]
+        narrow = fft.ifft(fft.fft(segments)[:, self._bins] * self._gains)
+        return narrow[:, _OUT_SIZE // 8 : -_OUT_SIZE // 8].ravel()
+
+    def flush(self) -> Samples:
+        """The rest, after the last push()."""
+        count = (sum(map(len, self._parts)) - self._size // 8) * _OUT_SIZE // self._size
+        return self.push(np.zeros(self._size, np.complex64))[:count]
 
     def run(self, chunks: Iterable[Samples]) -> Iterator[Samples]:
-        margin, out_margin = self._size // 8, _OUT_SIZE // 8
-        hop = self._size - 2 * margin
-        parts, held = [np.zeros(margin, np.complex64)], margin
-
-        def blocks(samples: Samples) -> Samples:
-            segments = np.lib.stride_tricks.sliding_window_view(samples, self._size)[::hop]
-            narrow = fft.ifft(fft.fft(segments)[:, self._bins] * self._gains)
-            return narrow[:, out_margin:-out_margin].ravel()
-
-        for chunk in chunks:
-            parts.append(chunk)
-            held += len(chunk)
-            if held >= self._size:
-                samples = np.concatenate(parts)
-                yield blocks(samples)
-                parts = [samples[(held - 2 * margin) // hop * hop :]]
-                held = len(parts[0])
-        rest = blocks(np.concatenate([*parts, np.zeros(self._size, np.complex64)]))
-        yield rest[: (held - margin) * _OUT_SIZE // self._size]
+        yield from filter(len, map(self.push, chunks))
+        yield self.flush()

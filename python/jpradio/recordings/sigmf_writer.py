@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from .._types import Samples
-from .output import check_output, whole_file
+from .output import whole_file
 from .sigmf import DATA, META
 
 VERSION = "1.2.0"
@@ -23,19 +23,11 @@ def dump_meta(meta: dict[str, Any], stream: IO[bytes]) -> None:
     stream.write(json.dumps(meta, indent=2).encode() + b"\n")
 
 
-def write_sigmf(
-    path: Path,
-    chunks: Iterable[Samples],
-    sample_rate: float,
-    center_hz: float | None,
-    description: str,
-    utc: str | None = None,
-) -> int:
-    """Saves complex floats, and returns how many."""
-    meta_path, data_path = pair_of(path)
-    check_output(meta_path)
+def new_meta(
+    sample_rate: float, center_hz: float | None, description: str, utc: str | None = None
+) -> dict[str, Any]:
     capture = {"core:sample_start": 0, "core:frequency": center_hz, "core:datetime": utc}
-    meta = {
+    return {
         "global": {
             "core:datatype": "cf32_le",
             "core:sample_rate": sample_rate,
@@ -46,10 +38,17 @@ def write_sigmf(
         "captures": [{key: value for key, value in capture.items() if value is not None}],
         "annotations": [],
     }
+
+
+def write_sigmf(
+    path: Path, chunks: Iterable[Samples], sample_rate: float, center_hz: float, description: str
+) -> int:
+    """Saves complex floats, and returns how many."""
+    meta_path, data_path = pair_of(path)
     count = 0
     with whole_file(meta_path) as meta_stream, whole_file(data_path) as data_stream:
         for chunk in chunks:
             data_stream.write(chunk.astype("<c8").tobytes())
             count += len(chunk)
-        dump_meta(meta, meta_stream)
+        dump_meta(new_meta(sample_rate, center_hz, description), meta_stream)
     return count

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channels and bonded sets of each system."""
 
+import re
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cache
@@ -90,13 +91,15 @@ def find_channel(
     spacing_hz: float | None = None,
     band: str | None = None,
 ) -> Channel:
-    """A channel by name or by frequency. Of several, the first in the plan is taken.
+    """A channel by name, which may be like "351287500Hz", or by frequency.
 
-    So with no band a DCR number is at 351 MHz, and with no spacing a frequency is the
-    narrowest channel there.
+    Of several, the first in the plan is taken: with no band a DCR number is at 351 MHz, and
+    with no spacing a frequency is the narrowest channel there.
     """
     if (channel is None) == (frequency_hz is None):
         raise RuleError("give either a channel or a frequency")
+    if in_hz := re.fullmatch(r"(\d{1,12})Hz", str(channel)):
+        channel, frequency_hz = None, int(in_hz[1])
     plan = in_band(system, band)
     if not plan:
         return _free_channel(system, channel, frequency_hz, spacing_hz)

@@ -34,3 +34,6 @@ class band_receiver(gr.hier_block2):
         self.msg_connect(self._deframer, "frames", self._tracker, "frames")
         self.msg_connect(self._deframer, "frames", self, "frames")
         self.msg_connect(self._tracker, "calls", self, "calls")
+
+    def set_center_hz(self, center_hz: float) -> None:
+        self._tracker.set_center_hz(center_hz)

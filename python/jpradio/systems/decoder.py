@@ -13,7 +13,7 @@ from typing import Literal
 
 from .. import _native
 from .._types import Record, Samples
-from ..blocks.calls import CallTracker
+from ..blocks.calls import Call, CallTracker
 from ..blocks.records import Tuning
 from ..frames import dcr
 from ..frames.fsk4 import SoftFrame
@@ -26,6 +26,7 @@ Content = Literal["iq", "audio", "real"]
 class Found:
     record: Record
     voice: bytes = b""
+    call: Call | None = None  # Only with keeps_calls
 
 
 class BandDecoder:
@@ -43,9 +44,10 @@ class BandDecoder:
         frames: bool = False,
         ordered: bool = True,
         voice: bool = True,
+        keeps_calls: bool = False,
     ) -> None:
         self._receiver = _native.Receiver(sample_rate, ["4fsk"] * frames, content == "audio", voice)
-        self._voice = voice
+        self._voice, self._keeps_calls = voice, keeps_calls
         self._tracker = CallTracker()
         self._tuning = tuning
         self._one_sided = content == "real"
@@ -64,6 +66,12 @@ class BandDecoder:
             busy_ms=round(1000 * self._receiver.busy_s),
         )
 
+    def open_calls(self) -> list[Call]:
+        """Those still going on, without look-alikes and the images of stronger ones."""
+        calls = self._tracker.open_calls()
+        real = (call for call in calls if not any(map(call.is_ghost_of, calls)))
+        return [call for call in real if call.is_own_system]
+
     def push(self, samples: Samples) -> list[Found]:
         return self._take(self._receiver.push(samples), self._receiver.settled_s)
 
@@ -77,7 +85,8 @@ class BandDecoder:
             return []
         self._settled_s = settled_s
         for call in self._tracker.settle(settled_s):
-            self._queue(Found(self._tuning.call_record(call), bytes(call.voice)), call.time_s)
+            kept = call if self._keeps_calls else None
+            self._queue(Found(self._tuning.call_record(call), bytes(call.voice), kept), call.time_s)
         if not self._waiting:
             return []
         due_s = settled_s if self._ordered else math.inf

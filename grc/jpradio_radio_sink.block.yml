@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: jpradio_radio_sink
+label: Radio Sink
+category: '[JP Radio]/Radios'
+flags: [python, throttle]
+parameters:
+- id: radio
+  label: Radio
+  dtype: string
+  default: hackrf
+  options: [usrp, hackrf, pluto, 'file:sent.sigmf-meta']
+  option_labels: [USRP, HackRF, PlutoSDR, Recording]
+- id: center_hz
+  label: Centre (Hz)
+  dtype: real
+  default: 351.2875e6
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+- id: gain_db
+  label: Gain (dB)
+  dtype: raw
+  default: None
+- id: ppm
+  label: Tuner error (ppm)
+  dtype: real
+  default: '0'
+  hide: part
+- id: antenna
+  label: Antenna
+  dtype: string
+  default: ''
+  hide: part
+- id: address
+  label: Device address
+  dtype: string
+  default: ''
+  hide: part
+- id: on_air
+  label: On air
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+inputs:
+- domain: stream
+  dtype: complex
+asserts:
+- ${ radio.split(':')[0] in ('usrp', 'hackrf', 'pluto', 'rtlsdr', 'soapy', 'file') }
+- ${ radio != 'pluto' or center_hz >= 325e6 }
+- ${ sample_rate >= 8e3 }
+- ${ radio != 'rtlsdr' }
+templates:
+  imports: from gnuradio import jpradio
+  make: jpradio.radio_sink(${radio}, ${center_hz}, ${sample_rate}, ${gain_db}, ${ppm}, ${antenna},
+    ${address}, ${on_air})
+documentation: |
+  Sends the bursts of a Transmit Gate, and nothing else, by any radio. Each ends cleanly, and
+  the gain is at its least between bursts and on exit.
+
+  Radio: usrp, hackrf, pluto (pluto:ad9364 if so set up), rtlsdr, soapy:driver=NAME,... or
+  file:PATH. The radio runs at a rate that it supports, tuned beside the band; the middle 80 %
+  of this block's rate is flat. Tuner error is positive where the oscillator runs fast.
+
+  A gain of None is the least. A real radio needs "On air". An SDR is not type-approved in
+  Japan: use a dummy load, a cable or a licence. Set "Real radio" on the gate, with a blanking
+  time of 0.3 s.
+file_format: 1

@@ -1,0 +1,211 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""jpradio monitor"""
+
+import argparse
+import json
+import os
+import sys
+import time
+from contextlib import ExitStack, closing
+from datetime import datetime, timedelta, timezone
+from pathlib import Path
+from typing import IO, Any
+
+from gnuradio import gr
+
+from .._types import Record, Samples
+from ..blocks.calls import Call
+from ..blocks.recording_source import recording_info
+from ..blocks.records import Tuning
+from ..radios.front_end import USABLE, least_rate
+from ..radios.models import RadioError, model_of
+from ..radios.running import Chatter, Tap
+from ..radios.source import radio_source
+from ..recordings import open_recordings
+from ..recordings.opener import files_of
+from ..recordings.output import check_output
+from ..reports.live_board import LiveBoard
+from ..reports.text import plural
+from ..rules.channels import bands_of, in_band
+from ..systems.call_saver import CallSaver
+from ..systems.decoder import BandDecoder, Found
+from . import arguments
+from .console import Console
+from .radio_options import add_radio_arguments
+
+_REDRAW_S = 0.05
+_RATE_STEP = 80e3
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_radio_arguments(parser, required=True)
+    group = parser.add_argument_group("what to listen to (for a recording: by default, all of it)")
+    group.add_argument("--band", choices=bands_of("dcr"), help="default: dcr351")
+    group.add_argument("--center", type=arguments.frequency, help="in place of the band's")
+    group.add_argument("--rate", type=arguments.sample_rate, help="in place of the band's")
+    group.add_argument("--duration", type=arguments.seconds, metavar="S", help="stop after this")
+    group.add_argument("--fast", action="store_true", help="play a recording as fast as possible")
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="JSON Lines, as when piped")
+    group.add_argument(
+        "--early", action="store_true", help="in JSON, also a line as each call starts"
+    )
+    group.add_argument(
+        "--log", type=Path, metavar="FILE", help="append each call as a line of JSON"
+    )
+    group.add_argument("--save", type=Path, metavar="DIR", help="keep each call's samples as SigMF")
+
+
+def _band(args: argparse.Namespace, console: Console) -> tuple[float | None, float]:
+    """The centre and rate: of the most channels of the band that the radio can hold at once."""
+    model = model_of(args.radio)
+    if model.driver == "file" and not args.band:
+        try:
+            info = recording_info(model.arguments)
+        except ValueError as error:
+            raise RadioError(str(error)) from None
+        return args.center or info.center_hz, args.rate or info.sample_rate
+
+    def rate_for(span: list[int]) -> float:
+        return -(-(span[-1] - span[0] + 25e3) / USABLE // _RATE_STEP) * _RATE_STEP
+
+    every = sorted(channel.frequency_hz for channel in in_band("dcr", args.band or "dcr351"))
+    fastest = max(model.rates, default=2.4e6)
+    spans = (every[i:j] for i in range(len(every)) for j in range(i + 1, len(every) + 1))
+    fitting = (
+        span for span in spans if model.driver == "file" or least_rate(rate_for(span)) <= fastest
+    )
+    span = max(fitting, key=len)
+    if len(span) < len(every) and not (args.center or args.rate):
+        held = f"{len(span)} of the band's {len(every)} channels"
+        console.say(f"{model.name} holds {held}; --center picks others")
+    return args.center or (span[0] + span[-1]) / 2, args.rate or rate_for(span)
+
+
+class _Monitor:
+    def __init__(
+        self,
+        args: argparse.Namespace,
+        console: Console,
+        center_hz: float | None,
+        rate: float,
+        log: IO[str] | None,
+    ) -> None:
+        model = model_of(args.radio)
+        self._args, self._console, self._log, self._rate = args, console, log, rate
+        self.is_live = model.driver != "file"
+        start_utc = None if self.is_live else open_recordings(model.arguments)[0].captures[0].utc
+        tuning = Tuning(center_hz, 0, args.radio, 0, start_utc)
+        self._decoder = BandDecoder(rate, tuning, ordered=False, voice=False, keeps_calls=True)
+        self._tuning = tuning
+        self._saver = CallSaver(args.save, rate, center_hz) if args.save else None
+        self.as_json = args.json or not sys.stdout.isatty()
+        self.board = LiveBoard()
+        self.seconds = 0.0
+        self._announced: set[Call] = set()
+        self._started: dict[Call, str] = {}
+
+    def push(self, samples: Samples) -> None:
+        self.seconds += len(samples) / self._rate
+        if self._saver:
+            self._saver.add(samples)
+        self._report(self._decoder.push(samples))
+
+    def finish(self) -> None:
+        self._report(self._decoder.finish())
+
+    def _dated(self, call: Call, record: Record) -> Record:
+        """By the wall clock when it was first heard, since a radio's count of samples drifts."""
+        if not self.is_live:
+            return record
+        if call not in self._started:
+            utc = datetime.now(timezone.utc) - timedelta(seconds=self.seconds - call.time_s)
+            self._started[call] = utc.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+        return record | {"utc": self._started[call]}
+
+    def _report(self, ended: list[Found]) -> None:
+        for found in ended:
+            assert found.call
+            record = self._dated(found.call, found.record)
+            if self._log:
+                self._log.write(json.dumps(record) + "\n")
+                self._log.flush()
+            if self._saver:
+                self._saver.save(found.call, record)
+            self.board.add(record)
+            if self.as_json:
+                self._console.write(json.dumps(record) + "\n")
+        calls = self._decoder.open_calls()
+        self.board.open = [self._dated(call, self._tuning.call_record(call)) for call in calls]
+        for call, record in zip(calls, self.board.open, strict=True):
+            if self.as_json and self._args.early and call not in self._announced:
+                self._console.write(json.dumps(record | {"duration_s": None}) + "\n")
+        self._announced = set(calls)
+        self._started = {
+            call: utc for call, utc in self._started.items() if call in self._announced
+        }
+        if self._saver:
+            self._saver.follow(calls)
+
+
+def _open_log(path: Path, radio: str) -> IO[str]:
+    model = model_of(radio)
+    check_output(path, files_of(model.arguments) if model.driver == "file" else ())
+    log = path.open("a", encoding="utf-8")
+    with path.open("rb") as old:
+        # A line that a crash cut short must not swallow the next.
+        if old.seek(max(os.path.getsize(path) - 1, 0)) is not None and old.read(1) not in b"\n":
+            log.write("\n")
+    return log
+
+
+def run(args: argparse.Namespace) -> int:
+    with ExitStack() as stack:
+        chatter = stack.enter_context(Chatter())
+        console = stack.enter_context(Console())
+        center_hz, rate = _band(args, console)
+        log = stack.enter_context(_open_log(args.log, args.radio)) if args.log else None
+        settings = (args.gain, args.ppm, args.antenna, args.address, args.full_scale_dbm)
+        source = radio_source(args.radio, center_hz or 0, rate, *settings, paced=not args.fast)
+        monitor = _Monitor(args, console, center_hz, rate, log)
+        graph, tap = gr.top_block(), Tap(rate, drops=monitor.is_live)
+        graph.connect(source, tap)
+        where = f"{(center_hz or 0) / 1e6:.5f} MHz +-{USABLE * rate / 2e3:.0f} kHz"
+        console.say(f"listening on {args.radio} to {where}")
+
+        def status() -> str:
+            overflows = tap.overflows + chatter.overflows
+            counts = f"{plural(monitor.board.calls, 'call')}, {plural(overflows, 'overflow')}"
+            return f"{counts} in {monitor.seconds:.0f} s"
+
+        live = None if monitor.as_json else stack.enter_context(_live_display())
+        drawn_at, overflows = 0.0, 0
+        try:
+            with closing(tap.chunks(graph, args.radio)) as chunks:
+                for samples in chunks:
+                    if len(samples):
+                        monitor.push(samples)
+                    if live and time.monotonic() - drawn_at > _REDRAW_S:
+                        heading = f"{args.radio}  {where}  {status()}"
+                        live.update(
+                            monitor.board.render(heading, live.console.height), refresh=True
+                        )
+                        drawn_at = time.monotonic()
+                    if not live and tap.overflows + chatter.overflows > 2 * overflows:
+                        overflows = tap.overflows + chatter.overflows
+                        console.say(f"samples were lost: {plural(overflows, 'overflow')} so far")
+                    if console.stopped() or monitor.seconds >= (args.duration or float("inf")):
+                        break
+        finally:
+            monitor.finish()
+            if live:
+                live.update(monitor.board.render(f"{args.radio}  {where}", live.console.height))
+                live.stop()
+            console.say(status())
+    return 0
+
+
+def _live_display() -> Any:
+    from rich.live import Live
+
+    return Live(auto_refresh=False, redirect_stdout=False, redirect_stderr=False)

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options that choose and set up a radio."""
+
+import argparse
+from typing import Any
+
+from ..radios.models import CHOICES, model_of
+from . import arguments
+
+decibels = arguments.quantity("30", "db", "dbm", least=-200, most=200)
+
+
+def radio(text: str) -> str:
+    try:
+        model_of(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return text
+
+
+def add_radio_arguments(
+    parser: argparse.ArgumentParser, choice: Any = None, required: bool = False
+) -> Any:
+    """`--radio` itself goes into `choice`, if that is given."""
+    group = parser.add_argument_group("radio")
+    (choice or group).add_argument(
+        "--radio", type=radio, required=required, metavar="R", help=CHOICES
+    )
+    group.add_argument(
+        "--gain", type=decibels, metavar="DB", help="default: 32 to receive, the least to send"
+    )
+    group.add_argument(
+        "--ppm",
+        type=arguments.parts_per_million,
+        default=0.0,
+        help="the oscillator's error: positive if signals appear too low",
+    )
+    group.add_argument("--antenna", default="", metavar="NAME", help="such as RX2")
+    group.add_argument(
+        "--address", default="", help="which device, such as serial=3123A or ip:192.168.2.1"
+    )
+    group.add_argument(
+        "--full-scale-dbm",
+        type=decibels,
+        metavar="DBM",
+        help="the receiver's calibration at its gain",
+    )
+    return group

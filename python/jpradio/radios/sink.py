@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The radio sink block."""
+
+import math
+from pathlib import Path
+
+from gnuradio import blocks, gr
+from gnuradio import filter as filters
+
+from ..blocks.channel_placement import resampler
+from ..recordings.output import whole_file
+from ..recordings.sigmf_writer import dump_meta, new_meta, pair_of
+from .front_end import USABLE, FrontEnd
+from .keyer import Keyer
+from .models import RadioError, model_of
+
+# Our signals peak at up to 1.8, and a HackRF wraps round beyond 1.
+_LEVEL = 0.5
+
+
+class radio_sink(gr.hier_block2):
+    """Sends the bursts of a transmit gate, centred on `center_hz`, by any radio or to SigMF.
+
+    A real radio needs `on_air`, and sends nothing that has not passed the gate. The gain
+    defaults to the radio's least.
+    """
+
+    def __init__(
+        self,
+        radio: str,
+        center_hz: float,
+        sample_rate: float,
+        gain_db: float | None = None,
+        ppm: float = 0.0,
+        antenna: str = "",
+        address: str = "",
+        on_air: bool = False,
+    ) -> None:
+        model = model_of(radio)
+        if model.driver != "file" and not on_air:
+            raise RadioError(
+                "a real radio transmits only with on_air set. An SDR is not type-approved in "
+                "Japan: use a dummy load, a cable or a licence"
+            )
+        inputs = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        gr.hier_block2.__init__(self, "radio_sink", inputs, gr.io_signature(0, 0, 0))
+        self.keyer: Keyer | None = None
+        if model.driver == "file":
+            meta_path, data_path = pair_of(Path(model.arguments))
+            with whole_file(meta_path) as stream:
+                dump_meta(new_meta(sample_rate, center_hz, "From a flowgraph"), stream)
+            self.connect(self, blocks.file_sink(gr.sizeof_gr_complex, str(data_path)))
+            return
+        front = FrontEnd(model, True, center_hz, sample_rate, gain_db, ppm, antenna, address)
+        self.keyer = Keyer(front)
+        # The oscillator's error is in the sample clock too, and symbols must be within 5 ppm.
+        clock = [filters.mmse_resampler_cc(0, 1 / (1 + ppm * 1e-6))] if ppm else []
+        self.connect(
+            self,
+            blocks.multiply_const_cc(_LEVEL),
+            *clock,
+            *resampler(sample_rate, front.rate, USABLE * sample_rate),
+            blocks.rotator_cc(2 * math.pi * front.offset_hz / front.rate),
+            self.keyer,
+            front.driver.block,
+        )

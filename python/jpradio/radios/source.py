@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The radio source block."""
+
+import math
+from typing import Any
+
+import pmt
+from gnuradio import blocks, gr
+
+from ..blocks.channel_placement import resampler
+from ..blocks.recording_source import recording_info, recording_source
+from .front_end import USABLE, FrontEnd
+from .models import RadioError, model_of
+
+
+class _Recording:
+    """A recording in the place of a FrontEnd."""
+
+    def __init__(self, path: str, center_hz: float, ppm: float, repeat: bool) -> None:
+        try:
+            info = recording_info(path)
+        except ValueError as error:
+            raise RadioError(str(error)) from None
+        if info.audio:
+            raise RadioError(f"{path} is audio, not a radio's I/Q; use jpradio decode")
+        self.block = recording_source(path, repeat=repeat)
+        self.rate, self._center_hz = info.sample_rate, info.center_hz or center_hz
+        self._scale = 1 + ppm * 1e-6
+        self.tune(center_hz)
+
+    def tune(self, center_hz: float) -> None:
+        self.offset_hz = center_hz / self._scale - self._center_hz
+
+
+class radio_source(gr.hier_block2):
+    """The band about `center_hz` from any radio, at `sample_rate`. Its middle 80 % is flat.
+
+    `radio` is usrp, hackrf, pluto, rtlsdr, soapy:ARGS or file:PATH. A recording plays in real
+    time unless `paced` is off. After lost samples the stream has an `rx_rate` tag, whose value
+    is the radio's own rate. `full_scale_dbm` is only kept, for carrier sense to use.
+    """
+
+    def __init__(
+        self,
+        radio: str,
+        center_hz: float,
+        sample_rate: float,
+        gain_db: float | None = None,
+        ppm: float = 0.0,
+        antenna: str = "",
+        address: str = "",
+        full_scale_dbm: float | None = None,
+        *,
+        repeat: bool = False,
+        paced: bool = True,
+    ) -> None:
+        model = model_of(radio)
+        front: FrontEnd | _Recording
+        if model.driver == "file":
+            front = _Recording(model.arguments, center_hz, ppm, repeat)
+            first = [front.block, *([blocks.throttle(8, front.rate)] if paced else [])]
+        else:
+            front = FrontEnd(model, False, center_hz, sample_rate, gain_db, ppm, antenna, address)
+            first = [front.driver.block]
+        outputs = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        gr.hier_block2.__init__(self, "radio_source", gr.io_signature(0, 0, 0), outputs)
+        self.full_scale_dbm = full_scale_dbm
+        self._front, self._sample_rate = front, sample_rate
+        self._rotator, self._level = blocks.rotator_cc(0), blocks.multiply_const_cc(1)
+        # The shift is made at the higher rate, where nothing wraps round.
+        stages = resampler(front.rate, sample_rate, USABLE * min(front.rate, sample_rate))
+        stages.insert(len(stages) * (front.rate < sample_rate), self._rotator)
+        self._blocks = [*first, *stages, self._level]
+        self.connect(*self._blocks, self)
+        self._shift()
+
+    def set_center_hz(self, center_hz: float) -> None:
+        self._front.tune(center_hz)
+        self._shift()
+
+    def set_gain_db(self, gain_db: float) -> None:
+        """The nearest that the radio has. A recording has no gain."""
+        if isinstance(self._front, FrontEnd):
+            low_db, high_db = self._front.driver.gain_range()
+            self._front.driver.set_gain(min(max(gain_db, low_db), high_db))
+
+    def _shift(self) -> None:
+        front, high_rate = self._front, max(self._front.rate, self._sample_rate)
+        self._rotator.set_phase_inc(-2 * math.pi * front.offset_hz / high_rate)
+        # A recording of another band would wrap round into this one.
+        self._level.set_k(float(2 * abs(front.offset_hz) < high_rate))
+
+
+def count_breaks(tags: list[Any]) -> int:
+    """gr-uhd and gr-soapy tag the first sample, and the first after each overflow."""
+    return sum(pmt.eq(tag.key, pmt.intern("rx_rate")) for tag in tags)

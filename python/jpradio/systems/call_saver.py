@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Keeps the samples of each call that a live receiver hears."""
+
+import os
+import re
+from collections import deque
+from contextlib import ExitStack
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from .._types import Record, Samples
+from ..blocks.calls import Call
+from ..measure.downconverter import Downconverter
+from ..recordings.output import OutputError, whole_file
+from ..recordings.sigmf_writer import dump_meta, new_meta, pair_of
+
+_KEPT_S = 1.5  # Longer than a call can go unnoticed
+_MARGIN_S = 0.1
+_HALF_WIDTH_HZ = 9000
+
+
+def _earlier(utc: str, seconds: float) -> str:
+    moment = datetime.fromisoformat(utc.replace("Z", "+00:00")) - timedelta(seconds=seconds)
+    return f"{moment:%Y-%m-%dT%H:%M:%S.%fZ}"
+
+
+class _Take:
+    def __init__(self, folder: Path, call: Call, rate: float, start_s: float) -> None:
+        position_hz = -call.offset_hz if call.first.reception.inverted else call.offset_hz
+        self.channel = Downconverter(rate, position_hz, min(_HALF_WIDTH_HZ, rate / 3))
+        self.start_s = start_s
+        self.path = folder / f".jpradio-{os.urandom(6).hex()}.part"
+        self.stream = self.path.open("xb")
+
+    def add(self, samples: Samples) -> None:
+        self.stream.write(self.channel.push(samples).astype("<c8").tobytes())
+
+
+class CallSaver:
+    """Each call's channel and its neighbours, with a little time on both sides, as SigMF."""
+
+    def __init__(self, folder: Path, rate: float, center_hz: float | None) -> None:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise OutputError(f"cannot make the folder {folder}: {error.strerror}") from None
+        self._folder, self._rate, self._center_hz = folder, rate, center_hz
+        self._recent: deque[tuple[int, Samples]] = deque()
+        self._position = 0
+        self._takes: dict[Call, _Take] = {}
+
+    def add(self, samples: Samples) -> None:
+        """Before the decoder gets them."""
+        self._recent.append((self._position, samples))
+        self._position += len(samples)
+        while self._position - self._recent[0][0] - len(self._recent[0][1]) > _KEPT_S * self._rate:
+            self._recent.popleft()
+        for take in self._takes.values():
+            take.add(samples)
+
+    def follow(self, calls: list[Call]) -> None:
+        """The calls that are open now. Those that have gone unsaved were not calls after all."""
+        for call in set(self._takes) - set(calls):
+            take = self._takes.pop(call)
+            take.stream.close()
+            take.path.unlink()
+        for call in calls:
+            self._take_of(call)
+
+    def save(self, call: Call, record: Record) -> None:
+        take = self._take_of(call)
+        del self._takes[call]
+        with ExitStack() as cleanup:
+            cleanup.callback(take.path.unlink, missing_ok=True)
+            with take.stream as stream:
+                stream.write(take.channel.flush().astype("<c8").tobytes())
+                wanted = 8 * round((call.end_s + _MARGIN_S - take.start_s) * take.channel.rate)
+                stream.truncate(min(wanted, stream.tell()))
+            meta_path, data_path = self._free_names(record)
+            utc = record["utc"] and _earlier(record["utc"], call.time_s - take.start_s)
+            center_hz = self._center_hz and self._center_hz + take.channel.center_hz
+            what = f"DCR {record['modulation']} call of {record['csm'] or 'no call sign'}"
+            with whole_file(meta_path) as meta:
+                dump_meta(new_meta(take.channel.rate, center_hz, what, utc), meta)
+                take.path.replace(data_path)
+
+    def _take_of(self, call: Call) -> _Take:
+        if call not in self._takes:
+            first = max(round((call.time_s - _MARGIN_S) * self._rate), self._recent[0][0])
+            take = self._takes[call] = _Take(self._folder, call, self._rate, first / self._rate)
+            for position, samples in self._recent:
+                take.add(samples[max(first - position, 0) :])
+        return self._takes[call]
+
+    def _free_names(self, record: Record) -> tuple[Path, Path]:
+        when = re.sub(r"[-:]", "", record["utc"] or f"{record['time_s']:09.3f}s")
+        stem = f"{when}_ch{record['channel'] or ''}_{record['csm'] or 'unknown'}"
+        names = (pair_of(self._folder / (stem + f"_{n}" * (n > 1))) for n in range(1, 1 << 30))
+        return next(pair for pair in names if not any(path.exists() for path in pair))

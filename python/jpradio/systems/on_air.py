@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sends packets by a real radio, through the gate."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from .._types import Record, Samples
+from ..blocks.channel_sense import channel_sense
+from ..blocks.chunk_source import ChunkSource
+from ..blocks.pdus import MessageBlock
+from ..blocks.transmit_gate import transmit_gate
+from ..radios.keyer import LEAD_S
+from ..radios.models import RadioError
+from ..radios.running import SILENT_S, running
+from ..rules import Rules
+from ..rules.sensing import Listener
+from .modes import Packet
+
+_LISTEN_TICKS = 50
+# The station's own signal is still in the radio's queues for this long.
+_BLANK_S = 0.3
+
+
+@dataclass
+class Station:
+    rules: Rules
+    usage: dict[str, Any]
+    sample_rate: float
+    open_sink: Callable[[], Any]
+    open_source: Callable[[], Any] | None  # None where the rules need no sensing
+    # Whether the source and the sink are one half-duplex radio.
+    takes_turns: bool
+    wait_s: float
+    say: Callable[[str], None]
+    stopped: Callable[[], bool]
+
+    def send(self, packets: Sequence[Packet]) -> None:
+        """Raises RadioError unless all are sent, or the user stops it."""
+        for index, packet in enumerate(packets):
+            rested_at = time.monotonic() + (self.rules.min_off_s or 0) * bool(index)
+            while time.monotonic() < rested_at and not self.stopped():
+                time.sleep(0.05)
+            listened_at = self._listen() if self.open_source and self.takes_turns else None
+            if not self.stopped():
+                self._send(packet, listened_at)
+
+    def _sense(self, graph: gr.top_block) -> tuple[Any, Any]:
+        assert self.open_source
+        rules, source = self.rules, self.open_source()
+        sense = channel_sense(
+            self.sample_rate,
+            rules.channel.frequency_hz,
+            rules.system,
+            _name_of(rules),
+            source.full_scale_dbm,
+            rules.power_w,
+            band=rules.channel.band,
+            spacing_hz=rules.channel.spacing_hz,
+        )
+        graph.connect(source, sense)
+        return source, sense
+
+    def _listen(self) -> float:
+        """Returns, with the receiver closed, the time at which the channel was last free."""
+        width = self.rules.channel.bonded
+        graph, sink = gr.top_block(), blocks.vector_sink_f(width)
+        source, sense = self._sense(graph)
+        graph.connect(sense, sink)
+        listener = Listener([self.rules.channel], self.rules.carrier_sense_dbm or 0, _LISTEN_TICKS)
+        read, give_up_at = 0, time.monotonic() + self.wait_s
+        with running(graph):
+            while not (listener.is_free(0) or self.stopped()):
+                if time.monotonic() > give_up_at:
+                    reason = "no carrier sense" if listener.is_blind else "channel busy"
+                    raise RadioError(f"not sent after {self.wait_s:g} s: {reason}")
+                time.sleep(0.01)
+                readings = np.reshape(sink.data(), (-1, width))
+                for levels_dbm in readings[read:].tolist():
+                    listener.hear(levels_dbm)
+                read = len(readings)
+            listened_at = time.monotonic()
+        graph.disconnect_all()
+        del source
+        return listened_at
+
+    def _send(self, packet: Packet, listened_at: float | None) -> None:
+        rules, graph = self.rules, gr.top_block()
+        senses = self.open_source is not None and listened_at is None
+        gate = transmit_gate(
+            self.sample_rate,
+            rules.system,
+            _name_of(rules),
+            rules.power_w,
+            "input" if senses else "off" if self.open_source is None else "free",
+            band=rules.channel.band,
+            spacing_hz=rules.channel.spacing_hz,
+            continuous=True,
+            real_time=senses,
+            blank_s=_BLANK_S,
+            listen_s=_LISTEN_TICKS / 1000,
+            max_wait_s=self.wait_s,
+            **self.usage,
+        )
+        sensing = self._sense(graph) if senses else None
+        if sensing:
+            graph.connect(sensing[1], (gate, 1))
+        source, sink = _PacketSource(packet), self.open_sink()
+        statuses: list[Record] = []
+        inbox = MessageBlock("status", {"in": lambda meta, _: statuses.append(meta)}, [])
+        graph.connect(source, gate, sink)
+        graph.msg_connect(gate, "status", inbox, "in")
+
+        keyer = sink.keyer
+        give_up_at = time.monotonic() + self.wait_s + packet.length / self.sample_rate + SILENT_S
+        with running(graph) as alive:
+            if listened_at:
+                delay_s = time.monotonic() - listened_at + LEAD_S
+                self.say(
+                    f"listened, then switched: sending {delay_s:.2f} s after the channel was free"
+                )
+            while not (keyer.bursts_done and time.monotonic() > keyer.quiet_at):
+                if self.stopped():
+                    gate.abort()
+                    give_up_at = min(give_up_at, time.monotonic() + 1)
+                if statuses and statuses[0]["event"] == "dropped":
+                    break
+                if time.monotonic() > give_up_at or not alive.is_alive():
+                    break
+                time.sleep(0.01)
+        if self.stopped():
+            return
+        if not statuses or (statuses[0]["event"] == "sent" and not keyer.bursts_done):
+            raise RadioError("the radio has stopped taking samples; check its cable and power")
+        if statuses[0]["event"] != "sent":
+            what = (
+                "cut short"
+                if statuses[0]["event"] == "cut"
+                else f"not sent after {self.wait_s:g} s"
+            )
+            raise RadioError(f"{what}: {statuses[0]['reason']}")
+        self.say(f"sent {math.ceil(100 * packet.length / self.sample_rate) / 100:.2f} s")
+
+
+def _name_of(rules: Rules) -> str:
+    """By frequency, since a repeater's input and output share a name."""
+    return f"{rules.channel.frequency_hz}Hz"
+
+
+class _PacketSource(ChunkSource):
+    def __init__(self, packet: Packet) -> None:
+        super().__init__("packet", np.complex64, self._play(packet))
+
+    def _play(self, packet: Packet) -> Iterator[Samples]:
+        self.add_item_tag(0, 0, pmt.intern("packet_len"), pmt.from_long(packet.length))
+        yield from packet.chunks
