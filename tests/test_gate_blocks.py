@@ -9,6 +9,7 @@ import signals
 from flowgraphs import Inbox, Outbox, on_air, run, tag, through, tone
 from gnuradio import blocks, gr, jpradio
 from gnuradio.jpradio.blocks import transmit_gate
+from gnuradio.jpradio.blocks.channel_placement import resampler
 from gnuradio.jpradio.blocks.pdus import make_pdu
 from gnuradio.jpradio.rules import RuleError, find_channel
 
@@ -242,6 +243,16 @@ def test_placed_and_selected_again(wide_rate):
     assert (call["csm"], call["offset_hz"]) == (signals.CSM, 0)
     assert np.sum(abs(select("12")) ** 2) == pytest.approx(np.sum(abs(samples) ** 2), rel=0.01)
     assert np.sum(abs(select("14")) ** 2) < 1e-8 * np.sum(abs(samples) ** 2)
+
+
+@pytest.mark.parametrize("to_rate", [2e6, 999_987.3, 48000.96, 24000.1])
+def test_no_tag_is_lost_in_resampling(to_rate):
+    tags = [tag(offset, "mark") for offset in range(3000)]
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    source = blocks.vector_source_c(np.ones(4000), False, 1, tags)
+    graph.connect(source, *resampler(48000, to_rate, 19000), sink)
+    graph.run(100)
+    assert len(sink.tags()) == len(tags)
 
 
 def test_a_channel_outside_the_stream_is_refused():

@@ -48,9 +48,15 @@ def resampler(from_rate: float, to_rate: float, width_hz: float) -> list[Any]:
     pass_hz = max(width_hz / 2, 0.3 * low_rate)
     if ratio.numerator > _MAX_PHASES:
         taps = _low_pass(128, from_rate * 128, pass_hz, low_rate - pass_hz)
-        return [filters.pfb_arb_resampler_ccf(to_rate / from_rate, taps, 128)]
-    taps = _low_pass(ratio.numerator, from_rate * ratio.numerator, pass_hz, low_rate - pass_hz)
-    return [filters.rational_resampler_ccf(ratio.numerator, ratio.denominator, taps)]
+        block = filters.pfb_arb_resampler_ccf(to_rate / from_rate, taps, 128)
+    else:
+        taps = _low_pass(ratio.numerator, from_rate * ratio.numerator, pass_hz, low_rate - pass_hz)
+        block = filters.rational_resampler_ccf(ratio.numerator, ratio.denominator, taps)
+    # These put out some of an input sample's outputs before they pass on its tags, which the
+    # next block would then miss. A reader that declares a delay looks that far back for tags.
+    catcher = blocks.copy(gr.sizeof_gr_complex)
+    catcher.declare_sample_delay(math.ceil(3 * ratio))
+    return [block, catcher]
 
 
 class _tagged_mixer(gr.sync_block):

@@ -5,7 +5,6 @@ import math
 from pathlib import Path
 
 from gnuradio import blocks, gr
-from gnuradio import filter as filters
 
 from ..blocks.channel_placement import resampler
 from ..recordings.output import whole_file
@@ -54,7 +53,7 @@ class radio_sink(gr.hier_block2):
         front = FrontEnd(model, True, center_hz, sample_rate, gain_db, ppm, antenna, address)
         self.keyer = Keyer(front)
         # The oscillator's error is in the sample clock too, and symbols must be within 5 ppm.
-        clock = [filters.mmse_resampler_cc(0, 1 / (1 + ppm * 1e-6))] if ppm else []
+        clock = resampler(sample_rate, sample_rate * (1 + ppm * 1e-6), USABLE * sample_rate)
         self.connect(
             self,
             blocks.multiply_const_cc(_LEVEL),

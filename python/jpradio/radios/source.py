@@ -69,7 +69,7 @@ class radio_source(gr.hier_block2):
         self._rotator, self._level = blocks.rotator_cc(0), blocks.multiply_const_cc(1)
         # The shift is made at the higher rate, where nothing wraps round.
         stages = resampler(front.rate, sample_rate, USABLE * min(front.rate, sample_rate))
-        stages.insert(len(stages) * (front.rate < sample_rate), self._rotator)
+        stages.insert(len(stages) if front.rate < sample_rate else 0, self._rotator)
         self._blocks = [*first, *stages, self._level]
         self.connect(*self._blocks, self)
         self._shift()
