@@ -22,6 +22,7 @@ from gnuradio.jpradio.rules import channel_plan
 from gnuradio.jpradio.simulation.scene import PlannedCall, plan_busy_band, render
 
 HERE = Path(__file__).parent
+COMMAND = HERE.parent / "build/bin/jpradio"
 RATE = 1.2e6
 CENTER_HZ = 351_293_750
 ROUNDS = 5
@@ -57,8 +58,7 @@ def measure(*command: object) -> Cost:
 
 
 def decode(path: Path) -> Cost:
-    command = HERE.parent / "build/bin/jpradio"
-    return measure(command, "decode", path, "--rate", RATE, "--center", CENTER_HZ, "--json")
+    return measure(COMMAND, "decode", path, "--rate", RATE, "--center", CENTER_HZ, "--json")
 
 
 def heard(cost: Cost, calls: list[PlannedCall]) -> str:

@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory() as folder:
         if not args.radio:
             say("no --radio, so playing a simulated band")
-            args.radio = f"file:{write_demo(Path(folder, 'demo'), seed=1)}"
+            args.radio = f"file:{write_demo(Path(folder, 'demo'), seed=1, whole_band=True)}"
         settings = {"ppm": args.ppm, "antenna": args.antenna, "address": args.address}
         window = flowgraph(
             radio=args.radio, first_gain_db=32 if args.gain is None else args.gain, **settings

@@ -22,6 +22,7 @@ class _Table(QtWidgets.QTableWidget):
         self._columns = [c for c in call_columns({"frequency_hz": 0}) if c.title != "Time s"]
         self.setColumnCount(1 + len(self._columns))
         self.setHorizontalHeaderLabels(["Ended", *(column.title for column in self._columns)])
+        self.horizontalHeader().setDefaultSectionSize(84)
         self.horizontalHeader().setStretchLastSection(True)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(22)

@@ -11,18 +11,16 @@ from .scene import plan_busy_band, render
 
 CHANNELS, CALLS_EACH = 12, 2
 
-_CENTER_HZ = 351_293_750
-_RATE = 240e3
 _DURATION_S = 8.0
 _MODULATIONS = ("4fsk", "4fsk", "pi4qpsk", "4fsk", "4fsk", "rzssb")
 
 
-def write_demo(path: Path, seed: int) -> Path:
+def write_demo(path: Path, seed: int, whole_band: bool = False) -> Path:
+    """Channels 1 to 30 or, with three times the calls, all of the 351 MHz band."""
+    center_hz, rate, count = (351_331_250, 800e3, 97) if whole_band else (351_293_750, 240e3, 30)
     rng = np.random.default_rng(seed)
-    offsets_hz = [channel.frequency_hz - _CENTER_HZ for channel in channel_plan("dcr")[:30]]
-    chosen = rng.choice(offsets_hz, CHANNELS, replace=False).tolist()
+    offsets_hz = [channel.frequency_hz - center_hz for channel in channel_plan("dcr")[:count]]
+    chosen = rng.choice(offsets_hz, CHANNELS * (count // 30), replace=False).tolist()
     calls = plan_busy_band(chosen, CALLS_EACH, _DURATION_S, 14, rng, (9, 35), _MODULATIONS)
-    write_sigmf(
-        path, render(calls, _RATE, _DURATION_S, rng), _RATE, _CENTER_HZ, "Simulated DCR calls"
-    )
+    write_sigmf(path, render(calls, rate, _DURATION_S, rng), rate, center_hz, "Simulated DCR calls")
     return pair_of(path)[0]
