@@ -12,6 +12,17 @@ parameters:
   label: Centre (Hz)
   dtype: real
   default: 351.2875e6
+- id: system
+  label: System
+  dtype: enum
+  default: None
+  options: [None, '''dcr''', '''community''', '''tracker''', '''animal''']
+  option_labels: [All in the band, DCR, Community radio, Tracker, Animal]
+- id: full_scale_dbm
+  label: Full scale (dBm)
+  dtype: raw
+  default: None
+  hide: part
 - id: ppm
   label: Tuner error (ppm)
   dtype: real
@@ -38,7 +49,7 @@ asserts:
 - ${ 8e3 <= sample_rate <= 64e6 }
 templates:
   imports: from gnuradio import jpradio
-  make: jpradio.band_receiver(${sample_rate}, ${center_hz}, ${ppm}, ${audio})
+  make: jpradio.band_receiver(${sample_rate}, ${center_hz}, ${ppm}, ${audio}, ${system}, ${full_scale_dbm})
   callbacks:
   - set_center_hz(${center_hz})
 documentation: |
@@ -48,7 +59,10 @@ documentation: |
   calls: a PDU for each transmission once it is over. The metadata has the keys of `jpradio
   decode --json`; the payload is its voice.
 
-  frames: the deframer's PDUs, which give the call sign as soon as it is heard.
+  frames: a PDU for each frame with what is known of its call, such as the call sign, as soon as
+  that is heard.
+
+  With a full scale, the power at the antenna that gives samples of size 1, calls have level_dbm.
 
   Tuner error is positive where signals appear too low. With a centre of 0, calls have offsets
   and no channel.

@@ -18,12 +18,12 @@ parameters:
   label: Modulation
   dtype: enum
   default: '''4fsk'''
-  options: ['''4fsk''', '''pi4qpsk''', '''rzssb''']
-  option_labels: [4FSK, Pi/4-shift QPSK, RZ SSB]
-- id: spacing_hz
-  label: Spacing (Hz)
+  options: ['''4fsk''', '''gfsk''', '''pi4qpsk''', '''rzssb''']
+  option_labels: [4FSK, GFSK, Pi/4-shift QPSK, RZ SSB]
+- id: symbol_rate
+  label: FSK symbol rate
   dtype: real
-  default: '6250'
+  default: '2400'
   hide: part
 outputs:
 - domain: stream
@@ -34,11 +34,11 @@ asserts:
 - ${ signal != "'outer'" or modulation == "'4fsk'" }
 templates:
   imports: from gnuradio import jpradio
-  make: jpradio.signal_generator(${sample_rate}, ${signal}, ${modulation}, ${spacing_hz})
+  make: jpradio.signal_generator(${sample_rate}, ${signal}, ${modulation}, ${symbol_rate})
 documentation: |
   An endless, unframed signal for measurements, at a mean power of 1 and centred on 0 Hz. It
   does not throttle.
 
   PN9 is the wanted signal and PN15 an interferer's. The tone and the noise are for RZ SSB; +3
-  +3 -3 -3 is for 4FSK, whose rate and deviation grow with the spacing.
+  +3 -3 -3 is for 4FSK, whose deviation, like that of GFSK, grows with the symbol rate.
 file_format: 1

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import importlib.util
 import json
 import os
 import subprocess
@@ -14,6 +15,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from gnuradio.jpradio.cli import main
 
 ROOT = Path(__file__).parent.parent
+EXAMPLES = [*sorted(ROOT.glob("examples/*.grc")), *ROOT.glob("apps/*.grc")]
 COMMAND = [sys.executable, str(ROOT / "build/bin/jpradio")]
 
 settings.register_profile(
@@ -79,3 +81,34 @@ def mock_driver(tmp_path_factory):
     source = ROOT / "tests/mock_radio.cc"
     subprocess.run(["c++", *flags, source, "-o", folder / "mock.so", "-lSoapySDR"], check=True)
     os.environ.update(SOAPY_SDR_PLUGIN_PATH=str(folder), SOAPY_SDR_ROOT=str(folder))
+
+
+@pytest.fixture(scope="session")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("grcc")
+    done = subprocess.run(
+        [sys.executable, "/usr/bin/grcc", "-o", folder, *EXAMPLES],
+        env=os.environ | {"HOME": str(folder)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return folder
+
+
+@pytest.fixture
+def example(compiled):
+    def load(name, **parameters):
+        spec = importlib.util.spec_from_file_location(name, compiled / f"{name}.py")
+        spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+        return getattr(module, name)(**parameters)
+
+    return load
+
+
+@pytest.fixture(scope="session")
+def qt():
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    from PyQt5.QtWidgets import QApplication
+
+    return QApplication([])

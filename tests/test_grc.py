@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Companion definitions and the example flowgraphs."""
 
-import importlib.util
-import os
 import subprocess
 import sys
 import time
@@ -10,7 +8,7 @@ import time
 import numpy as np
 import pytest
 import yaml
-from conftest import ROOT
+from conftest import EXAMPLES, ROOT
 from containers import save_sigmf
 from flowgraphs import Inbox, run
 from gnuradio import blocks, jpradio
@@ -19,39 +17,7 @@ from test_radios import Mock
 DEFINITIONS = {
     path.name.split(".")[0]: yaml.safe_load(path.read_text()) for path in (ROOT / "grc").iterdir()
 }
-EXAMPLES = [*sorted(ROOT.glob("examples/*.grc")), *ROOT.glob("apps/*.grc")]
 MODULATIONS = ["4fsk", "pi4qpsk", "rzssb"]
-
-
-@pytest.fixture(scope="module")
-def compiled(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("grcc")
-    done = subprocess.run(
-        [sys.executable, "/usr/bin/grcc", "-o", folder, *EXAMPLES],
-        env=os.environ | {"HOME": str(folder)},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return folder
-
-
-@pytest.fixture
-def example(compiled):
-    def load(name, **parameters):
-        spec = importlib.util.spec_from_file_location(name, compiled / f"{name}.py")
-        spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
-        return getattr(module, name)(**parameters)
-
-    return load
-
-
-@pytest.fixture(scope="module")
-def qt():
-    os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    from PyQt5.QtWidgets import QApplication
-
-    return QApplication([])
 
 
 def test_every_block_has_a_definition_with_help_and_an_example():

@@ -45,7 +45,7 @@ def test_table_and_summary(cli, path):
     assert "Call sign" in heading
     assert first.split()[:8] == f"0.11 2024-01-31 23:59:58 0.40 15 351.28750 4fsk {CSM}".split()
     assert len(rest) == 2
-    assert "3 calls from 2 call signs in 2.5 s" in result.err.splitlines()[-1]
+    assert "3 calls from 2 stations in 2.5 s" in result.err.splitlines()[-1]
 
 
 def test_json_has_every_key(cli, path):
@@ -232,4 +232,4 @@ def test_the_demo_from_another_folder(tmp_path):
     done = subprocess.run([ROOT / "run", "demo"], capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == 0
     assert len(done.stdout.splitlines()) == 25
-    assert "24 calls from 24 call signs" in done.stderr
+    assert "24 calls from 24 stations" in done.stderr

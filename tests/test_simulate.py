@@ -14,7 +14,7 @@ from scipy import special, stats
 class Dbpsk(BitMode):
     """A system that the simulator has never seen, with a textbook error rate."""
 
-    bit_rate, spacing_hz, bits_a_burst = 4800, 6250, 10000
+    bit_rate, bits_a_burst = 4800, 10000
     transmissions = send_message = receive_messages = None
 
     def send_bits(self, bits, sample_rate, deviation):
@@ -30,7 +30,7 @@ class Dbpsk(BitMode):
     [(Conditions(6), np.exp(-(10**0.6)) / 2), (Conditions(13, doppler_hz=20), 0.5 / (1 + 10**1.3))],
 )
 def test_a_new_mode_meets_theory_within_its_interval(conditions, theory):
-    result = bit_errors(Dbpsk(), conditions, 400_000, seed=1)
+    result = bit_errors(Dbpsk("dcr", "dbpsk", 6250), conditions, 400_000, seed=1)
     assert result["ber_low"] < theory < result["ber_high"] < 1.25 * theory
 
 

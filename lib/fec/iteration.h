@@ -13,10 +13,11 @@ struct coded_part {
     int start; //!< In the frame's bits
     //! If the word lies in two pieces: how many bits the first has, and where the rest starts.
     int split = 0, rest_start = 0;
+    int step = 1; //!< From one bit of the word to the next
 
     int position(int bit) const
     {
-        return split && bit >= split ? rest_start + bit - split : start + bit;
+        return split && bit >= split ? rest_start + bit - split : start + step * bit;
     }
     soft_vector gather(const soft_vector& frame) const;
 };

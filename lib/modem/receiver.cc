@@ -16,18 +16,20 @@ namespace {
 // The finder's three periods then span the frames whose starts one period searches.
 constexpr double period_s = 0.04;
 
-template <typename Reader, typename Input>
-std::unique_ptr<listener> follow(Input&& input)
+template <typename Reader, typename... Inputs>
+std::unique_ptr<listener> follow(Inputs&&... inputs)
 {
-    return std::make_unique<follower>(std::make_unique<Reader>(std::forward<Input>(input)),
+    return std::make_unique<follower>(std::make_unique<Reader>(std::forward<Inputs>(inputs)...),
                                       spectrum_history::depth_s);
 }
 
 std::unique_ptr<listener>
 make_listener(const std::string& modulation, spectrum_history& history, bool voice)
 {
-    if (modulation == "4fsk")
-        return follow<fsk4::reader>(std::make_unique<fsk4::iq_source>(history));
+    for (const auto* form :
+         { &fsk4::dcr_layout(), &fsk4::link_layout(true), &fsk4::link_layout(false) })
+        if (modulation == form->name)
+            return follow<fsk4::reader>(*form, std::make_unique<fsk4::iq_source>(history, *form));
     if (modulation == "pi4qpsk")
         return follow<pi4qpsk::reader>(history);
     if (modulation == "rzssb")
@@ -49,8 +51,8 @@ receiver::receiver(double rate_hz,
 {
     const std::vector<std::string> all{ "4fsk", "pi4qpsk", "rzssb" };
     if (audio)
-        d_listeners.push_back(
-            follow<fsk4::reader>(std::make_unique<fsk4::audio_source>(d_history)));
+        d_listeners.push_back(follow<fsk4::reader>(
+            fsk4::dcr_layout(), std::make_unique<fsk4::audio_source>(d_history)));
     else
         for (const std::string& modulation : modulations.empty() ? all : modulations)
             d_listeners.push_back(make_listener(modulation, d_history, voice));

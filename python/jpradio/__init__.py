@@ -8,8 +8,10 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that the command starts quickly.
 _HOMES = {
+    "approach_alarm": ".blocks.approach_alarm",
     "audio_generator": ".systems.generators",
     "band_receiver": ".systems.band",
+    "beacon_transmitter": ".systems.beacon",
     "call_table": ".reports.call_table",
     "call_tracker": ".blocks.call_tracker",
     "carrier_sense": "._native",
@@ -18,6 +20,7 @@ _HOMES = {
     "channel_selector": ".blocks.channel_placement",
     "channel_sense": ".blocks.channel_sense",
     "channel_sets": ".blocks.channel_sense",
+    "community_transmitter": ".systems.community",
     "dcr_deframer": ".blocks.dcr_deframer",
     "dcr_framer": ".blocks.dcr_framer",
     "dcr_power_control": ".blocks.dcr_power_control",

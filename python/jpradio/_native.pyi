@@ -31,9 +31,23 @@ class BlockCode:
     def encode(self, info: Bits, zero_start: bool = ...) -> Bits: ...
     def decode(self, soft: Floats, margin: bool = ...) -> Decoded: ...
 
-FSK4_PREAMBLE: int
-FSK4_SYNC: int
-FSK4_WHITENING: Bits
+class FskLayout:
+    preamble_word: int
+    sync_word: int
+    symbols: int
+    whitening: Bits
+
+class ChannelMeter:
+    def __init__(
+        self, rate: float, offsets_hz: Sequence[float], width_hz: float, average_s: float
+    ) -> None: ...
+    def push(self, samples: Samples) -> Floats: ...
+    def forget(self) -> None: ...
+
+LINK_GFSK_LAYOUT: FskLayout
+LINK_4FSK_LAYOUT: FskLayout
+LINK_CODE: BlockCode
+FSK4_LAYOUT: FskLayout
 FSK4_SACCH_CODE: BlockCode
 FSK4_FIELD_CODE: BlockCode
 DQPSK_MIN_MARGIN: float
@@ -52,7 +66,11 @@ class _Modulator:
 class Fsk4Modulator(_Modulator):
     RAMP_SYMBOLS: ClassVar[int]
     def __init__(
-        self, sample_rate: float, deviation_hz: float = ..., symbol_rate: float = ...
+        self,
+        sample_rate: float,
+        deviation_hz: float = ...,
+        symbol_rate: float = ...,
+        gaussian: bool = ...,
     ) -> None: ...
 
 class Pi4qpskModulator(_Modulator):

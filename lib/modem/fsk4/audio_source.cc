@@ -24,8 +24,8 @@ audio_source::audio_source(spectrum_history& history)
 
 sync_hit audio_source::regress(int position, bool with_preamble) const
 {
-    static const trajectory words[] = { trajectory(known_dibits(false)),
-                                        trajectory(known_dibits(true)) };
+    static const trajectory words[] = { { dcr_layout().shape, dcr_layout().known_dibits(false) },
+                                        { dcr_layout().shape, dcr_layout().known_dibits(true) } };
     const std::vector<float>& word = words[with_preamble].turns_per_symbol;
     const int taps = word.size();
     const float* audio = &d_samples.re[search_lead + position + search_stride * (sync_taps - taps)];

@@ -83,9 +83,10 @@ JPRADIO_VECTORISED void add_stretch(const float* x,
 
 } // namespace
 
-correction fit(const split_samples& samples, const dibit_vector& dibits, float deviation)
+correction
+fit(const split_samples& samples, const pulse& shape, const dibit_vector& dibits, float deviation)
 {
-    const trajectory path(dibits);
+    const trajectory path(shape, dibits);
     const int count = path.turns.size();
     const int stretches = std::max<int>(1, dibits.size() / stretch_symbols);
     normal_equations sums;

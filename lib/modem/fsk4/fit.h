@@ -22,6 +22,7 @@ struct correction {
  * Gain and phase are free in every stretch of about 16 symbols, so that fading and wrong
  * decisions do no lasting harm. `deviation` is a ratio to the nominal.
  */
-correction fit(const split_samples& samples, const dibit_vector& dibits, float deviation);
+correction
+fit(const split_samples& samples, const pulse& shape, const dibit_vector& dibits, float deviation);
 
 } // namespace gr::jpradio::fsk4

@@ -18,9 +18,9 @@ constexpr float min_match = 0.36f;
 // Noise scores above this about five times a second.
 constexpr float min_score = 9.5f;
 
-split_samples make_word(bool with_preamble, double offset_hz)
+split_samples make_word(const layout& form, bool with_preamble, double offset_hz)
 {
-    const trajectory path(known_dibits(with_preamble));
+    const trajectory path(form.shape, form.known_dibits(with_preamble));
     split_samples word;
     for (size_t i = 0; i < path.turns.size(); i++) {
         const float turns = path.turns[i] + offset_hz * i / sample_rate_hz;
@@ -68,16 +68,17 @@ JPRADIO_VECTORISED void correlate(const split_samples& samples,
 
 } // namespace
 
-iq_source::iq_source(spectrum_history& history)
+iq_source::iq_source(spectrum_history& history, const layout& form)
     : d_history(history),
+      d_frame_symbols(form.symbols),
       d_narrow(history.design(narrow_cutoff_hz)),
       d_matched(history.design(matched_cutoff_hz)),
       d_wide(history.design(wide_cutoff_hz))
 {
     for (int i = -grid_reach; i <= grid_reach; i++)
-        d_sync_words.push_back(make_word(false, i * grid_step_hz));
+        d_sync_words.push_back(make_word(form, false, i * grid_step_hz));
     for (int i = -fine_reach; i <= fine_reach; i++)
-        d_opening_words.push_back(make_word(true, i * grid_step_hz / fine_steps));
+        d_opening_words.push_back(make_word(form, true, i * grid_step_hz / fine_steps));
 }
 
 std::vector<sync_hit> iq_source::search(double carrier_hz, double from_s, double to_s)
@@ -150,11 +151,12 @@ void iq_source::extract(const lock& at, double from_s, double to_s, baseband& ou
 // The matched filter trims the signal's skirts, which reads as noise about 30 dB down.
 float iq_source::wideband_snr(const lock& at)
 {
-    d_history.extract(at.carrier_hz, d_wide, at.time_s, at.time_s + frame_s, d_channel);
+    d_history.extract(
+        at.carrier_hz, d_wide, at.time_s, at.time_s + d_frame_symbols * symbol_s, d_channel);
     // The ends are left out: the power may be ramping there.
     d_channel.resample(at.time_s + 8 * symbol_s,
                        sample_rate_hz,
-                       (frame_symbols - 16) * samples_per_symbol,
+                       (d_frame_symbols - 16) * samples_per_symbol,
                        d_channel.center_hz,
                        false,
                        d_samples);

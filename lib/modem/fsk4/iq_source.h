@@ -10,7 +10,7 @@ namespace gr::jpradio::fsk4 {
 class iq_source : public source
 {
 public:
-    explicit iq_source(spectrum_history& history);
+    iq_source(spectrum_history& history, const layout& form);
 
     std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) override;
     void extract(const lock& at, double from_s, double to_s, baseband& out) override;
@@ -20,6 +20,7 @@ private:
     sync_hit weigh_with_preamble(sync_hit hit, int position, double carrier_hz) const;
 
     spectrum_history& d_history;
+    const int d_frame_symbols;
     spectrum_history::filter d_narrow, d_matched, d_wide;
     std::vector<split_samples> d_sync_words;    // One for each carrier of the grid
     std::vector<split_samples> d_opening_words; // With the preamble, on a finer grid

@@ -4,27 +4,39 @@
 #include "fec/iteration.h"
 #include "modem/fsk4/pulse.h"
 
-//! The 80 ms frame that DCR, community radio and NXDN48 share (ARIB STD-T98 part 3).
 namespace gr::jpradio::fsk4 {
 
-constexpr uint32_t preamble_word = 0x5775FD;
 constexpr int preamble_symbols = 12;
-constexpr uint32_t sync_word = 0xCDF59;
 constexpr int sync_symbols = 10;
-constexpr int frame_symbols = 192;
-constexpr int frame_bits = 2 * frame_symbols;
-constexpr double frame_s = frame_symbols * symbol_s;
+
+//! A kind of frame: a sync word, then whitened code words. Its bits are counted two a symbol.
+struct layout {
+    const char* name;
+    const pulse& shape;
+    uint32_t preamble_word, sync_word;
+    int symbols;
+    //! Only the outer levels are sent, so the second bit of every symbol is a one.
+    bool is_binary;
+    //! It opens with a RICH and a SACCH, and its other words may be voice in place of code.
+    bool has_header;
+    std::vector<coded_part> parts;
+    //! For each bit, whether whitening inverts it.
+    bit_vector whitening;
+
+    int bits() const { return 2 * symbols; }
+    double duration_s() const { return symbols * symbol_s; }
+    //! The sync word, after the preamble if asked for.
+    dibit_vector known_dibits(bool with_preamble) const;
+};
 
 constexpr int rich_start = 20; //!< In bits
 constexpr int rich_symbols = 8;
 
-//! The SACCH, then the two fields.
-const std::array<coded_part, 3>& coded_parts();
+//! The 80 ms frame that DCR, community radio and NXDN48 share (ARIB STD-T98 part 3).
+//! Its parts are the SACCH and two fields.
+const layout& dcr_layout();
 
-//! For each bit of a frame, whether whitening inverts it.
-const bit_vector& whitening();
-
-//! The sync word, after the preamble if asked for.
-const dibit_vector& known_dibits(bool with_preamble);
+//! The frame of our packet link (docs/packet-link.md), which is one code word.
+const layout& link_layout(bool is_binary);
 
 } // namespace gr::jpradio::fsk4

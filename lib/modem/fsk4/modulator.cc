@@ -6,8 +6,11 @@
 
 namespace gr::jpradio::fsk4 {
 
-modulator::modulator(double rate_hz, double deviation_hz, double symbol_rate)
-    : pulse_shaper(rate_hz / symbol_rate, pulse_reach, phase_pulse),
+modulator::modulator(double rate_hz, double deviation_hz, double symbol_rate, bool gaussian)
+    : pulse_shaper(
+          rate_hz / symbol_rate,
+          pulse_reach,
+          [=](double t) { return (gaussian ? pulse::gaussian() : pulse::root_cosine()).phase(t); }),
       d_symbols_per_sample(symbol_rate / rate_hz),
       d_unit_turns(deviation_hz / symbol_rate)
 {

@@ -18,9 +18,9 @@ public:
     using item = uint8_t;
     static constexpr int ramp_symbols = pulse_reach;
 
-    //! `deviation_hz` is that of the inner symbols.
+    //! `deviation_hz` is that of the inner symbols. With `gaussian`, the outer ones make GFSK.
     //! \throws std::invalid_argument unless the outer symbols fit within `rate_hz`.
-    modulator(double rate_hz, double deviation_hz, double symbol_rate);
+    modulator(double rate_hz, double deviation_hz, double symbol_rate, bool gaussian = false);
 
     static bool is_valid(item dibit) { return dibit < 4; }
 

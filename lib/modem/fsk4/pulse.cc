@@ -19,7 +19,7 @@ double response(double f)
 }
 
 // The phase pulse from its centre on: the inverse transform of response(f) / (j 2 pi f).
-std::vector<double> make_table()
+std::vector<double> root_cosine_table()
 {
     constexpr int slices = 120;
     constexpr double slice = (1 + roll_off) / 2 / slices;
@@ -41,39 +41,57 @@ std::vector<double> make_table()
     return table;
 }
 
+// The integral of two error functions, one for each edge of the rectangle.
+std::vector<double> gaussian_table()
+{
+    const double k = pi * 0.35 * std::sqrt(2 / std::log(2.));
+    const auto ramp = [=](double t) {
+        return t * std::erf(k * t) + std::exp(-k * k * t * t) / (k * std::sqrt(pi));
+    };
+    std::vector<double> table;
+    for (int i = 0; i < table_reach + 2; i++) {
+        const double t = double(i) / steps_per_symbol;
+        table.push_back(0.5 + 0.5 * (ramp(t + 0.5) - ramp(t - 0.5)));
+    }
+    return table;
+}
+
 } // namespace
 
-double phase_pulse(double t)
+const pulse& pulse::root_cosine()
 {
-    static const std::vector<double> table = make_table();
+    static const pulse made(root_cosine_table());
+    return made;
+}
+
+const pulse& pulse::gaussian()
+{
+    static const pulse made(gaussian_table());
+    return made;
+}
+
+pulse::pulse(std::vector<double> table) : d_table(std::move(table))
+{
+    constexpr double step = 1.0 / steps_per_symbol;
+    for (size_t i = 0; i < d_turns.size(); i++) {
+        const double t = (i + 0.5) / samples_per_symbol - sampled_reach - 0.5;
+        d_turns[i] = unit_turns * (phase(t) - (t > 0.5));
+        d_turns_per_symbol[i] = unit_turns * (phase(t + step) - phase(t - step)) / (2 * step);
+    }
+}
+
+double pulse::phase(double t) const
+{
     const double position = std::min<double>(std::fabs(t) * steps_per_symbol, table_reach);
     const int i = position;
-    const double value = table[i] + (table[i + 1] - table[i]) * (position - i);
+    const double value = d_table[i] + (d_table[i + 1] - d_table[i]) * (position - i);
     return t < 0 ? 1 - value : value;
 }
 
-double frequency_pulse(double t)
-{
-    constexpr double step = 1.0 / steps_per_symbol;
-    return (phase_pulse(t + step) - phase_pulse(t - step)) / (2 * step);
-}
-
-trajectory::trajectory(const dibit_vector& dibits)
+trajectory::trajectory(const pulse& shape, const dibit_vector& dibits)
     : turns(samples_per_symbol * dibits.size()), turns_per_symbol(turns.size())
 {
-    constexpr int reach = 4;
-    constexpr int taps = (2 * reach + 1) * samples_per_symbol;
-    // What a symbol adds to the phase, beyond a plain step at its end, and to the frequency.
-    static const auto shape = [] {
-        std::array<std::array<float, taps>, 2> made;
-        for (int i = 0; i < taps; i++) {
-            const double t = (i + 0.5) / samples_per_symbol - reach - 0.5;
-            made[0][i] = unit_turns * (phase_pulse(t) - (t > 0.5));
-            made[1][i] = unit_turns * frequency_pulse(t);
-        }
-        return made;
-    }();
-
+    constexpr int reach = pulse::sampled_reach;
     const int count = dibits.size();
     std::vector<float> levels(count + 2 * reach), sums(count);
     for (int k = 0, sum = 0; k < count; k++) {
@@ -86,8 +104,8 @@ trajectory::trajectory(const dibit_vector& dibits)
             float phase = sums[k], frequency = 0;
             for (int age = 0; age <= 2 * reach; age++) {
                 const float level = levels[k + 2 * reach - age];
-                phase += level * shape[0][age * samples_per_symbol + part];
-                frequency += level * shape[1][age * samples_per_symbol + part];
+                phase += level * shape.d_turns[age * samples_per_symbol + part];
+                frequency += level * shape.d_turns_per_symbol[age * samples_per_symbol + part];
             }
             turns[k * samples_per_symbol + part] = phase;
             turns_per_symbol[k * samples_per_symbol + part] = frequency;

@@ -6,8 +6,6 @@
 namespace gr::jpradio::fsk4 {
 namespace {
 
-// The last symbols' phase is still settling after the frame.
-constexpr int trellis_symbols = frame_symbols + 2;
 constexpr int max_fits = 3;
 // The trellis's short pulse misfits by about this Eb/N0, whatever the noise.
 constexpr float max_useful_snr = 20;
@@ -30,33 +28,12 @@ bool is_small(const correction& step)
            std::fabs(step.deviation) < 0.015;
 }
 
-const soft_vector& sync_bits()
+dibit_vector decide(const soft_vector& soft, int symbols)
 {
-    static const soft_vector bits = [] {
-        soft_vector made;
-        for (int shift = 2 * sync_symbols - 1; shift >= 0; shift--)
-            made.push_back(sync_word >> shift & 1 ? known_bit : -known_bit);
-        return made;
-    }();
-    return bits;
-}
-
-dibit_vector decide(const soft_vector& soft)
-{
-    dibit_vector dibits(frame_symbols);
-    for (int k = 0; k < frame_symbols; k++)
+    dibit_vector dibits(symbols);
+    for (int k = 0; k < symbols; k++)
         dibits[k] = (soft[2 * k] > 0) << 1 | (soft[2 * k + 1] > 0);
     return dibits;
-}
-
-//! Whitening is its own inverse.
-soft_vector whiten(soft_vector soft)
-{
-    const uint8_t* mask = whitening().data();
-    const int count = std::min<int>(soft.size(), frame_bits);
-    for (int i = 0; i < count; i++)
-        soft[i] *= 1 - 2 * mask[i];
-    return soft;
 }
 
 //! The RICH holds outer symbols only.
@@ -70,25 +47,52 @@ float rich_evidence_bits(const soft_vector& soft)
 
 } // namespace
 
+reader::reader(const layout& form, std::unique_ptr<source> input)
+    : frame_reader(form.duration_s(), fsk4::symbol_s),
+      d_form(form),
+      d_known{ form.known_dibits(false), form.known_dibits(true) },
+      d_input(std::move(input)),
+      d_trellis(form.shape)
+{
+}
+
+// Whitening is its own inverse.
+soft_vector reader::whiten(soft_vector soft) const
+{
+    const uint8_t* mask = d_form.whitening.data();
+    const int count = std::min<int>(soft.size(), d_form.bits());
+    for (int i = 0; i < count; i++)
+        soft[i] *= 1 - 2 * mask[i];
+    return soft;
+}
+
+void reader::mark_known(soft_vector& on_air) const
+{
+    for (int i = 0; i < 2 * sync_symbols; i++)
+        on_air[i] = d_form.sync_word >> (2 * sync_symbols - 1 - i) & 1 ? known_bit : -known_bit;
+    for (int i = 1; d_form.is_binary && i < d_form.bits(); i += 2)
+        on_air[i] = known_bit;
+}
+
 frame reader::load(const lock& at)
 {
     d_input->extract(at,
                      at.time_s - (preamble_symbols + 2) * symbol_s,
-                     at.time_s + (trellis_symbols + 2) * symbol_s,
+                     at.time_s + (trellis_symbols() + 2) * symbol_s,
                      d_channel);
-    return { "4fsk", at, {}, false, frame_s };
+    return { d_form.name, at, {}, false, frame_s };
 }
 
 correction reader::fit_known(const lock& at, bool with_preamble)
 {
-    const dibit_vector& known = known_dibits(with_preamble);
+    const dibit_vector& known = d_known[with_preamble];
     d_channel.resample(at.time_s + first_sample_s - (known.size() - sync_symbols) * symbol_s,
                        sample_rate_hz,
                        known.size() * samples_per_symbol,
                        at.carrier_hz,
                        at.inverted,
                        d_samples);
-    return fit(d_samples, known, at.deviation);
+    return fit(d_samples, d_form.shape, known, at.deviation);
 }
 
 std::optional<frame> reader::acquire(const sync_hit& hit)
@@ -102,7 +106,7 @@ std::optional<frame> reader::acquire(const sync_hit& hit)
     // Other signals often resemble the sync word, but seldom to within their own noise.
     const float misfit = (1 - step.match) * step.power;
     const float allowed = 2.2f * result.noise + 0.06f * std::max(step.power, result.power);
-    if (!hit.surely_opens() && (misfit > allowed || !has_header(result)))
+    if (!hit.surely_opens() && (misfit > allowed || (d_form.has_header && !has_header(result))))
         return std::nullopt;
     demodulate(result, true);
     return result;
@@ -110,7 +114,7 @@ std::optional<frame> reader::acquire(const sync_hit& hit)
 
 bool reader::has_header(const frame& candidate)
 {
-    const coded_part& sacch = coded_parts()[0];
+    const coded_part& sacch = d_form.parts[0];
     const soft_vector soft =
         detect(candidate.at, soft_vector(sacch.start + sacch.code.sent_bits() + 4));
     return rich_evidence_bits(soft) + sacch.code.decode(&soft[sacch.start]).evidence_bits >
@@ -138,7 +142,7 @@ std::optional<frame> reader::follow(const lock& at, float usual_noise, bool may_
 
 void reader::sample(frame& result)
 {
-    constexpr int count = trellis_symbols * samples_per_symbol;
+    const int count = trellis_symbols() * samples_per_symbol;
     d_channel.resample(result.at.time_s + first_sample_s,
                        sample_rate_hz,
                        count,
@@ -155,9 +159,9 @@ void reader::sample(frame& result)
 soft_vector reader::detect(const lock& at, const soft_vector& priors)
 {
     soft_vector on_air = whiten(priors), soft;
-    std::copy(sync_bits().begin(), sync_bits().end(), on_air.begin());
+    mark_known(on_air);
     d_trellis.detect(d_weighted.samples, d_weighted.wander, at.deviation, on_air, soft);
-    std::copy(sync_bits().begin(), sync_bits().end(), soft.begin());
+    mark_known(soft);
     return whiten(soft);
 }
 
@@ -165,22 +169,23 @@ void reader::demodulate(frame& result, bool may_open)
 {
     soft_vector plain;
     for (int round = 1;; round++) {
-        plain = detect(result.at, soft_vector(2 * trellis_symbols));
-        const correction step = fit(d_samples, decide(whiten(plain)), result.at.deviation);
+        plain = detect(result.at, soft_vector(2 * trellis_symbols()));
+        const correction step = fit(
+            d_samples, d_form.shape, decide(whiten(plain), d_form.symbols), result.at.deviation);
         apply(step, result.at);
         if (is_small(step) || round == max_fits)
             break;
         sample(result);
     }
 
-    const auto& [sacch, first, second] = coded_parts();
-    const float hopeful_bits = may_open ? hopeful_word_bits : hopeful_field_bits;
-    result.evidence_bits = rich_evidence_bits(plain);
+    std::vector<decoding_task> tasks;
+    for (const coded_part& part : d_form.parts)
+        tasks.push_back(
+            { part, may_open || tasks.empty() ? hopeful_word_bits : hopeful_field_bits });
+    result.evidence_bits = d_form.has_header ? rich_evidence_bits(plain) : 0;
     result.evidence_bits += decode_iteratively(
-        plain,
-        { { sacch, hopeful_word_bits }, { first, hopeful_bits }, { second, hopeful_bits } },
-        [&](const soft_vector& priors) { return detect(result.at, priors); });
-    plain.resize(frame_bits);
+        plain, tasks, [&](const soft_vector& priors) { return detect(result.at, priors); });
+    plain.resize(d_form.bits());
     result.soft = whiten(plain);
     result.sync_match = fit_known(result.at, false).match;
 }

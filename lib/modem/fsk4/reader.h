@@ -13,10 +13,7 @@ namespace gr::jpradio::fsk4 {
 class reader : public frame_reader
 {
 public:
-    explicit reader(std::unique_ptr<source> input)
-        : frame_reader(fsk4::frame_s, fsk4::symbol_s), d_input(std::move(input))
-    {
-    }
+    reader(const layout& form, std::unique_ptr<source> input);
 
     double carrier_hz(const hump& seen) const override { return seen.narrow_hz; }
     std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) override
@@ -35,6 +32,13 @@ private:
     bool has_header(const frame& candidate);
     void demodulate(frame& result, bool may_open);
 
+    soft_vector whiten(soft_vector soft) const;
+    void mark_known(soft_vector& on_air) const;
+    // The last symbols' phase is still settling after the frame.
+    int trellis_symbols() const { return d_form.symbols + 2; }
+
+    const layout& d_form;
+    const std::array<dibit_vector, 2> d_known; // Without the preamble, and with it
     std::unique_ptr<source> d_input;
     trellis d_trellis;
     baseband d_channel;

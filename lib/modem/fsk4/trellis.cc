@@ -49,6 +49,7 @@ struct phase_circle {
 constexpr int correlation_floats = 2 * branches + 1;
 
 JPRADIO_VECTORISED void correlate(const split_samples& samples,
+                                  const pulse& shape,
                                   const phase_circle& circle,
                                   float deviation,
                                   int symbols,
@@ -56,8 +57,8 @@ JPRADIO_VECTORISED void correlate(const split_samples& samples,
 {
     alignas(32) float turns[2][branches];
     for (int part = 0; part < 2; part++) {
-        const float last = phase_pulse(0.25 + 0.5 * part) - 1;
-        const float current = phase_pulse(0.5 * part - 0.75);
+        const float last = shape.phase(0.25 + 0.5 * part) - 1;
+        const float current = shape.phase(0.5 * part - 0.75);
         for (int b = 0; b < branches; b++)
             turns[part][b] = deviation * unit_turns *
                              (dibit_levels[b >> 2] * last + dibit_levels[b & 3] * current);
@@ -198,7 +199,7 @@ void trellis::detect(const split_samples& samples,
     to_chances(priors, d_chances);
 
     auto* forward = reinterpret_cast<phases*>(d_forward.data());
-    correlate(samples, circle, deviation, symbols, d_correlations.data());
+    correlate(samples, d_shape, circle, deviation, symbols, d_correlations.data());
     run_forward(d_correlations.data(), d_chances.data(), wander.data(), circle, symbols, forward);
     run_backward(d_correlations.data(), forward, wander.data(), circle, symbols, d_chances.data());
 

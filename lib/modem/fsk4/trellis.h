@@ -17,6 +17,7 @@ namespace gr::jpradio::fsk4 {
 class trellis
 {
 public:
+    explicit trellis(const pulse& shape) : d_shape(shape) {}
     /*!
      * \param samples two a symbol, scaled so that a correlation is a log-likelihood
      * \param wander for each symbol, the variance that the carrier phase gains, in rad^2
@@ -31,6 +32,7 @@ public:
                 soft_vector& soft);
 
 private:
+    const pulse& d_shape;
     std::vector<float> d_correlations, d_chances, d_forward;
 };
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "dsp/channel_meter.h"
 #include "dsp/integer_samples.h"
 
 using namespace gr::jpradio;
@@ -21,10 +22,27 @@ void bind_to_floats(py::module_& module)
         py::arg("scale"));
 }
 
+//! The readings that these samples complete, one after another.
+py::array_t<float> read_meter(channel_meter& meter, const input_array<cfloat>& samples)
+{
+    std::vector<float> readings, powers(meter.channels());
+    for (size_t done = 0; done < size_t(samples.size());) {
+        const size_t count = std::min(meter.samples_due(), samples.size() - done);
+        if (meter.push(samples.data() + done, count, powers.data()))
+            readings.insert(readings.end(), powers.begin(), powers.end());
+        done += count;
+    }
+    return to_array(readings);
+}
+
 } // namespace
 
 void bind_dsp(py::module_& module)
 {
+    py::class_<channel_meter>(module, "ChannelMeter")
+        .def(py::init<double, const std::vector<double>&, double, double>())
+        .def("push", &read_meter)
+        .def("forget", &channel_meter::forget);
     bind_to_floats<uint8_t>(module);
     bind_to_floats<int8_t>(module);
     bind_to_floats<int16_t>(module);

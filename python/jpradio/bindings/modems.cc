@@ -33,11 +33,19 @@ py::class_<Modulator> bind_modulator(py::module_& module, const char* name)
 
 void bind_layouts(py::module_& module)
 {
-    module.attr("FSK4_PREAMBLE") = fsk4::preamble_word;
-    module.attr("FSK4_SYNC") = fsk4::sync_word;
-    module.attr("FSK4_WHITENING") = to_array(fsk4::whitening());
-    module.attr("FSK4_SACCH_CODE") = fsk4::coded_parts()[0].code;
-    module.attr("FSK4_FIELD_CODE") = fsk4::coded_parts()[1].code;
+    py::class_<fsk4::layout>(module, "FskLayout")
+        .def_readonly("preamble_word", &fsk4::layout::preamble_word)
+        .def_readonly("sync_word", &fsk4::layout::sync_word)
+        .def_readonly("symbols", &fsk4::layout::symbols)
+        .def_property_readonly("whitening",
+                               [](const fsk4::layout& form) { return to_array(form.whitening); });
+    const fsk4::layout& dcr = fsk4::dcr_layout();
+    module.attr("FSK4_LAYOUT") = dcr;
+    module.attr("FSK4_SACCH_CODE") = dcr.parts[0].code;
+    module.attr("FSK4_FIELD_CODE") = dcr.parts[1].code;
+    module.attr("LINK_GFSK_LAYOUT") = fsk4::link_layout(true);
+    module.attr("LINK_4FSK_LAYOUT") = fsk4::link_layout(false);
+    module.attr("LINK_CODE") = fsk4::link_layout(true).parts[0].code;
     module.attr("DQPSK_MIN_MARGIN") = dqpsk::min_margin;
     module.attr("PI4QPSK_BURST_SYNC") = pi4qpsk::burst_sync_word;
     module.attr("PI4QPSK_TRAFFIC_SYNC") = pi4qpsk::traffic_sync_word;
@@ -50,18 +58,19 @@ void bind_layouts(py::module_& module)
 // Every frame of a busy band comes through here, where NumPy's calls would cost the most.
 py::tuple read_fsk4_header(const input_array<float>& on_air)
 {
-    if (on_air.size() != fsk4::frame_bits)
+    const fsk4::layout& form = fsk4::dcr_layout();
+    if (on_air.size() != form.bits())
         throw py::value_error("a frame has 384 soft bits");
     soft_vector plain(on_air.data(), on_air.data() + on_air.size());
     std::string hard(plain.size() / 8, 0);
     for (size_t i = 0; i < plain.size(); i++) {
-        plain[i] *= 1 - 2 * fsk4::whitening()[i];
+        plain[i] *= 1 - 2 * form.whitening[i];
         hard[i / 8] |= (plain[i] > 0) << (7 - i % 8);
     }
     int rich = 0, sacch = 0;
     for (int k = 0; k < fsk4::rich_symbols - 1; k++)
         rich = rich << 1 | (plain[fsk4::rich_start + 2 * k] > 0);
-    const coded_part& part = fsk4::coded_parts()[0];
+    const coded_part& part = form.parts[0];
     const auto word = part.code.decode(&plain[part.start]);
     for (uint8_t bit : word.info)
         sacch = sacch << 1 | bit;
@@ -91,10 +100,11 @@ void bind_modems(py::module_& module)
     module.def("root_raised_cosine", py::vectorize(root_raised_cosine));
 
     bind_modulator<fsk4::modulator>(module, "Fsk4Modulator")
-        .def(py::init<double, double, double>(),
+        .def(py::init<double, double, double, bool>(),
              py::arg("sample_rate"),
              py::arg("deviation_hz") = fsk4::unit_deviation_hz,
-             py::arg("symbol_rate") = fsk4::symbol_rate_hz)
+             py::arg("symbol_rate") = fsk4::symbol_rate_hz,
+             py::arg("gaussian") = false)
         .def_readonly_static("RAMP_SYMBOLS", &fsk4::modulator::ramp_symbols);
     bind_modulator<pi4qpsk::modulator>(module, "Pi4qpskModulator")
         .def(py::init<double>())

@@ -160,13 +160,14 @@ class BurstGate:
 
 
 def on_a_free_channel(
-    packets: Iterable[tuple[int, Iterable[Samples]]], rules: Rules, sample_rate: float
+    packets: Iterable[tuple[int, Iterable[Samples], float]], rules: Rules, sample_rate: float
 ) -> Iterator[Samples]:
-    """Packets, each given as its length and its samples, with the timer's full rest between."""
+    """Packets as (length, samples, earliest start), with the timer's full rest between."""
     gate = Gate([rules], Policy(assume_free=True, max_wait_s=math.inf))
     position, rest = 0, math.ceil((rules.min_off_s or 0) * TICKS_A_SECOND)
-    for length, chunks in packets:
-        gate.offer(Burst(ticks_for(length, sample_rate), gate.now and gate.now + rest))
+    for length, chunks, time_s in packets:
+        earliest = max(gate.now and gate.now + rest, round(time_s * TICKS_A_SECOND))
+        gate.offer(Burst(ticks_for(length, sample_rate), earliest))
         while not gate.outcomes:
             gate.begin_tick()
             gate.end_tick()

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from .._types import Record
-from ..frames.heard import Heard
+from ..frames.heard import Assembler, Heard
 
 # A call that has not been ended may go unheard this long.
 _HANG_S = 0.8
@@ -27,6 +27,7 @@ class Call:
     fields: Record = field(default_factory=dict)
     data: list[str] = field(default_factory=list)
     voice: bytearray = field(default_factory=bytearray)
+    assembler: Assembler | None = None
     _counts: Counter[str] = field(default_factory=Counter)
     _votes: dict[str, Counter[object]] = field(default_factory=dict)
     _sums: list[float] = field(default_factory=lambda: [0.0, 0.0, 0.0])
@@ -63,11 +64,13 @@ class Call:
     @property
     def is_own_system(self) -> bool:
         """False for a look-alike that shares the system's sync word."""
-        return "csm" in self.fields or self._counts["typical"] > self._counts["other"]
+        is_named = "csm" in self.fields or "caller" in self.fields
+        return is_named or self._counts["typical"] > self._counts["other"]
 
     def add(self, heard: Heard) -> None:
         counts, sums, reception = self._counts, self._sums, heard.reception
-        counts["lost"] += max(round((reception.time_s - self.end_s) / self.first.duration_s), 0)
+        lost = self._lost_before(heard)
+        counts["lost"] += lost
         self.last = heard
         counts["all"] += 1
         counts[heard.kind] += 1
@@ -85,9 +88,13 @@ class Call:
             votes[value] += 1
             if key not in self.fields or votes[value] > votes[self.fields[key]]:
                 self.fields[key] = value
+        if self.assembler:
+            self.fields.update(self.assembler.add(heard, lost))
 
     def open_until_s(self) -> float:
         """No frame that starts after this belongs to the call."""
+        if self.last.kind == "whole":
+            return self.end_s
         return self.end_s + (self.last.duration_s / 2 if self.last.kind == "end" else _HANG_S)
 
     def takes(self, heard: Heard) -> bool:
@@ -97,6 +104,9 @@ class Call:
             or new.inverted != last.inverted
             or (heard.system, heard.modulation) != (self.last.system, self.last.modulation)
             or not self.end_s - heard.duration_s / 2 < new.time_s < self.open_until_s()
+            or "whole" in (heard.kind, self.last.kind)
+            or heard.spacing_hz != self.last.spacing_hz
+            or (self.assembler and not self.assembler.takes(heard, self._lost_before(heard)))
         ):
             return False
         gap_s = new.time_s - self.end_s
@@ -117,6 +127,9 @@ class Call:
             and abs(slip_s) < _RHYTHM_S / 10 + drift_s
             and other.fields.items() >= self.fields.items()
         )
+
+    def _lost_before(self, heard: Heard) -> int:
+        return max(round((heard.reception.time_s - self.end_s) / self.first.duration_s), 0)
 
     def _repeats_start(self, heard: Heard) -> bool:
         return not (self._counts["traffic"] or self._counts["end"]) and self._agrees(heard, "csm")
@@ -147,7 +160,7 @@ class CallTracker:
             calls, call = found
             calls[:] = [other for other in calls if other is not call]
         else:
-            call = Call(heard, heard)
+            call = Call(heard, heard, assembler=heard.assembler() if heard.assembler else None)
         call.add(heard)
         self._open.setdefault(slot, []).append(call)
         return call

@@ -55,6 +55,9 @@ class PduPorts:
     def publish(self, port: str, meta: Record, payload: Any = b"") -> None:
         self.message_port_pub(pmt.intern(port), make_pdu(meta, payload))
 
+    def has_readers(self, port: str) -> bool:
+        return not pmt.is_null(self.message_subscribers(pmt.intern(port)))
+
     def _listen(self, port: str, handler: Callable[[Record, Any], None]) -> None:
         def guarded(pdu: Any) -> None:
             try:

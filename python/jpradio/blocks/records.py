@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from .._types import Record
 from ..frames.fsk4 import SoftFrame
 from ..frames.heard import Reception
+from ..frames.position import utc_text
 from ..rules import nearest_channel
 from .calls import Call
 
@@ -15,9 +16,16 @@ CALL_KEYS = (
     *("system", "modulation", "band", "channel", "csm"),
     *("station_class", "user_code", "maker", "privacy"),
     *("caller", "called", "group", "name", "emergency", "latitude", "longitude", "altitude_m"),
+    *("fix_utc", "speed_m_s", "course_deg", "fixes", "message", "text", "call_control"),
+    *("sequence", "hops", "spacing_hz", "bit_rate", "period_s", "level_dbfs", "level_dbm", "alarm"),
     *("snr_db", "inverted", "frames", "bad_frames", "data"),
 )
 FRAME_KEYS = ("file", "time_s", "offset_hz", "snr_db", "inverted", "rich", "sacch", "blocks")
+
+
+def station_of(call: Record) -> str | None:
+    """Who sent it, in any system."""
+    return call["csm"] or call["caller"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,8 @@ class Tuning:
     start_utc: datetime | None = None
     # Discriminator audio shows neither the carrier nor the noise.
     is_audio: bool = False
+    full_scale_dbm: float | None = None
+    alarm_dbm: float | None = None
 
     def call_record(self, call: Call) -> Record:
         record: Record = dict.fromkeys(CALL_KEYS)
@@ -44,15 +54,24 @@ class Tuning:
             modulation=call.first.modulation,
             frames=call.frames,
             bad_frames=call.bad_frames,
-            data=call.data or None,
+            data=call.data or call.fields.get("data"),
+            spacing_hz=call.first.spacing_hz,
+            level_dbfs=None if self.is_audio else round(call.power_db, 1),
         )
+        if self.full_scale_dbm is not None and not self.is_audio:
+            record["level_dbm"] = round(call.power_db + self.full_scale_dbm, 1)
+            if self.alarm_dbm is not None and call.first.system == "animal":
+                record["alarm"] = record["level_dbm"] >= self.alarm_dbm
         if self.start_utc is not None:
             utc = self.start_utc + timedelta(seconds=max(call.time_s, 0))
-            record["utc"] = utc.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+            record["utc"] = utc_text(utc, "milliseconds")
         if self.center_hz is not None:
             record["frequency_hz"] = round(self.center_hz + (record["offset_hz"] or 0))
-            if channel := nearest_channel(call.first.system, record["frequency_hz"]):
-                record.update(band=channel.band, channel=channel.name)
+            place = (call.first.system, record["frequency_hz"], call.first.spacing_hz)
+            if channel := nearest_channel(*place):
+                record.update(
+                    band=channel.band, channel=channel.name, spacing_hz=channel.spacing_hz
+                )
         return record
 
     def frame_record(self, frame: SoftFrame, reception: Reception) -> Record:

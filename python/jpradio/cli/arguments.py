@@ -9,6 +9,8 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NoReturn
 
+from ..frames.position import Fix
+
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*([GMkKmu]?)(.*)")
 _PREFIXES = {"": 0, "G": 9, "M": 6, "k": 3, "K": 3, "m": -3, "u": -6}
 
@@ -75,6 +77,20 @@ def name_list(text: str) -> list[str]:
     return [each.strip() for each in name(text).split(",")]
 
 
+def position(text: str) -> Fix:
+    try:
+        latitude, longitude, *rest = map(float, name_list(text))
+        if len(rest) > 1 or not all(map(math.isfinite, rest)):
+            raise ValueError
+        return Fix(latitude, longitude, rest[0] if rest else None)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not latitude and longitude in degrees, like 35.6812,139.7671"
+        ) from None
+
+
+decibels = quantity("30", "db", "dbm", least=-200, most=200)
+spacing = quantity("12.5k", "hz", least=1, most=1e8)
 sample_rate = quantity("48k or 2.4M", "s/s", "sps", "hz", least=8e3, most=64e6)
 frequency = quantity("351.2875M", "hz", least=1e5, most=1e11)
 seconds = quantity("2.5", "s", least=0, most=1e9)

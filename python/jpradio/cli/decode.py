@@ -15,6 +15,7 @@ from .console import Console
 from .decode_results import Results
 from .filters import add_filter_arguments
 from .inputs import add_input_arguments, input_options
+from .listening import add_listening_arguments, levels_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="files at a time",
     )
     add_input_arguments(parser)
+    add_listening_arguments(parser, has_calibration=False)
     group = parser.add_argument_group("output")
     style = group.add_mutually_exclusive_group()
     style.add_argument("--json", action="store_true", help="JSON Lines in place of the table")
@@ -59,7 +61,14 @@ def run(args: argparse.Namespace) -> int:
 def _events(
     args: argparse.Namespace, names: list[str], console: Console, results: Results
 ) -> Iterator[Event]:
-    settings = Settings(input_options(args), args.ppm, args.frames, bool(args.voice))
+    settings = Settings(
+        input_options(args),
+        args.ppm,
+        args.frames,
+        bool(args.voice),
+        tuple(args.system or ()),
+        **levels_of(args),
+    )
     has_pipe = any(name == "-" or (os.path.exists(name) and Path(name).is_fifo()) for name in names)
     if args.jobs > 1 and len(names) > 1 and not has_pipe:
         return decode_in_parallel(names, settings, min(args.jobs, len(names)), console.stopped)

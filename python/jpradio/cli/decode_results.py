@@ -21,6 +21,7 @@ from ..systems.files import Closed, Event, Failed, Opened, Progress
 from .arguments import UsageError
 from .console import Console
 from .filters import Filter
+from .listening import alarm_of
 
 
 class Results:
@@ -94,6 +95,8 @@ class Results:
             self._hidden += 1
             return
         self._shown += 1
+        if alarm := alarm_of(record):
+            self._console.say(alarm)
         if not self._args.stations:
             self._writer.add(record)
         if not self._args.frames:
@@ -123,7 +126,7 @@ class Results:
             self._console.say(self._summary(len(stations)))
 
     def _summary(self, stations: int) -> str:
-        found = f"{plural(self._shown, 'call')} from {plural(stations, 'call sign')}"
+        found = f"{plural(self._shown, 'call')} from {plural(stations, 'station')}"
         if self._args.frames:
             found = plural(self._shown, "frame")
         where = f"{plural(self._recordings, 'recording')}, " if self._recordings > 1 else ""

@@ -29,7 +29,8 @@ def add_filter_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("filters")
     for name, summary in (
         ("--channel", "only these channels, such as 15 or 1,2,S1"),
-        ("--band", "only this band: dcr351, dcr467 or dcr154"),
+        ("--band", "only this band, such as dcr351 or 142"),
+        ("--caller", "only these identifiers, in systems with no call sign"),
         ("--csm", "only these call signs"),
     ):
         group.add_argument(name, type=arguments.name_list, action="extend", help=summary)
@@ -43,7 +44,7 @@ class Filter:
     """A record that lacks what a filter asks about does not pass it."""
 
     def __init__(self, args: argparse.Namespace) -> None:
-        given = {key: getattr(args, key) for key in ("channel", "band", "csm")}
+        given = {key: getattr(args, key) for key in ("channel", "band", "csm", "caller")}
         self._wanted = {key: {n.upper() for n in names} for key, names in given.items() if names}
         self.lacked: str | None = None  # What a record did not have that a filter asked about
         self._frequency_hz, self._start, self._end = args.frequency, args.start, args.end
@@ -62,7 +63,7 @@ class Filter:
     def passes(self, record: Record) -> bool:
         if datetime in map(type, (self._start, self._end)) and not record.get("utc"):
             self.lacked = "a date and time"
-        by_place = self._frequency_hz or self._wanted.keys() - {"csm"}
+        by_place = self._frequency_hz or self._wanted.keys() - {"csm", "caller"}
         if by_place and record["frequency_hz"] is None:
             self.lacked = "a centre frequency"
         if any((record[key] or "").upper() not in names for key, names in self._wanted.items()):

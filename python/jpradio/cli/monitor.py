@@ -17,6 +17,7 @@ from .._types import Record, Samples
 from ..blocks.calls import Call
 from ..blocks.recording_source import recording_info
 from ..blocks.records import Tuning
+from ..frames.position import utc_text
 from ..radios.front_end import USABLE, least_rate
 from ..radios.models import RadioError, model_of
 from ..radios.running import Chatter, Tap
@@ -29,8 +30,11 @@ from ..reports.text import plural
 from ..rules.channels import bands_of, in_band
 from ..systems.call_saver import CallSaver
 from ..systems.decoder import BandDecoder, Found
+from ..systems.ears import SYSTEMS
 from . import arguments
+from .arguments import UsageError
 from .console import Console
+from .listening import add_listening_arguments, alarm_of, levels_of
 from .radio_options import add_radio_arguments
 
 _REDRAW_S = 0.05
@@ -40,11 +44,13 @@ _RATE_STEP = 80e3
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_radio_arguments(parser, required=True)
     group = parser.add_argument_group("what to listen to (for a recording: by default, all of it)")
-    group.add_argument("--band", choices=bands_of("dcr"), help="default: dcr351")
+    bands = dict.fromkeys(band for system in SYSTEMS for band in bands_of(system))
+    group.add_argument("--band", choices=bands, help="default: the system's first, or dcr351")
     group.add_argument("--center", type=arguments.frequency, help="in place of the band's")
     group.add_argument("--rate", type=arguments.sample_rate, help="in place of the band's")
     group.add_argument("--duration", type=arguments.seconds, metavar="S", help="stop after this")
     group.add_argument("--fast", action="store_true", help="play a recording as fast as possible")
+    add_listening_arguments(parser, has_calibration=True)
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="JSON Lines, as when piped")
     group.add_argument(
@@ -69,7 +75,14 @@ def _band(args: argparse.Namespace, console: Console) -> tuple[float | None, flo
     def rate_for(span: list[int]) -> float:
         return -(-(span[-1] - span[0] + 25e3) / USABLE // _RATE_STEP) * _RATE_STEP
 
-    every = sorted(channel.frequency_hz for channel in in_band("dcr", args.band or "dcr351"))
+    systems = args.system or SYSTEMS
+    band = args.band or bands_of(systems[0])[0]
+    plans = (in_band(system, band) for system in systems if band in bands_of(system))
+    every = sorted({channel.frequency_hz for plan in plans for channel in plan})
+    if not every:
+        raise UsageError(
+            f"{systems[0]} has no band {band}; it has {', '.join(bands_of(systems[0]))}"
+        )
     fastest = max(model.rates, default=2.4e6)
     spans = (every[i:j] for i in range(len(every)) for j in range(i + 1, len(every) + 1))
     fitting = (
@@ -95,13 +108,16 @@ class _Monitor:
         self._args, self._console, self._log, self._rate = args, console, log, rate
         self.is_live = model.driver != "file"
         start_utc = None if self.is_live else open_recordings(model.arguments)[0].captures[0].utc
-        tuning = Tuning(center_hz, 0, args.radio, 0, start_utc)
-        self._decoder = BandDecoder(rate, tuning, ordered=False, voice=False, keeps_calls=True)
+        tuning = Tuning(center_hz, 0, args.radio, 0, start_utc, False, **levels_of(args))
+        self._decoder = BandDecoder(
+            rate, tuning, ordered=False, voice=False, keeps_calls=True, systems=args.system or ()
+        )
         self._tuning = tuning
         self._saver = CallSaver(args.save, rate, center_hz) if args.save else None
         self.as_json = args.json or not sys.stdout.isatty()
         self.board = LiveBoard()
         self.seconds = 0.0
+        self.alarm = ""
         self._announced: set[Call] = set()
         self._started: dict[Call, str] = {}
 
@@ -120,7 +136,7 @@ class _Monitor:
             return record
         if call not in self._started:
             utc = datetime.now(timezone.utc) - timedelta(seconds=self.seconds - call.time_s)
-            self._started[call] = utc.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+            self._started[call] = utc_text(utc, "milliseconds")
         return record | {"utc": self._started[call]}
 
     def _report(self, ended: list[Found]) -> None:
@@ -133,6 +149,12 @@ class _Monitor:
             if self._saver:
                 self._saver.save(found.call, record)
             self.board.add(record)
+            if alarm := alarm_of(record):
+                self.alarm = alarm
+                if self.as_json:
+                    self._console.say(alarm)
+                else:
+                    self._console.write("\a")
             if self.as_json:
                 self._console.write(json.dumps(record) + "\n")
         calls = self._decoder.open_calls()
@@ -186,7 +208,7 @@ def run(args: argparse.Namespace) -> int:
                     if len(samples):
                         monitor.push(samples)
                     if live and time.monotonic() - drawn_at > _REDRAW_S:
-                        heading = f"{args.radio}  {where}  {status()}"
+                        heading = f"{args.radio}  {where}  {status()}  {monitor.alarm}"
                         live.update(
                             monitor.board.render(heading, live.console.height), refresh=True
                         )

@@ -15,9 +15,9 @@ from ..rules import Rules
 from ..systems.modes import Packet
 from ..systems.on_air import Station
 from . import arguments
-from .arguments import UsageError
+from .arguments import UsageError, decibels
 from .console import Console
-from .radio_options import decibels, radio
+from .radio_options import radio
 from .selection import selected_usage
 
 

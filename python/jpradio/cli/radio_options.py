@@ -6,8 +6,7 @@ from typing import Any
 
 from ..radios.models import CHOICES, model_of
 from . import arguments
-
-decibels = arguments.quantity("30", "db", "dbm", least=-200, most=200)
+from .arguments import decibels
 
 
 def radio(text: str) -> str:

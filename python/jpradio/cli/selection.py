@@ -8,7 +8,6 @@ from ..rules import Channel, Rules, find_channel, rules_for
 from . import arguments
 
 _power = arguments.quantity("1 or 100mW", "w", least=1e-12, most=1e6)
-_spacing = arguments.quantity("12.5k", "hz", least=1, most=1e8)
 _bit_rate = arguments.quantity("9600", "bit/s", "bps", least=1, most=1e9)
 _gain = arguments.quantity("2.14", "dbi", least=-100, most=100)
 
@@ -19,7 +18,7 @@ def add_selection_arguments(parser: argparse.ArgumentParser, required: bool) -> 
     place.add_argument("--channel", type=arguments.name, help="such as 15, S1 or 2+3")
     place.add_argument("--frequency", type=arguments.frequency, help="such as 351.2875M")
     group.add_argument("--band", help="for a DCR channel: dcr351 (default), dcr467 or dcr154")
-    group.add_argument("--spacing", type=_spacing, help="where one frequency has several")
+    group.add_argument("--spacing", type=arguments.spacing, help="where one frequency has several")
     group.add_argument("--power", type=_power, help="rated watts (default: the most allowed)")
     group.add_argument("--modulation", type=str.lower, help="such as 4fsk")
     group.add_argument("--bit-rate", type=_bit_rate, help="channel bits a second")

@@ -12,19 +12,18 @@ from ..simulation.link import Conditions, Interferer, ebn0_of_level
 from ..simulation.trials import run_point
 from ..systems import bench_signals
 from ..systems.modes import SYSTEMS, AudioMode, Mode, mode_for
-from .arguments import UsageError, quantity, whole_number
+from .arguments import UsageError, decibels, quantity, spacing, whole_number
 from .console import Console
 
 _KINDS = ("carrier", *bench_signals.MODULATIONS)
 _MAX_POINTS = 200
-_decibels = quantity("5.5", "db", "dbm", least=-200, most=200)
 _offset = quantity("6.25k", "hz", least=-1e5, most=1e5)
 
 
 def _sweep(text: str) -> list[float]:
     values = []
     for part in text.split(","):
-        first, *rest = map(_decibels, part.split(":"))
+        first, *rest = map(decibels, part.split(":"))
         last, step = [*rest, 1][:2] if rest else (first, 1)
         if len(rest) > 2 or not step or not 0 <= (last - first) / step < _MAX_POINTS:
             raise argparse.ArgumentTypeError(
@@ -41,12 +40,13 @@ def _interferer(text: str) -> Interferer:
             f"{text!r} is not like 4fsk:6.25k:40 (kind, offset, dB above the wanted signal); "
             f"the kinds are {', '.join(_KINDS)}"
         )
-    return Interferer(kind, _offset(numbers[0]), _decibels(numbers[1]))
+    return Interferer(kind, _offset(numbers[0]), decibels(numbers[1]))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("system", choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
     parser.add_argument("--modulation", type=str.lower, help="such as 4fsk")
+    parser.add_argument("--spacing", type=spacing, help="of the channel or bonded set")
     group = parser.add_argument_group("the channel")
     level = group.add_mutually_exclusive_group()
     sweep = "one value, a list like 4,6 or a sweep like 0:10:2"
@@ -86,7 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    mode = mode_for(args.system, args.modulation)
+    mode = mode_for(args.system, args.modulation, args.spacing)
     if not (args.messages or args.bits):
         raise UsageError("--messages and --bits are both 0, which leaves nothing to do")
     if args.antennas > mode.max_antennas:
@@ -105,7 +105,7 @@ def run(args: argparse.Namespace) -> int:
     )
     levels = [ebn0_of_level(level_dbm, mode.bit_rate) for level_dbm in args.level_dbm or ()]
     sweep = levels or args.ebn0 or _sweep("8:24:4" if args.fading else "2:12:2")
-    title = _title(args, conditions)
+    title = _title(args, mode, conditions)
     points = []
     with Console() as console:
         console.say(f"{title}; seed {args.seed}")
@@ -124,10 +124,10 @@ def run(args: argparse.Namespace) -> int:
     return 130 if console.interrupted else 0
 
 
-def _title(args: argparse.Namespace, conditions: Conditions) -> str:
+def _title(args: argparse.Namespace, mode: Mode, conditions: Conditions) -> str:
     bound = "off by" if args.worst_case else "within"
     parts = {
-        " ".join(filter(None, (args.system, args.modulation))): True,
+        f"{mode.system} {mode.modulation} at {mode.bit_rate:g} bit/s": True,
         f"Rayleigh fading at {args.fading:g} Hz" if args.fading else "white noise": True,
         f"carrier {bound} {args.carrier_error:g} Hz": args.carrier_error,
         f"clock {bound} {args.clock_error:g} ppm": args.clock_error,

@@ -9,17 +9,19 @@ from pathlib import Path
 from .._types import Samples
 from ..blocks.burst_gate import on_a_free_channel
 from ..blocks.channel_placement import offset_within
-from ..frames.csm import pack_csm
+from ..frames.rates import symbol_rate_of
 from ..recordings.output import check_output
 from ..recordings.sigmf_writer import pair_of, write_sigmf
 from ..reports.rule_tables import describe_timer, rules_lines
 from ..rules import SYSTEMS, Rules
+from ..rules.limits import too_strong
 from ..simulation.channel import shifted
 from ..systems import bench_signals
-from ..systems.modes import Content, Packet, mode_for, split_air_time
+from ..systems.modes import Content, Mode, Packet, mode_for, split_air_time
 from . import arguments
 from .arguments import UsageError
 from .console import say
+from .content import add_content_arguments, content_of
 from .on_air import add_on_air_arguments, send_on_air
 from .radio_options import add_radio_arguments
 from .selection import add_selection_arguments, selected_channel, selected_rules
@@ -28,27 +30,9 @@ _RATE_STEP = 48_000
 _RADIO_RATE_STEP = 40_000  # It divides every radio's rate.
 
 
-def _csm(text: str) -> str:
-    try:
-        return f"{pack_csm(arguments.name(text)):09x}"
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("system", choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
-    group = parser.add_argument_group("what to send")
-    what = group.add_mutually_exclusive_group()
-    what.add_argument("--csm", type=_csm, help="a DCR call, with this nine-digit call sign")
-    what.add_argument(
-        "--test-signal", choices=bench_signals.NAMES, help="a signal for measurements"
-    )
-    group.add_argument("--user-code", type=arguments.whole_number(0, 511), default=0, metavar="N")
-    group.add_argument(
-        "--audio", type=Path, metavar="IN.wav", help="speech, for analogue modulations"
-    )
-    duration = arguments.quantity("2.5", "s", least=0.02, most=86400)
-    group.add_argument("--duration", type=duration, metavar="S", help="time on the air (default 1)")
+    add_content_arguments(parser)
     group = parser.add_argument_group("output")
     where = group.add_mutually_exclusive_group(required=True)
     where.add_argument("--output", type=Path, metavar="X.sigmf-meta")
@@ -63,9 +47,13 @@ def run(args: argparse.Namespace) -> int:
     rules = selected_rules(args, channel, voice=bool(args.audio))
     if args.radio and args.radio.startswith("file:"):
         args.radio, args.output = None, Path(args.radio.removeprefix("file:"))
+    mode = None if args.test_signal else mode_for(args.system, rules.modulation, channel.spacing_hz)
+    content = content_of(args, mode)
+    if mode:
+        rules = _within_skirts(args, mode, rules)
     if args.radio:
         rate: float = math.ceil(4 * channel.spacing_hz / _RADIO_RATE_STEP) * _RADIO_RATE_STEP
-        return send_on_air(args, rules, list(_packets(args, rules, rate)), rate)
+        return send_on_air(args, rules, _packets(args, mode, content, rules, rate), rate)
     center_hz = args.center or channel.frequency_hz
     reach_hz = abs(channel.frequency_hz - center_hz) + 2 * channel.spacing_hz
     if rules.band_edge:
@@ -74,12 +62,13 @@ def run(args: argparse.Namespace) -> int:
     rate = args.rate or min(math.ceil(2.5 * reach_hz / _RATE_STEP) * _RATE_STEP, 20e6)
     offset_hz = offset_within(channel, rate, center_hz)
     for path in pair_of(args.output):
-        check_output(path, filter(None, [args.audio]))
+        check_output(path, filter(None, [args.audio, args.track]))
 
-    packets = list(_packets(args, rules, rate))
+    packets = _packets(args, mode, content, rules, rate)
     chunks = _shifted(on_a_free_channel(packets, rules, rate), offset_hz, rate)
-    what = f"test signal {args.test_signal}" if args.test_signal else f"call sign {args.csm}"
-    description = f"{rules_lines(rules)[0]}, {what}"
+    what = {"test signal": args.test_signal, "call sign": args.csm, "from": args.id}
+    parts = (f"{label} {value}" for label, value in what.items() if value)
+    description = ", ".join([rules_lines(rules)[0], *parts])
     count = write_sigmf(args.output, chunks, rate, center_hz, description)
     say(description)
     if len(packets) > 1 and rules.timer:
@@ -88,18 +77,33 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _packets(args: argparse.Namespace, rules: Rules, rate: float) -> Iterator[Packet]:
-    if not args.test_signal:
-        mode = mode_for(args.system, rules.modulation)
-        if args.system == "dcr" and not args.csm:
-            raise UsageError("no call sign, no signal: give --csm, or --test-signal")
-        content = Content(args.csm, args.user_code, args.audio)
-        yield from mode.transmissions(content, rules, args.duration, rate)
-        return
+def _within_skirts(args: argparse.Namespace, mode: Mode, rules: Rules) -> Rules:
+    """With no --power, the rules at a power that this signal keeps to."""
+    most_w = mode.most_power_w(rules)
+    if most_w is None or rules.power_w <= most_w:
+        return rules
+    if args.power:
+        raise too_strong(rules, most_w)
+    args.power = most_w
+    return selected_rules(args, rules.channel, voice=bool(args.audio))
+
+
+def _packets(
+    args: argparse.Namespace, mode: Mode | None, content: Content, rules: Rules, rate: float
+) -> list[Packet]:
+    try:
+        if mode:
+            return list(mode.transmissions(content, rules, args.duration, rate))
+        return list(_test_signals(args, rules, rate))
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+
+
+def _test_signals(args: argparse.Namespace, rules: Rules, rate: float) -> Iterator[Packet]:
+    symbol_rate = symbol_rate_of(rules.system, rules.channel.spacing_hz)
     for length_s in split_air_time(args.duration or 1, rules):
         length = math.floor(length_s * rate) - bool(rate % 1000)
-        spacing_hz = rules.channel.spacing_hz
-        endless = bench_signals.bench_signal(args.test_signal, rules.modulation, rate, spacing_hz)
+        endless = bench_signals.bench_signal(args.test_signal, rules.modulation, rate, symbol_rate)
         yield Packet(length, bench_signals.keyed(endless, length, rate))
 
 

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What any demodulator and deframer say about one frame."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from .._types import Record
 
@@ -25,8 +26,9 @@ class Heard:
     duration_s: float
     system: str
     modulation: str
-    # "unknown" is too damaged to tell; "other" is readable and another system's.
-    kind: Literal["start", "traffic", "end", "unknown", "other"]
+    # "whole" is a transmission by itself. "unknown" is too damaged to tell; "other" is
+    # readable and another system's.
+    kind: Literal["start", "traffic", "end", "whole", "unknown", "other"]
     good: bool = False
     # Whether this frame could only be this system's.
     typical: bool = False
@@ -34,3 +36,20 @@ class Heard:
     fields: Record = field(default_factory=dict)
     data: list[str] = field(default_factory=list)
     voice: bytes = b""
+    # Of its channel or bonded set, where the system has several.
+    spacing_hz: int | None = None
+    # For a message that spans frames: this frame's share, and what joins such shares.
+    part: Any = None
+    assembler: Callable[[], "Assembler"] | None = None
+
+
+class Assembler:
+    """Reads what takes several frames to say. Each call gets one of its own."""
+
+    def takes(self, heard: Heard, lost: int) -> bool:
+        """Whether the frame can belong to this call, after `lost` that were not heard."""
+        return True
+
+    def add(self, heard: Heard, lost: int) -> Record:
+        """Keys of the call's record that are now known. They overrule what was known before."""
+        return {}

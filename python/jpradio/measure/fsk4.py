@@ -12,12 +12,12 @@ import numpy as np
 from scipy import fft, ndimage
 
 from .._types import Floats, Samples
+from ..frames.rates import BASE_SYMBOL_RATE, symbol_rate_of
 from ..rules import Rules
 from .checks import Check, within
 from .emissions import NO_LIMIT
 from .modulations import Analysis
 
-_SYMBOL_RATE = 2400.0
 # The sources give no tolerance for the deviation. This one is ours.
 _DEVIATION_TOLERANCE = 0.1
 _EDGE_SYMBOLS = 14
@@ -39,9 +39,12 @@ class _Fit:
 
 def analyse(bursts: Sequence[Samples], rate: float, rules: Rules) -> Analysis:
     is_audio = not all(map(np.iscomplexobj, bursts))
-    # A wider channel may carry any multiple of the usual rate that fits.
-    for scale in range(max(rules.channel.spacing_hz // 6250, 1), 0, -1)[:8]:
-        symbol_rate = _SYMBOL_RATE * scale
+    # A wider channel may carry our rate, or any multiple of the usual one that fits.
+    scales = range(max(rules.channel.spacing_hz // 6250, 1), 0, -1)[:8]
+    ours = symbol_rate_of(rules.system, rules.channel.spacing_hz)
+    for symbol_rate in sorted(
+        {ours, *(BASE_SYMBOL_RATE * scale for scale in scales)}, reverse=True
+    ):
         fits = [
             fit
             for burst in bursts

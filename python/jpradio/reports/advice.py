@@ -5,6 +5,7 @@ import cmath
 import math
 
 from .._types import Record
+from ..blocks.records import station_of
 from ..rules import nearest_channel
 from ..systems.files import Closed
 from .text import plural
@@ -41,7 +42,8 @@ def why_nothing(closed: Closed) -> str:
     if seen["busy_ms"] > max(200, 20 * closed.duration_s):
         return (
             f"energy for {seen['busy_ms'] / 1000:.1f} s, but no sync word. It may be another "
-            "kind of signal; if it is DCR, check --rate and --format. --plot shows the spectrum"
+            "kind of signal: check --rate and --format, and for a system other than DCR give "
+            "--center or --system. --plot shows the spectrum"
         )
     return (
         "only noise, or plain carriers. Check the frequency, the antenna and the gain, "
@@ -58,12 +60,16 @@ class TunerCheck:
         self._frequency_hz = 0.0
 
     def add(self, call: Record) -> None:
-        if call["frequency_hz"] is None or call["offset_hz"] is None:
+        # Other systems have other rasters, and looser tolerances.
+        if call["system"] not in ("dcr", "community") or None in (
+            call["frequency_hz"],
+            call["offset_hz"],
+        ):
             return
         if channel := nearest_channel(call["system"], call["frequency_hz"]):
             # As an angle, since errors of half a channel fall on either side.
             turns = (call["frequency_hz"] - channel.frequency_hz) / _RASTER_HZ
-            self._errors[call["csm"] or channel] = cmath.rect(1, 2 * math.pi * turns)
+            self._errors[station_of(call) or channel] = cmath.rect(1, 2 * math.pi * turns)
             self._frequency_hz = channel.frequency_hz
 
     def advice(self) -> str | None:

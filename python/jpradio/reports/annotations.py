@@ -9,7 +9,7 @@ from .._types import Record, Samples
 from ..recordings import Recording
 from ..recordings.output import whole_file
 from ..recordings.sigmf_writer import VERSION, dump_meta, pair_of
-from .placement import HALF_WIDTH_HZ, label, place
+from .placement import half_width_hz, label, place
 
 _GENERATOR = "gr-jpradio"
 _COMMENT_KEYS = ("system", "modulation", "channel", "user_code", "privacy", "snr_db")
@@ -78,8 +78,8 @@ class Annotations:
         }
         if where.offset_hz is not None:
             carrier_hz = round((where.capture.center_hz or 0) + where.offset_hz)
-            annotation["core:freq_lower_edge"] = carrier_hz - HALF_WIDTH_HZ
-            annotation["core:freq_upper_edge"] = carrier_hz + HALF_WIDTH_HZ
+            annotation["core:freq_lower_edge"] = carrier_hz - half_width_hz(call)
+            annotation["core:freq_upper_edge"] = carrier_hz + half_width_hz(call)
         return annotation
 
 

@@ -19,9 +19,7 @@ class _Table(QtWidgets.QTableWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._columns = [c for c in call_columns({"frequency_hz": 0}) if c.title != "Time s"]
-        self.setColumnCount(1 + len(self._columns))
-        self.setHorizontalHeaderLabels(["Ended", *(column.title for column in self._columns)])
+        self._use_columns({"frequency_hz": 0})
         self.horizontalHeader().setDefaultSectionSize(84)
         self.horizontalHeader().setStretchLastSection(True)
         self.verticalHeader().hide()
@@ -31,7 +29,13 @@ class _Table(QtWidgets.QTableWidget):
         self.setMinimumHeight(220)
         self.arrived.connect(self._add)
 
+    def _use_columns(self, like: Record) -> None:
+        self._columns = [c for c in call_columns(like) if c.title not in ("Time s", "UTC")]
+        self.setColumnCount(1 + len(self._columns))
+        self.setHorizontalHeaderLabels(["Ended", *(column.title for column in self._columns)])
+
     def _add(self, call: Record) -> None:
+        self._use_columns(call)
         self.insertRow(0)
         cells = [f"{datetime.now():%H:%M:%S}", *(column.show(call) for column in self._columns)]
         for index, text in enumerate(cells):
@@ -39,6 +43,7 @@ class _Table(QtWidgets.QTableWidget):
             self.setItem(
                 0, index, QtWidgets.QTableWidgetItem(printable("-" if text is None else text))
             )
+        self.resizeColumnToContents(len(cells) - 4)
         self.setRowCount(min(self.rowCount(), _MAX_ROWS))
 
 

@@ -12,17 +12,44 @@ def _when(record: Record) -> list[Column]:
 
 def _notes(record: Record) -> str:
     notes = {
-        "no call sign heard": record["csm"] is None,
+        "EMERGENCY": record["emergency"],
+        "ALARM": record["alarm"],
+        "no call sign heard": record["system"] == "dcr" and record["csm"] is None,
+        f"name {record['name']}": record["name"],
+        f"to {record['called']}": record["called"],
+        f"group {record['group']}": record["group"],
+        f"{record['latitude'] or 0:.5f},{record['longitude'] or 0:.5f}": record["latitude"]
+        is not None,
+        f'"{record["text"]}"': record["text"],
+        f"{len(record['fixes'] or ())} fixes": record["fixes"],
+        "relayed": record["hops"],
+        f"every {record['period_s']} s": record["period_s"],
+        f"{record['level_dbm']} dBm": record["level_dbm"] is not None,
         "privacy": record["privacy"],
         "inverted": record["inverted"],
-        "data": record["data"],
+        "data": record["data"] and not record["message"],
         f"{record['bad_frames']} of {record['frames']} frames bad": record["bad_frames"],
     }
     return ", ".join(note for note, applies in notes.items() if applies)
 
 
 def call_columns(record: Record) -> list[Column]:
-    where = [column("Ch", 3, "channel"), column("MHz", 9, "frequency_hz", ".5f", 1e-6)]
+    is_dcr = record.get("system", "dcr") == "dcr"
+    who = [
+        column("Call sign", 9, "csm"),
+        column("Class", 10, "station_class"),
+        column("User", 3, "user_code", "d"),
+    ]
+    if not is_dcr:
+        who = [
+            column("System", 9, "system"),
+            column("From", 12, "caller"),
+            column("Message", 8, "message"),
+        ]
+    where = [
+        column("Ch", 3 if is_dcr else max(len(record["channel"] or ""), 5), "channel"),
+        column("MHz", 9, "frequency_hz", ".5f", 1e-6),
+    ]
     if record["frequency_hz"] is None:
         where = [column("Offset Hz", 9, "offset_hz", "+d")]
     return [
@@ -30,9 +57,7 @@ def call_columns(record: Record) -> list[Column]:
         column("Length s", 6, "duration_s", ".2f"),
         *where,
         column("Mode", 7, "modulation"),
-        column("Call sign", 9, "csm"),
-        column("Class", 10, "station_class"),
-        column("User", 3, "user_code", "d"),
+        *who,
         column("SNR dB", 4, "snr_db", ".0f"),
         Column("Notes", 0, _notes, align_left=True),
     ]

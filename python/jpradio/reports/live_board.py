@@ -5,6 +5,7 @@ from collections import deque
 from typing import Any
 
 from .._types import Record
+from ..blocks.records import station_of
 from .call_tables import call_columns
 from .text import printable
 
@@ -27,7 +28,7 @@ class LiveBoard:
 
     def _cell(self, name: str, call: Record) -> str:
         count = self._channels.get(name, {}).get("calls", 0)
-        return printable(f"{name:>3} {call['csm'] or '-':9} x{count:<3}")
+        return printable(f"{name:>3} {station_of(call) or '-':9} x{count:<3}")
 
     def render(self, status: str, height: int) -> Any:
         """For Rich. Every cell is Text, so that nothing from the air is taken for markup."""
@@ -53,6 +54,7 @@ class LiveBoard:
         for index, call in enumerate(rows[: max(height - 6 - len(cells) // 4, 3)]):
             texts = (column.show(call) for column in columns)
             style = "green" if index < len(self.open) else ""
+            style = "bold red" if call["emergency"] or call["alarm"] else style
             table.add_row(
                 *(Text(printable("-" if text is None else text)) for text in texts), style=style
             )

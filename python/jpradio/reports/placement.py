@@ -4,9 +4,8 @@
 from dataclasses import dataclass
 
 from .._types import Record
+from ..blocks.records import station_of
 from ..recordings import Capture, Recording
-
-HALF_WIDTH_HZ = 2900
 
 
 @dataclass(frozen=True)
@@ -37,4 +36,8 @@ def place(call: Record, recording: Recording, ppm: float) -> Place:
 
 
 def label(call: Record) -> str:
-    return call["csm"] or "no call sign"
+    return station_of(call) or call["message"] or "no call sign"
+
+
+def half_width_hz(call: Record) -> float:
+    return (call["spacing_hz"] or 6250) * 2900 / 6250

@@ -4,10 +4,11 @@
 from pathlib import PurePath
 
 from .._types import Record
+from ..blocks.records import station_of
 from .writers import Column, column
 
 STATION_KEYS = (
-    *("csm", "station_class", "calls", "airtime_s", "channels"),
+    *("csm", "station_class", "caller", "name", "calls", "airtime_s", "channels"),
     *("first_file", "first_time_s", "first_utc", "last_file", "last_time_s", "last_utc"),
 )
 
@@ -17,10 +18,10 @@ class Stations:
         self._stations: dict[str, Record] = {}
 
     def add(self, call: Record) -> None:
-        if call["csm"] is None:
+        if (name := station_of(call)) is None:
             return
         blank = dict.fromkeys(STATION_KEYS) | {"calls": 0, "airtime_s": 0.0, "channels": []}
-        station = self._stations.setdefault(call["csm"], blank)
+        station = self._stations.setdefault(name, blank)
         # Wall times order the calls where both have one; otherwise the order of input does.
         dated = call["utc"] and station["first_utc"] and station["last_utc"]
         ends = {
@@ -31,6 +32,8 @@ class Stations:
             station.update({f"{end}_{key}": call[key] for key in ("file", "time_s", "utc")})
         station.update(
             csm=call["csm"],
+            caller=call["caller"],
+            name=call["name"] or station["name"],
             station_class=call["station_class"],
             calls=station["calls"] + 1,
             airtime_s=round(station["airtime_s"] + call["duration_s"], 3),
@@ -40,7 +43,9 @@ class Stations:
 
     def records(self) -> list[Record]:
         """The busiest first."""
-        return sorted(self._stations.values(), key=lambda each: (-each["airtime_s"], each["csm"]))
+        return sorted(
+            self._stations.values(), key=lambda each: (-each["airtime_s"], station_of(each))
+        )
 
 
 def _heard(end: str) -> Column:
@@ -56,10 +61,10 @@ def _heard(end: str) -> Column:
     return Column(f"{end.capitalize()} heard", 32, show, align_left=True)
 
 
-def station_columns(_: Record) -> list[Column]:
+def station_columns(station: Record) -> list[Column]:
+    who = [column("Call sign", 9, "csm"), column("Class", 10, "station_class")]
     return [
-        column("Call sign", 9, "csm"),
-        column("Class", 10, "station_class"),
+        *(who if station["csm"] else [column("From", 12, "caller"), column("Name", 12, "name")]),
         column("Calls", 5, "calls", "d"),
         column("Airtime s", 8, "airtime_s", ".1f"),
         _heard("first"),

@@ -11,7 +11,7 @@ import numpy as np
 from .._types import Floats, Record, Samples
 from ..recordings import Recording
 from ..recordings.output import whole_file
-from .placement import HALF_WIDTH_HZ, label, place
+from .placement import half_width_hz, label, place
 from .plot_style import drawable
 from .text import plural, printable
 
@@ -96,7 +96,7 @@ class Waterfall:
             edges = (
                 (0, 2000)
                 if offset_hz is None
-                else (offset_hz - HALF_WIDTH_HZ, offset_hz + HALF_WIDTH_HZ)
+                else (offset_hz - half_width_hz(call), offset_hz + half_width_hz(call))
             )
             self._draw_call(axes, call, duration_s, to_axis(edges[0]), to_axis(edges[1]))
         axes.set_title(f"{name}: {plural(len(self._calls), 'call')}", parse_math=False)

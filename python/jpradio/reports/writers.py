@@ -45,7 +45,14 @@ class CsvWriter:
 
     def _cell(self, key: str, value: Any) -> Any:
         if isinstance(value, list):
-            value = " ".join("null" if item is None else str(item) for item in value)
+            value = " ".join(
+                "null"
+                if item is None
+                else json.dumps(item)
+                if isinstance(item, dict)
+                else str(item)
+                for item in value
+            )
         if not isinstance(value, str):
             return value
         text = printable(value)

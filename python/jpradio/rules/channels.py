@@ -163,19 +163,31 @@ def _free_channel(
     return Channel(megahertz(frequency_hz), round(frequency_hz), spacings[index], bonded=index + 1)
 
 
+def channels_within(system: str, center_hz: float | None, sample_rate: float) -> list[Channel]:
+    """The channels and sets whose carriers lie in a stream."""
+    if center_hz is None:
+        return []
+    low_hz, high_hz = center_hz - sample_rate / 2, center_hz + sample_rate / 2
+    # Most systems are nowhere near, which shows without making their plans.
+    if not any(run.hz[0] <= high_hz and low_hz <= run.hz[1] for run in table_of(system).runs):
+        return []
+    return [each for each in channel_plan(system) if low_hz <= each.frequency_hz <= high_hz]
+
+
 @cache
-def _by_frequency(system: str) -> tuple[list[int], list[Channel]]:
-    singles = sorted(
-        (each for each in channel_plan(system) if each.bonded == 1),
-        key=lambda each: each.frequency_hz,
-    )
-    return [each.frequency_hz for each in singles], singles
+def _by_frequency(system: str, spacing_hz: int | None) -> tuple[list[int], list[Channel]]:
+    plan = channel_plan(system)
+    fitting = (c for c in plan if (c.spacing_hz == spacing_hz if spacing_hz else c.bonded == 1))
+    ordered = sorted(fitting, key=lambda each: each.frequency_hz)
+    return [each.frequency_hz for each in ordered], ordered
 
 
-def nearest_channel(system: str, frequency_hz: float) -> Channel | None:
-    """The single channel that a measured carrier lies within, if any."""
-    frequencies, singles = _by_frequency(system)
+def nearest_channel(
+    system: str, frequency_hz: float, spacing_hz: int | None = None
+) -> Channel | None:
+    """The channel or set of that width, by default single, that a measured carrier lies within."""
+    frequencies, channels = _by_frequency(system, spacing_hz)
     index = bisect_left(frequencies, frequency_hz)
-    near = singles[max(index - 1, 0) : index + 1]
+    near = channels[max(index - 1, 0) : index + 1]
     best = min(near, key=lambda each: abs(each.frequency_hz - frequency_hz), default=None)
     return best if best and abs(best.frequency_hz - frequency_hz) <= best.spacing_hz / 2 else None

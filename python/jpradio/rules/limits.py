@@ -183,6 +183,16 @@ def watts(power_w: float) -> str:
     return f"{power_w * scale:.6g} {unit}"
 
 
+def too_strong(rules: Rules, most_w: float) -> RuleError:
+    """For a signal whose skirts, at the rated power, would break a limit in watts."""
+    edge = rules.band_edge
+    where = f"the band edge at {megahertz(edge.frequency_hz)} MHz" if edge else "its neighbours"
+    return RuleError(
+        f"{rules.modulation} on {rules.system} channel {rules.channel.name} would put over 1 uW "
+        f"into {where} at {watts(rules.power_w)}; use at most {watts(most_w)}"
+    )
+
+
 def _check(rules: Rules, usage: Usage) -> None:
     channel = rules.channel
     where = f"{rules.system} channel {channel.name}"

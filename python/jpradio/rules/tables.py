@@ -51,6 +51,10 @@ class Table:
     ranges_hz: list[list[int]] = field(default_factory=list)
     spacings_hz: list[int] = field(default_factory=list)
 
+    @property
+    def usual_spacing_hz(self) -> int:
+        return self.runs[0].spacing_hz if self.runs else self.spacings_hz[0]
+
 
 @cache
 def table_of(system: str) -> Table:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Samples
+from ..frames.rates import symbol_rate_of
 from ..systems.bench_signals import bench_signal, keyed
 from ..systems.modes import Mode
 from . import channel
@@ -70,7 +71,8 @@ class Link:
             self._add(antennas, first, moved)
         for other in conditions.interferers:
             seed = int(self.rng.integers(1 << 15))
-            endless = bench_signal(None, other.kind, rate, self._mode.spacing_hz, seed)
+            symbol_rate = symbol_rate_of(self._mode.system, self._mode.spacing_hz)
+            endless = bench_signal(None, other.kind, rate, symbol_rate, seed)
             samples = np.concatenate(list(keyed(endless, length, rate)))
             samples *= np.float32(10 ** (other.level_db / 20))
             # No two oscillators agree. One that did would pass for a recorder's DC offset.

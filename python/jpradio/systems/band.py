@@ -1,15 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The band receiver as a hierarchical block."""
+"""The band receiver block."""
 
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 from gnuradio import gr
 
 from .. import _native
-from ..blocks.call_tracker import call_tracker
-from ..blocks.dcr_deframer import dcr_deframer
+from .._types import Samples
+from ..blocks.calls import Call
+from ..blocks.dcr_deframer import heard_to_meta
+from ..blocks.pdus import PduPorts
+from ..blocks.records import Tuning
+from ..frames.heard import Heard
+from .decoder import BandDecoder, Found
 
 
-class band_receiver(gr.hier_block2):
-    """Wideband samples in; a PDU for each call on `calls`, and for each frame on `frames`."""
+class band_receiver(gr.basic_block, PduPorts):
+    """Wideband samples in; a PDU for each call on `calls`, and for each frame on `frames`.
+
+    With no `system`, it listens for all that have a channel in the stream. With
+    `full_scale_dbm`, the calibration, records have `level_dbm`.
+    """
 
     def __init__(
         self,
@@ -17,23 +30,55 @@ class band_receiver(gr.hier_block2):
         center_hz: float | None = None,
         ppm: float = 0.0,
         audio: bool = False,
+        system: str | None = None,
+        full_scale_dbm: float | None = None,
     ) -> None:
-        gr.hier_block2.__init__(
-            self,
-            "band_receiver",
-            gr.io_signature(1, 1, gr.sizeof_gr_complex),
-            gr.io_signature(0, 0, 0),
-        )
-        self.message_port_register_hier_out("calls")
-        self.message_port_register_hier_out("frames")
-        self._demod = _native.soft_demod(sample_rate, audio=audio)
-        self._deframer = dcr_deframer()
-        self._tracker = call_tracker(center_hz, ppm, audio)
-        self.connect(self, self._demod)
-        self.msg_connect(self._demod, "soft", self._deframer, "soft")
-        self.msg_connect(self._deframer, "frames", self._tracker, "frames")
-        self.msg_connect(self._deframer, "frames", self, "frames")
-        self.msg_connect(self._tracker, "calls", self, "calls")
+        gr.basic_block.__init__(self, "band_receiver", [np.complex64], None)
+        self.open_ports({}, ["calls", "frames"])
+        self._rate, self._systems = sample_rate, [system] if system else []
+        self._center_hz = center_hz or None
+        self._tuning = Tuning(self._center_hz, ppm, is_audio=audio, full_scale_dbm=full_scale_dbm)
+        self._decoder = self._new_decoder()
 
     def set_center_hz(self, center_hz: float) -> None:
-        self._tracker.set_center_hz(center_hz)
+        """The calls that are open end here, and keep the centre that they were heard at."""
+        self._center_hz = center_hz or None
+
+    # The blocks downstream are told to finish before stop() is called, too late for the last
+    # calls. So one sample is left unread until the input ends, which guarantees a last turn.
+    def forecast(self, *_: int) -> list[int]:
+        return [2 if _native.unread_at_end(self.gateway, 0) < 0 else 1]
+
+    def general_work(self, inputs: list[Samples], _: Any) -> int:
+        if self._center_hz != self._tuning.center_hz:
+            self._report(self._decoder.finish())
+            start_s = self.nitems_read(0) / self._rate
+            self._tuning = replace(self._tuning, center_hz=self._center_hz, start_s=start_s)
+            self._decoder = self._new_decoder()
+        is_last = _native.unread_at_end(self.gateway, 0) == len(inputs[0])
+        count = len(inputs[0]) - (not is_last)
+        self._report(self._decoder.push(inputs[0][:count]))
+        if is_last:
+            self._report(self._decoder.finish())
+        self.consume(0, count)
+        return 0
+
+    def _new_decoder(self) -> BandDecoder:
+        return BandDecoder(
+            self._rate,
+            self._tuning,
+            "audio" if self._tuning.is_audio else "iq",
+            ordered=False,
+            systems=self._systems,
+            on_frame=self._report_frame,
+        )
+
+    def _report(self, calls: list[Found]) -> None:
+        for found in calls:
+            self.publish("calls", found.record, found.voice)
+
+    def _report_frame(self, heard: Heard, call: Call) -> None:
+        if call.is_own_system and self.has_readers("frames"):
+            time_s = self._tuning.start_s + heard.reception.time_s
+            meta = call.fields | heard_to_meta(heard) | {"time_s": time_s}
+            self.publish("frames", meta, heard.voice)

@@ -9,12 +9,11 @@ import numpy as np
 
 from .. import _native
 from .._types import Bits, Floats, Samples
-from ..frames import fsk4
 from ..frames.bits import to_dibits
 from ..frames.dcr_rzssb import AUDIO_RATE
 from ..frames.patterns import pattern
 from ..rules import RuleError
-from .bursts import modulate
+from .bursts import fsk_modulator, modulate
 
 AUDIO_SIGNALS = ("tone", "speech")
 
@@ -50,13 +49,15 @@ def pattern_dibits(name: str, seed: int) -> Iterator[Bits]:
     return (to_dibits(pattern(name, first, 512)) for first in count(seed, 512))
 
 
-def _fsk4(name: str, sample_rate: float, spacing_hz: float, seed: int) -> Iterator[Samples]:
+def _fsk4(name: str, sample_rate: float, symbol_rate: float, seed: int) -> Iterator[Samples]:
     outer = repeat(np.tile(np.array([1, 1, 3, 3], np.uint8), 64))
-    scale = spacing_hz / 6250
     dibits = outer if name == "outer" else pattern_dibits(name, seed)
-    return modulate(
-        _native.Fsk4Modulator(sample_rate, 315 * scale, fsk4.SYMBOL_RATE * scale), dibits
-    )
+    return modulate(fsk_modulator("4fsk", sample_rate, symbol_rate), dibits)
+
+
+def _gfsk(name: str, sample_rate: float, symbol_rate: float, seed: int) -> Iterator[Samples]:
+    dibits = (2 * pattern(name, first, 512) + 1 for first in count(seed, 512))
+    return modulate(fsk_modulator("gfsk", sample_rate, symbol_rate), dibits)
 
 
 def _pi4qpsk(name: str, sample_rate: float, _: float, seed: int) -> Iterator[Samples]:
@@ -75,6 +76,7 @@ _Maker = Callable[[float, float, int], Iterator[Samples]]
 # By modulation and name. The first of each is the one that interferers send.
 _SIGNALS: dict[str, dict[str, _Maker]] = {
     "4fsk": {name: partial(_fsk4, name) for name in ("pn15", "pn9", "outer")},
+    "gfsk": {name: partial(_gfsk, name) for name in ("pn15", "pn9")},
     "pi4qpsk": {name: partial(_pi4qpsk, name) for name in ("pn15", "pn9")},
     "rzssb": {name: partial(_rzssb, name) for name in _RZSSB_GAINS},
 }
@@ -83,7 +85,7 @@ NAMES = tuple(sorted({name for each in _SIGNALS.values() for name in each}))
 
 
 def bench_signal(
-    name: str | None, modulation: str, sample_rate: float, spacing_hz: float = 6250, seed: int = 0
+    name: str | None, modulation: str, sample_rate: float, symbol_rate: float = 2400, seed: int = 0
 ) -> Iterator[Samples]:
     """With no name, the signal that an interferer of that modulation sends."""
     makers = _SIGNALS.get(modulation, {})
@@ -92,7 +94,7 @@ def bench_signal(
     if not makers or (name and name not in makers):
         choices = ", ".join(sorted({"carrier", *makers}))
         raise RuleError(f"{modulation} has no test signal {name}; it has {choices}")
-    return makers[name or next(iter(makers))](sample_rate, spacing_hz, seed)
+    return makers[name or next(iter(makers))](sample_rate, symbol_rate, seed)
 
 
 def keyed(chunks: Iterator[Samples], length: int, sample_rate: float) -> Iterator[Samples]:

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from .._types import Record, Samples
 from ..blocks.calls import Call
+from ..blocks.records import station_of
 from ..measure.downconverter import Downconverter
 from ..recordings.output import OutputError, whole_file
 from ..recordings.sigmf_writer import dump_meta, new_meta, pair_of
 
-_KEPT_S = 1.5  # Longer than a call can go unnoticed
+_KEPT_S = 2.5  # Longer than a call can go unnoticed
 _MARGIN_S = 0.1
 _HALF_WIDTH_HZ = 9000
 
@@ -27,7 +28,8 @@ def _earlier(utc: str, seconds: float) -> str:
 class _Take:
     def __init__(self, folder: Path, call: Call, rate: float, start_s: float) -> None:
         position_hz = -call.offset_hz if call.first.reception.inverted else call.offset_hz
-        self.channel = Downconverter(rate, position_hz, min(_HALF_WIDTH_HZ, rate / 3))
+        half_width_hz = max(_HALF_WIDTH_HZ, 0.75 * (call.first.spacing_hz or 0))
+        self.channel = Downconverter(rate, position_hz, min(half_width_hz, rate / 3))
         self.start_s = start_s
         self.path = folder / f".jpradio-{os.urandom(6).hex()}.part"
         self.stream = self.path.open("xb")
@@ -79,7 +81,9 @@ class CallSaver:
             meta_path, data_path = self._free_names(record)
             utc = record["utc"] and _earlier(record["utc"], call.time_s - take.start_s)
             center_hz = self._center_hz and self._center_hz + take.channel.center_hz
-            what = f"DCR {record['modulation']} call of {record['csm'] or 'no call sign'}"
+            what = (
+                f"{record['system']} {record['modulation']} from {station_of(record) or 'unknown'}"
+            )
             with whole_file(meta_path) as meta:
                 dump_meta(new_meta(take.channel.rate, center_hz, what, utc), meta)
                 take.path.replace(data_path)
@@ -94,6 +98,6 @@ class CallSaver:
 
     def _free_names(self, record: Record) -> tuple[Path, Path]:
         when = re.sub(r"[-:]", "", record["utc"] or f"{record['time_s']:09.3f}s")
-        stem = f"{when}_ch{record['channel'] or ''}_{record['csm'] or 'unknown'}"
+        stem = f"{when}_ch{record['channel'] or ''}_{station_of(record) or 'unknown'}"
         names = (pair_of(self._folder / (stem + f"_{n}" * (n > 1))) for n in range(1, 1 << 30))
         return next(pair for pair in names if not any(path.exists() for path in pair))

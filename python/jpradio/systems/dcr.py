@@ -3,16 +3,15 @@
 
 from typing import Any
 
-from gnuradio import gr
-
 from .. import _native
 from ..blocks.dcr_framer import dcr_framer
 from ..blocks.transmit_gate import transmit_gate
+from .transmitter import Transmitter
 
 _MODULATORS = {"4fsk": _native.fsk4_mod, "pi4qpsk": _native.pi4qpsk_mod, "rzssb": _native.rzssb_mod}
 
 
-class dcr_transmitter(gr.hier_block2):
+class dcr_transmitter(Transmitter):
     """PDUs on `payload` in, as for dcr_framer; a call for each out, centred on its channel.
 
     Every call passes the transmit gate, whose `status` port, `sensing` and further keywords
@@ -36,22 +35,4 @@ class dcr_transmitter(gr.hier_block2):
         usage: dict[str, Any] = {"modulation": modulation, "voice": content == "voice"}
         gate = transmit_gate(sample_rate, "dcr", channel, power_w, sensing, **usage | gate_options)
         framer = dcr_framer(csm, user_code, maker, content, modulation, gate.is_data_only)
-        modulator = _MODULATORS[modulation](sample_rate)
-        readings = int(sensing == "input")
-        gr.hier_block2.__init__(
-            self,
-            "dcr_transmitter",
-            gr.io_signature(
-                readings, readings, gate.input_signature().sizeof_stream_item(readings)
-            ),
-            gr.io_signature(1, 1, gr.sizeof_gr_complex),
-        )
-        self._parts = (framer, modulator, gate)
-        self.message_port_register_hier_in("payload")
-        self.message_port_register_hier_out("status")
-        self.msg_connect(self, "payload", framer, "payload")
-        self.msg_connect(framer, "out", modulator, "in")
-        self.msg_connect(gate, "status", self, "status")
-        self.connect(modulator, gate, self)
-        if readings:
-            self.connect(self, (gate, 1))
+        super().__init__("dcr_transmitter", framer, _MODULATORS[modulation](sample_rate), gate)

@@ -12,7 +12,6 @@ import numpy as np
 
 from .. import _native
 from .._types import Bits, Floats, Samples
-from ..blocks.records import Tuning
 from ..frames import dcr_4fsk, dcr_pi4qpsk, dcr_rzssb, fsk4
 from ..frames.csm import random_csm
 from ..frames.dcr import make_framer
@@ -20,7 +19,6 @@ from ..frames.patterns import pattern
 from ..recordings.speech import read_speech
 from ..rules import RuleError, Rules
 from .bursts import modulate, whole_burst
-from .decoder import BandDecoder
 from .modes import AudioMode, BitMode, Content, Mode, Packet, split_air_time
 
 if TYPE_CHECKING:
@@ -33,8 +31,7 @@ _RAMPS_S = 0.025
 
 
 class _Dcr(Mode):
-    spacing_hz = 6250
-    modulation: ClassVar[str]
+    takes = ("csm", "user_code", "audio")
 
     @abstractmethod
     def _modulator(self, sample_rate: float, deviation: float = 1.0) -> "_Modulator": ...
@@ -45,11 +42,6 @@ class _Dcr(Mode):
         csm = random_csm(rng)
         opening = make_framer(self.modulation, csm, int(rng.integers(512))).opening()
         return whole_burst(self._modulator(sample_rate, deviation), [opening]), csm
-
-    def receive_messages(self, samples: Samples, sample_rate: float) -> list[tuple[float, str]]:
-        decoder = BandDecoder(sample_rate, Tuning())
-        records = (found.record for found in decoder.push(samples) + decoder.finish())
-        return [(record["time_s"], record["csm"]) for record in records if record["csm"]]
 
 
 class _Digital(_Dcr, BitMode):
@@ -69,7 +61,7 @@ class _Digital(_Dcr, BitMode):
             raise RuleError(
                 f"{self.modulation} has no open codec; --audio needs --modulation rzssb"
             )
-        framer = make_framer(self.modulation, content.csm or "", content.user_code)
+        framer = make_framer(self.modulation, content.csm or "", content.user_code or 0)
         filler = (self.idle_voice[:20], "data") if rules.data_only else (self.idle_voice, "voice")
         (frame,) = framer.traffic(*filler)
         closing = framer.closing()
@@ -100,7 +92,6 @@ class _Digital(_Dcr, BitMode):
 
 
 class Dcr4fsk(_Digital):
-    modulation = "4fsk"
     bit_rate = fsk4.BIT_RATE
     published_ebn0_db: ClassVar[dict[float, float]] = {0: 10.5, 20: 20.1}
     frame_s = fsk4.FRAME_S
@@ -118,7 +109,6 @@ class Dcr4fsk(_Digital):
 
 
 class DcrPi4qpsk(_Digital):
-    modulation = "pi4qpsk"
     bit_rate = dcr_pi4qpsk.BIT_RATE
     published_ebn0_db: ClassVar[dict[float, float]] = {0: 7.0, 20: 18.4}
     frame_s = dcr_pi4qpsk.FRAME_S
@@ -136,7 +126,6 @@ class DcrPi4qpsk(_Digital):
 
 
 class DcrRzssb(_Dcr, AudioMode):
-    modulation = "rzssb"
     bit_rate = dcr_rzssb.BIT_RATE
     audio_rate = dcr_rzssb.AUDIO_RATE
     max_antennas = 2
@@ -149,7 +138,7 @@ class DcrRzssb(_Dcr, AudioMode):
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
     ) -> Iterator[Packet]:
         """The duration includes the call sign. With audio, it defaults to all of that."""
-        opening = make_framer(self.modulation, content.csm or "", content.user_code).opening()
+        opening = make_framer(self.modulation, content.csm or "", content.user_code or 0).opening()
         audio = read_speech(content.audio, self.audio_rate) if content.audio else opening[:0]
         count = len(audio)
         if duration_s or not content.audio:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The band receiver without a scheduler: the same parts, called in turn.
+"""The band receiver without a scheduler.
 
 Recordings go this way. It costs no PDUs, and the end of a file is simply a call.
 """
@@ -7,17 +7,17 @@ Recordings go this way. It costs no PDUs, and the end of a file is simply a call
 import heapq
 import math
 from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import count
 from typing import Literal
 
-from .. import _native
 from .._types import Record, Samples
 from ..blocks.calls import Call, CallTracker
 from ..blocks.records import Tuning
-from ..frames import dcr
-from ..frames.fsk4 import SoftFrame
-from ..frames.heard import Reception
+from ..frames.heard import Heard
+from .dcr_ear import FrameEar
+from .ears import Ear, Listening, ears_for, settled_s, systems_for
 
 Content = Literal["iq", "audio", "real"]
 
@@ -33,7 +33,8 @@ class BandDecoder:
     """Samples in; records of calls, or of frames, out.
 
     They come by start time or, with `ordered` off, as soon as each is over. `content` is
-    "real" for samples with no imaginary part that may be audio or a whole band.
+    "real" for samples with no imaginary part that may be audio or a whole band. With no
+    `systems`, the centre frequency chooses them.
     """
 
     def __init__(
@@ -45,9 +46,17 @@ class BandDecoder:
         ordered: bool = True,
         voice: bool = True,
         keeps_calls: bool = False,
+        systems: Iterable[str] = (),
+        on_frame: Callable[[Heard, Call], None] | None = None,
     ) -> None:
-        self._receiver = _native.Receiver(sample_rate, ["4fsk"] * frames, content == "audio", voice)
-        self._voice, self._keeps_calls = voice, keeps_calls
+        # Community radio alone is the way to ask for 4FSK alone.
+        wanted = ["community"] if frames else systems_for(sample_rate, tuning.center_hz, systems)
+        self._systems = frozenset(wanted)
+        listening = Listening(
+            sample_rate, tuning.center_hz, self._systems, content == "audio", voice
+        )
+        self._ears: list[Ear] = [FrameEar(listening)] if frames else ears_for(listening)
+        self._voice, self._keeps_calls, self._on_frame = voice, keeps_calls, on_frame
         self._tracker = CallTracker()
         self._tuning = tuning
         self._one_sided = content == "real"
@@ -56,15 +65,11 @@ class BandDecoder:
         self._waiting: list[tuple[float, float, int, Found]] = []
         self._serial = count()
         self._settled_s = -math.inf
-        self._frame_count = 0
 
     @property
     def seen(self) -> Counter[str]:
         """Counts that explain an empty result."""
-        return Counter(
-            frames=self._frame_count,
-            busy_ms=round(1000 * self._receiver.busy_s),
-        )
+        return sum((ear.seen for ear in self._ears), Counter())
 
     def open_calls(self) -> list[Call]:
         """Those still going on, without look-alikes and the images of stronger ones."""
@@ -73,14 +78,16 @@ class BandDecoder:
         return [call for call in real if call.is_own_system]
 
     def push(self, samples: Samples) -> list[Found]:
-        return self._take(self._receiver.push(samples), self._receiver.settled_s)
+        for ear in self._ears:
+            self._add(ear.push(samples))
+        return self._take(settled_s(self._ears))
 
     def finish(self) -> list[Found]:
-        return self._take(self._receiver.finish(), math.inf)
+        for ear in self._ears:
+            self._add(ear.finish())
+        return self._take(math.inf)
 
-    def _take(self, received: list[_native.Frame], settled_s: float) -> list[Found]:
-        for item in received:
-            self._add_frame(item)
+    def _take(self, settled_s: float) -> list[Found]:
         if settled_s < self._settled_s + 0.05:
             return []
         self._settled_s = settled_s
@@ -97,18 +104,19 @@ class BandDecoder:
             ready.append(heapq.heappop(self._waiting)[-1])
         return ready
 
-    def _add_frame(self, item: _native.Frame) -> None:
-        reception = Reception(*item.reception)
-        if self._one_sided and (reception.offset_hz < 0) != reception.inverted:
-            return
-        self._frame_count += item.modulation == "4fsk"
-        if self._frames:
-            record = self._tuning.frame_record(SoftFrame(item.soft), reception)
-            self._queue(Found(record), reception.time_s)
-        else:
-            heard = dcr.read_frame(item.modulation, item.is_audio, item.soft, reception)
-            heard.voice = heard.voice if self._voice else b""
-            self._tracker.add(heard)
+    def _add(self, frames: list[Heard]) -> None:
+        for heard in frames:
+            reception = heard.reception
+            if self._one_sided and (reception.offset_hz < 0) != reception.inverted:
+                continue
+            if self._frames:
+                record = self._tuning.frame_record(heard.part, reception)
+                self._queue(Found(record), reception.time_s)
+            elif heard.system in self._systems:
+                heard.voice = heard.voice if self._voice else b""
+                call = self._tracker.add(heard)
+                if self._on_frame:
+                    self._on_frame(heard, call)
 
     def _queue(self, found: Found, time_s: float) -> None:
         offset_hz = found.record["offset_hz"] or 0

@@ -25,6 +25,9 @@ class Settings:
     ppm: float = 0.0
     frames: bool = False
     voice: bool = False
+    systems: tuple[str, ...] = ()
+    full_scale_dbm: float | None = None
+    alarm_dbm: float | None = None
 
 
 @dataclass
@@ -94,6 +97,9 @@ def _decode_recording(
 
     def start(capture: Capture, first: int) -> _Decoders:
         tuning = Tuning(capture.center_hz, settings.ppm, recording.name, done / recording.rate)
+        tuning = replace(
+            tuning, full_scale_dbm=settings.full_scale_dbm, alarm_dbm=settings.alarm_dbm
+        )
         utc = capture.utc if done == first else None
         return _Decoders(recording, replace(tuning, start_utc=utc), settings, seen)
 
@@ -145,6 +151,7 @@ class _Decoders:
                 settings.frames,
                 ordered=not recording.is_pipe,
                 voice=settings.voice,
+                systems=settings.systems,
             )
             for content in contents
         ]

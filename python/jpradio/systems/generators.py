@@ -15,9 +15,9 @@ class signal_generator(ChunkSource):
         sample_rate: float,
         signal: str = "pn9",
         modulation: str = "4fsk",
-        spacing_hz: float = 6250,
+        symbol_rate: float = 2400,
     ) -> None:
-        chunks = bench_signal(signal, modulation, sample_rate, spacing_hz)
+        chunks = bench_signal(signal, modulation, sample_rate, symbol_rate)
         super().__init__("signal_generator", np.complex64, chunks)
 
 

@@ -13,40 +13,73 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from .._types import Bits, Floats, Samples
+from .._types import Bits, Floats, Record, Samples
+from ..blocks.records import Tuning
+from ..frames.position import Fix
 from ..rules import RuleError, Rules
+from ..rules.tables import table_of
+from .decoder import BandDecoder
 
 # A system's first modulation is its default.
 _MODES = {
     ("dcr", "4fsk"): "dcr_modes:Dcr4fsk",
     ("dcr", "pi4qpsk"): "dcr_modes:DcrPi4qpsk",
     ("dcr", "rzssb"): "dcr_modes:DcrRzssb",
+    ("community", "4fsk"): "community_mode:Community",
+    ("tracker", "gfsk"): "tracker_mode:Tracker",
+    ("tracker", "4fsk"): "tracker_mode:Tracker",
+    ("animal", "gfsk"): "tracker_mode:Tracker",
+    ("animal", "fsk"): "beacon_mode:Beacon",
+    ("animal", "ook"): "beacon_mode:Beacon",
+    ("animal", "ppm"): "beacon_mode:Beacon",
 }
 SYSTEMS = tuple(dict.fromkeys(system for system, _ in _MODES))
 
 
 @dataclass(frozen=True)
 class Content:
-    """What the user asks to send."""
+    """What the user asks to send. Each field is an option of `transmit`, and None if not given."""
 
     csm: str | None = None
-    user_code: int = 0
+    user_code: int | None = None
+    id: str | None = None
+    to: str | None = None
+    group: int | None = None
+    message: str | None = None
+    name: str | None = None
+    text: str | None = None
+    data: bytes | None = None
+    position: Fix | None = None
+    track: Path | None = None
+    emergency: bool | None = None
     audio: Path | None = None
 
 
 class Packet(NamedTuple):
     length: int
     chunks: Iterable[Samples]
+    # The earliest start, from that of the first. The gate may make it wait longer.
+    time_s: float = 0.0
 
 
 class Mode(ABC):
-    """Its signals have a mean power of 1 and are centred on their channel."""
+    """Its signals have a mean power of 1 and are centred on their channel.
 
-    bit_rate: ClassVar[float]  # Channel bits a second, for Eb/N0
-    spacing_hz: ClassVar[float]
+    It raises RuleError, or ValueError, for what it cannot send.
+    """
+
+    bit_rate: float  # Channel bits a second, for Eb/N0
+    takes: ClassVar[tuple[str, ...]] = ()  # The fields of Content that it can send
     max_antennas: ClassVar[int] = 1
     # The published Eb/N0 in dB for the criterion below, by Doppler frequency; 0 is no fading.
     published_ebn0_db: ClassVar[dict[float, float]] = {}
+
+    def __init__(self, system: str, modulation: str, spacing_hz: int) -> None:
+        self.system, self.modulation, self.spacing_hz = system, modulation, spacing_hz
+
+    def most_power_w(self, rules: Rules) -> float | None:
+        """Where this signal's skirts would break a limit in watts before the rated power does."""
+        return None
 
     @abstractmethod
     def transmissions(
@@ -60,15 +93,21 @@ class Mode(ABC):
     ) -> tuple[Samples, str]:
         """The shortest transmission of a random message. `deviation` is a ratio to nominal."""
 
-    @abstractmethod
     def receive_messages(self, samples: Samples, sample_rate: float) -> list[tuple[float, str]]:
         """Each message that the band receiver reports, with its time."""
+        decoder = BandDecoder(sample_rate, Tuning(), systems=[self.system])
+        records = (found.record for found in decoder.push(samples) + decoder.finish())
+        return [(each["time_s"], text) for each in records if (text := self.message_of(each))]
+
+    def message_of(self, record: Record) -> str | None:
+        """As send_message() names it; None for a record that holds no whole message."""
+        return record["csm"] or record["caller"]
 
 
 class BitMode(Mode):
     """A mode that is judged by a bit error rate of 1 %."""
 
-    bits_a_burst: ClassVar[int]
+    bits_a_burst: int
 
     @abstractmethod
     def send_bits(self, bits: Bits, sample_rate: float, deviation: float) -> Samples:
@@ -95,13 +134,17 @@ class AudioMode(Mode):
         """The audio at audio_rate, for the whole of the input."""
 
 
-def mode_for(system: str, modulation: str | None = None) -> Mode:
+def mode_for(system: str, modulation: str | None = None, spacing_hz: float | None = None) -> Mode:
+    """The spacing is that of the channel or bonded set; by default, the system's usual one."""
     for (its_system, its_modulation), home in _MODES.items():
         if its_system == system and modulation in (None, its_modulation):
             module, name = home.split(":")
-            return getattr(import_module(f".{module}", __package__), name)()
-    known = ", ".join(" ".join(key) for key in _MODES)
-    raise RuleError(f"there is no modem for {system} {modulation or ''}; there are: {known}")
+            make = getattr(import_module(f".{module}", __package__), name)
+            return make(
+                system, its_modulation, round(spacing_hz or table_of(system).usual_spacing_hz)
+            )
+    known = ", ".join(each for its_system, each in _MODES if its_system == system)
+    raise RuleError(f"there is no modem for {system} {modulation or ''}; it has {known or 'none'}")
 
 
 def split_air_time(duration_s: float, rules: Rules) -> Iterator[float]:

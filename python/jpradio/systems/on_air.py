@@ -43,8 +43,11 @@ class Station:
 
     def send(self, packets: Sequence[Packet]) -> None:
         """Raises RadioError unless all are sent, or the user stops it."""
+        began_at, timer = time.monotonic(), self.rules.timer
+        # Each packet has a gate of its own, so the rest must do for any timer.
+        rest_s = (timer.min_off_s or timer.span_s or 0) if timer else 0
         for index, packet in enumerate(packets):
-            rested_at = time.monotonic() + (self.rules.min_off_s or 0) * bool(index)
+            rested_at = max(time.monotonic() + rest_s * bool(index), began_at + packet.time_s)
             while time.monotonic() < rested_at and not self.stopped():
                 time.sleep(0.05)
             listened_at = self._listen() if self.open_source and self.takes_turns else None

@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The symbol rate of FSK on each width of channel. Only the 4FSK of 6.25 kHz is a standard's."""
+
+BASE_SYMBOL_RATE = 2400
+
+# The packet link, by system and spacing: its symbol rate and its modulations.
+LINK_RATES: dict[str, dict[int, tuple[int, tuple[str, ...]]]] = {
+    "tracker": {
+        6250: (2400, ("gfsk", "4fsk")),
+        12500: (4800, ("gfsk", "4fsk")),
+        18750: (9600, ("gfsk",)),
+    },
+    "animal": {20000: (4800, ("gfsk",))},
+}
+
+
+def symbol_rate_of(system: str, spacing_hz: float) -> int:
+    rates = LINK_RATES.get(system, {})
+    return rates[int(spacing_hz)][0] if spacing_hz in rates else BASE_SYMBOL_RATE
