@@ -72,10 +72,9 @@ class _Points:
             self.found[name].append(self._fix())
             if len(self.found[name]) > self._most:
                 raise ValueError(f"more than {self._most:,} points; split the track")
-        elif name in _VALUES:
-            # GPX 1.1 moved speed and course into extensions.
-            if self._path[-2] in _POINTS or name in ("speed", "course"):
-                self._values.setdefault(name, "".join(self._text).strip())
+        # GPX 1.1 moved speed and course into extensions, so those count at any depth.
+        elif name in ("speed", "course") or (name in _VALUES and self._path[-2] in _POINTS):
+            self._values.setdefault(name, "".join(self._text).strip())
         self._path.pop()
 
     def _is_point(self) -> bool:

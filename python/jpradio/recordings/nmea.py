@@ -70,8 +70,9 @@ class NmeaReader:
         if self._is_reported or not self._fields:
             return []
         self._is_reported = True
-        is_dated = self._midnight and self._clock is not None
-        utc = self._midnight + self._clock if is_dated else None  # type: ignore[operator]
+        utc = (
+            None if self._midnight is None or self._clock is None else self._midnight + self._clock
+        )
         return [Fix(**self._fields, utc=utc)]
 
     def _take(self, words: list[str]) -> list[Fix]:
