@@ -16,6 +16,8 @@ _CELL_S = 0.00025
 # Anything shorter is a dip or a click.
 _LEAST_GAP_S = 0.0015
 _LEAST_BURST_S = 0.002
+# The spaces of a keyed signal are part of its burst.
+_LEAST_KEYED_GAP_S = 0.02
 _ON_BELOW_PEAK = 0.01
 _CLICK_CELLS = 8
 _FAINT_BELOW_PEAK, _FAINT_CELLS = 1e-4, 200
@@ -41,7 +43,9 @@ class Activity:
         return span[0] > 0 and span[1] < self.duration_s
 
 
-def find_bursts(channel: Iterable[Samples], rate: float, noise_power: float) -> Activity:
+def find_bursts(
+    channel: Iterable[Samples], rate: float, noise_power: float, is_keyed: bool = False
+) -> Activity:
     """The threshold depends on the peak, so the envelope waits in a temporary file."""
     cell = max(1, round(_CELL_S * rate))
     cell_s = cell / rate
@@ -71,7 +75,10 @@ def find_bursts(channel: Iterable[Samples], rate: float, noise_power: float) -> 
 
     is_clear = peak > _LEAST_CONTRAST * noise_power
     times = np.concatenate([*edges, [cells] * was_on]) * cell_s
-    spans = _tidy(times.reshape(-1, 2), cells * cell_s) if is_clear else [(0.0, cells * cell_s)]
+    gap_s = _LEAST_KEYED_GAP_S if is_keyed else _LEAST_GAP_S
+    spans = (
+        _tidy(times.reshape(-1, 2), cells * cell_s, gap_s) if is_clear else [(0.0, cells * cell_s)]
+    )
     return Activity(cells * cell_s, peak, spans, has_weaker, is_clear, lowest, highest)
 
 
@@ -102,10 +109,10 @@ def _smoothed(cells: Iterable[Floats]) -> Iterator[Floats]:
         yield rest[-1:]
 
 
-def _tidy(raw: Floats, duration_s: float) -> list[Span]:
+def _tidy(raw: Floats, duration_s: float, least_gap_s: float) -> list[Span]:
     if not len(raw):
         return []
-    breaks = raw[1:, 0] - raw[:-1, 1] >= _LEAST_GAP_S
+    breaks = raw[1:, 0] - raw[:-1, 1] >= least_gap_s
     starts, ends = raw[np.r_[True, breaks], 0], raw[np.r_[breaks, True], 1]
     # The smoothing has widened each burst by about a cell at each end.
     starts = np.where(starts > 0, starts + _CELL_S, 0)

@@ -25,6 +25,7 @@ _USABLE = 0.46
 _BINS_A_CHANNEL = 500
 _RAMP_S = 0.004
 _GUARD_S = 0.02
+_KEYED = ("ook", "ppm")
 # How much of the bursts the modulation is analysed on, in samples of the channel.
 _MAX_ANALYSED = 1 << 19
 _MAX_ANALYSED_BURSTS = 200
@@ -127,7 +128,10 @@ def measure(stream: Stream, rules: Rules) -> Measurement:
     channel = Downconverter(stream.rate, carrier_hz, 0.6 * spacing_hz)
     density = _floor(overview, stream, carrier_hz, spacing_hz) / overview.bin_hz
     activity = find_bursts(
-        channel.run(stream.read()), channel.rate, density * channel.noise_bandwidth_hz
+        channel.run(stream.read()),
+        channel.rate,
+        density * channel.noise_bandwidth_hz,
+        rules.modulation in _KEYED,
     )
     inside = [_trimmed(span, min(_RAMP_S, (span[1] - span[0]) / 8)) for span in activity.spans]
     signal, noise = _spectra(stream, spacing_hz, inside, activity)
