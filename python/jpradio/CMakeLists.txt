@@ -24,4 +24,5 @@ set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir}
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/jpradio)
 install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/jpradio
         FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN *.yaml
+        PATTERN *.html PATTERN *.css PATTERN *.js
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

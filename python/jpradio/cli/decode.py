@@ -16,6 +16,7 @@ from .decode_results import Results
 from .filters import add_filter_arguments
 from .inputs import add_input_arguments, input_options
 from .listening import add_listening_arguments, levels_of
+from .maps import add_map_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--annotate", type=Path, metavar="OUT", help="write SigMF annotations")
     group.add_argument("--plot", type=Path, metavar="OUT.png", help="draw a labelled waterfall")
     group.add_argument("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
+    add_map_arguments(parser)
     add_filter_arguments(parser)
 
 
@@ -48,12 +50,19 @@ def run(args: argparse.Namespace) -> int:
     names = list_inputs(args.files)
     if args.frames and (args.annotate or args.plot or args.voice):
         raise UsageError("--annotate, --plot and --voice work on calls; leave out --frames")
+    if args.frames and (args.map or args.geojson or args.gpx or args.here):
+        raise UsageError("--map, --geojson, --gpx and --here work on calls; leave out --frames")
     if len(names) > 1 and (args.annotate or args.plot):
         raise UsageError(f"--annotate and --plot describe one recording, not {len(names)}")
     with Console("utf-8" if args.csv else None) as console:
         results = Results(args, names, console)
-        for event in _events(args, names, console, results):
-            results.take(event)
+        try:
+            for event in _events(args, names, console, results):
+                results.take(event)
+        except KeyboardInterrupt:
+            # A second Ctrl-C abandons the decoding, but not the positions found so far.
+            results.maps.finish()
+            raise
         results.finish()
     return 130 if console.interrupted else int(results.failures > 0)
 

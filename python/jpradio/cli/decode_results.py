@@ -22,6 +22,7 @@ from .arguments import UsageError
 from .console import Console
 from .filters import Filter
 from .listening import alarm_of
+from .maps import Maps
 
 
 class Results:
@@ -48,6 +49,8 @@ class Results:
             raise UsageError("--annotate and --plot name the same file; give each its own")
         for picture in self.pictures:
             check_output(picture.path, files_of(names[0]))
+        inputs = (file for name in names for file in files_of(name))
+        self.maps = Maps(args, inputs, (args.annotate, args.plot), self._console.say)
         self._voice = VoiceFolder(args.voice, names) if args.voice else None
 
     def _make_writer(self) -> Writer:
@@ -91,6 +94,7 @@ class Results:
         self._found_here += 1
         if not self._args.frames:
             self._tuner.add(record)
+            record = self.maps.ranged(record)
         if not self._filter.passes(record):
             self._hidden += 1
             return
@@ -101,6 +105,7 @@ class Results:
             self._writer.add(record)
         if not self._args.frames:
             self._stations.add(record)
+            self.maps.add(record)
         for picture in self.pictures:
             picture.mark(record)
         if self._voice:
@@ -109,6 +114,7 @@ class Results:
     def _closed(self, closed: Closed) -> None:
         self._recordings += 1
         self._duration_s += closed.duration_s
+        self.maps.whereabouts.end_recording(closed.duration_s)
         advice = self._tuner.advice()
         if not self._found_here and not self._console.stopped():
             advice = why_nothing(closed)
@@ -120,6 +126,9 @@ class Results:
         stations = self._stations.records()
         for station in stations if self._args.stations else ():
             self._writer.add(station)
+        # With no input read, an empty map would only replace a good one.
+        if self._recordings or self._shown or not self.failures:
+            self.maps.finish()
         for picture in self.pictures:
             picture.save()
         if self._recordings:

@@ -35,6 +35,7 @@ from . import arguments
 from .arguments import UsageError
 from .console import Console
 from .listening import add_listening_arguments, alarm_of, levels_of
+from .maps import Maps, add_map_arguments
 from .radio_options import add_radio_arguments
 
 _REDRAW_S = 0.05
@@ -60,6 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--log", type=Path, metavar="FILE", help="append each call as a line of JSON"
     )
     group.add_argument("--save", type=Path, metavar="DIR", help="keep each call's samples as SigMF")
+    add_map_arguments(parser)
 
 
 def _band(args: argparse.Namespace, console: Console) -> tuple[float | None, float]:
@@ -103,6 +105,7 @@ class _Monitor:
         center_hz: float | None,
         rate: float,
         log: IO[str] | None,
+        maps: Maps,
     ) -> None:
         model = model_of(args.radio)
         self._args, self._console, self._log, self._rate = args, console, log, rate
@@ -112,7 +115,7 @@ class _Monitor:
         self._decoder = BandDecoder(
             rate, tuning, ordered=False, voice=False, keeps_calls=True, systems=args.system or ()
         )
-        self._tuning = tuning
+        self._tuning, self._maps = tuning, maps
         self._saver = CallSaver(args.save, rate, center_hz) if args.save else None
         self.as_json = args.json or not sys.stdout.isatty()
         self.board = LiveBoard()
@@ -127,8 +130,13 @@ class _Monitor:
             self._saver.add(samples)
         self._report(self._decoder.push(samples))
 
+    def refresh_maps(self) -> None:
+        self._maps.whereabouts.reach(self.seconds, time.time() if self.is_live else None)
+        self._maps.refresh()
+
     def finish(self) -> None:
         self._report(self._decoder.finish())
+        self._maps.whereabouts.reach(self.seconds, time.time() if self.is_live else None)
 
     def _dated(self, call: Call, record: Record) -> Record:
         """By the wall clock when it was first heard, since a radio's count of samples drifts."""
@@ -142,7 +150,8 @@ class _Monitor:
     def _report(self, ended: list[Found]) -> None:
         for found in ended:
             assert found.call
-            record = self._dated(found.call, found.record)
+            record = self._maps.ranged(self._dated(found.call, found.record))
+            self._maps.add(record)
             if self._log:
                 self._log.write(json.dumps(record) + "\n")
                 self._log.flush()
@@ -158,7 +167,9 @@ class _Monitor:
             if self.as_json:
                 self._console.write(json.dumps(record) + "\n")
         calls = self._decoder.open_calls()
-        self.board.open = [self._dated(call, self._tuning.call_record(call)) for call in calls]
+        self.board.open = [
+            self._maps.ranged(self._dated(call, self._tuning.call_record(call))) for call in calls
+        ]
         for call, record in zip(calls, self.board.open, strict=True):
             if self.as_json and self._args.early and call not in self._announced:
                 self._console.write(json.dumps(record | {"duration_s": None}) + "\n")
@@ -170,9 +181,13 @@ class _Monitor:
             self._saver.follow(calls)
 
 
-def _open_log(path: Path, radio: str) -> IO[str]:
+def _inputs(radio: str) -> list[Path]:
     model = model_of(radio)
-    check_output(path, files_of(model.arguments) if model.driver == "file" else ())
+    return files_of(model.arguments) if model.driver == "file" else []
+
+
+def _open_log(path: Path, radio: str) -> IO[str]:
+    check_output(path, _inputs(radio))
     log = path.open("a", encoding="utf-8")
     with path.open("rb") as old:
         # A line that a crash cut short must not swallow the next.
@@ -186,10 +201,11 @@ def run(args: argparse.Namespace) -> int:
         chatter = stack.enter_context(Chatter())
         console = stack.enter_context(Console())
         center_hz, rate = _band(args, console)
+        maps = Maps(args, _inputs(args.radio), [args.log], console.say, is_live=True)
         log = stack.enter_context(_open_log(args.log, args.radio)) if args.log else None
         settings = (args.gain, args.ppm, args.antenna, args.address, args.full_scale_dbm)
         source = radio_source(args.radio, center_hz or 0, rate, *settings, paced=not args.fast)
-        monitor = _Monitor(args, console, center_hz, rate, log)
+        monitor = _Monitor(args, console, center_hz, rate, log, maps)
         graph, tap = gr.top_block(), Tap(rate, drops=monitor.is_live)
         graph.connect(source, tap)
         where = f"{(center_hz or 0) / 1e6:.5f} MHz +-{USABLE * rate / 2e3:.0f} kHz"
@@ -207,6 +223,7 @@ def run(args: argparse.Namespace) -> int:
                 for samples in chunks:
                     if len(samples):
                         monitor.push(samples)
+                    monitor.refresh_maps()
                     if live and time.monotonic() - drawn_at > _REDRAW_S:
                         heading = f"{args.radio}  {where}  {status()}  {monitor.alarm}"
                         live.update(
@@ -224,6 +241,7 @@ def run(args: argparse.Namespace) -> int:
                 live.update(monitor.board.render(f"{args.radio}  {where}", live.console.height))
                 live.stop()
             console.say(status())
+            maps.finish()
     return 0
 
 

@@ -10,6 +10,12 @@ def _when(record: Record) -> list[Column]:
     return [column("Time s", 8, "time_s", ".2f"), *([utc] if record.get("utc") else [])]
 
 
+def _range(record: Record) -> str:
+    metres, bearing = record["distance_m"] or 0, record["bearing_deg"]
+    distance = f"{metres:.0f} m" if metres < 999.5 else f"{metres / 1e3:.2f} km"
+    return distance if bearing is None else f"{distance} at {round(bearing) % 360} deg"
+
+
 def _notes(record: Record) -> str:
     notes = {
         "EMERGENCY": record["emergency"],
@@ -20,6 +26,7 @@ def _notes(record: Record) -> str:
         f"group {record['group']}": record["group"],
         f"{record['latitude'] or 0:.5f},{record['longitude'] or 0:.5f}": record["latitude"]
         is not None,
+        _range(record): record["distance_m"] is not None,
         f'"{record["text"]}"': record["text"],
         f"{len(record['fixes'] or ())} fixes": record["fixes"],
         "relayed": record["hops"],

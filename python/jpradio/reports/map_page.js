@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Text from the air reaches the page only through textContent.
+"use strict";
+
+const TILES = "https://cyberjapandata.gsi.go.jp/xyz/std/{z}/{x}/{y}.png";
+const CREDIT = '<a href="https://maps.gsi.go.jp/development/ichiran.html">地理院タイル (GSI)</a>';
+const NO_TILES = "No base map";
+// Red is kept for emergencies.
+const COLOURS = ["#1558b0", "#0b7a4b", "#7b3fb5", "#007c91", "#6b5b00", "#a3338a", "#3f4a5a"];
+const COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split(" ");
+const STALE_S = 30;
+
+const byId = (id) => document.getElementById(id);
+const map = L.map("map", { tap: false, minZoom: 2, maxZoom: 18 }).setView([37, 137], 5);
+const views = new Map();
+let data, dataAtMs, herePin, selected;
+let coloursUsed = 0;
+let followsAll = true; // Until the viewer moves the map
+
+function element(tag, className, text = "") {
+  return Object.assign(document.createElement(tag), { className, textContent: text });
+}
+
+// Unchanged text is left alone, so that a screen reader does not repeat it.
+function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+function span(seconds) {
+  if (seconds < 90) return `${Math.round(seconds)} s`;
+  if (seconds < 5400) return `${Math.round(seconds / 60)} min`;
+  if (seconds < 172800) return `${(seconds / 3600).toFixed(1)} h`;
+  return `${Math.round(seconds / 86400)} days`;
+}
+
+const dataAgeS = () => (data.live ? Math.max(Date.now() - dataAtMs, 0) / 1000 : 0);
+const ago = (seconds) => `${span(seconds + dataAgeS())} ${data.live ? "ago" : "before the end"}`;
+const localTime = (time) => new Date(time).toLocaleString([], { timeZoneName: "short" });
+const joined = (separator, ...parts) => parts.filter(Boolean).join(separator);
+
+function range({ distance_m: metres, bearing_deg: bearing }) {
+  if (metres === null) return "";
+  const distance = metres < 999.5 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(2)} km`;
+  if (bearing === null) return distance;
+  return `${distance} ${COMPASS[Math.round(bearing / 22.5) % 16]} ${Math.round(bearing) % 360}°`;
+}
+
+function addBaseMap() {
+  const tiles = L.tileLayer(TILES, { attribution: CREDIT, maxZoom: 18 }).addTo(map);
+  let loaded = 0;
+  tiles.on("loading", () => (loaded = 0));
+  tiles.on("tileload", () => loaded++);
+  tiles.on("load", () => {
+    map.attributionControl.removeAttribution(NO_TILES);
+    if (!loaded) map.attributionControl.addAttribution(NO_TILES);
+  });
+  addEventListener("online", () => tiles.redraw());
+  L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
+}
+
+function addGrid() {
+  const grid = L.layerGroup().addTo(map);
+  function lines(low, high, pixels, sides, ends) {
+    const least = ((high - low) * 110) / pixels;
+    const power = 10 ** Math.floor(Math.log10(least));
+    const step = power * [1, 2, 5, 10].find((factor) => factor * power >= least);
+    const digits = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
+    for (let index = Math.ceil(low / step); index * step < high; index++) {
+      const value = index * step;
+      const style = { color: "#566", weight: 1, opacity: 0.3, interactive: false };
+      L.polyline(ends(value), style).addTo(grid).bringToBack();
+      const wrapped = L.Util.wrapNum(value, [-180, 180], true);
+      const text = `${Math.abs(wrapped).toFixed(digits)}°${sides[+(wrapped < 0)]}`;
+      const icon = L.divIcon({ className: "grid-label", html: text, iconSize: null });
+      const options = { icon, interactive: false, keyboard: false, pane: "shadowPane" };
+      L.marker(ends(value)[0], options).addTo(grid);
+    }
+  }
+  function draw() {
+    grid.clearLayers();
+    const box = map.getBounds();
+    const [south, north, west, east] = [box.getSouth(), box.getNorth(), box.getWest(), box.getEast()];
+    lines(south, north, map.getSize().y, "NS", (at) => [[at, west], [at, east]]);
+    lines(west, east, map.getSize().x, "EW", (at) => [[north, at], [south, at]]);
+  }
+  map.on("moveend", draw);
+  draw();
+}
+
+function makePin(label) {
+  const icon = L.divIcon({ className: "pin", html: label, iconSize: [48, 48] });
+  return L.marker([0, 0], { icon, keyboard: false });
+}
+
+function makeView(id) {
+  const label = element("span", "");
+  const view = {
+    label,
+    colour: COLOURS[coloursUsed++ % COLOURS.length],
+    row: element("button", "station"),
+    pin: makePin(label),
+    line: L.polyline([], { interactive: false, opacity: 0.85 }).addTo(map),
+  };
+  for (const part of ["name", "range", "state", "text", "ages", "more"]) {
+    view[part] = view.row.appendChild(element("span", part));
+  }
+  view.row.addEventListener("click", () => select(id));
+  view.pin.on("click", () => select(id));
+  views.set(id, view);
+  return view;
+}
+
+function select(id) {
+  selected = selected === id ? undefined : id;
+  drawStations();
+  if (!selected) return;
+  const view = views.get(id);
+  view.row.scrollIntoView({ block: "nearest" });
+  if (map.hasLayer(view.pin)) {
+    followsAll = false;
+    map.panTo(view.pin.getLatLng());
+  }
+}
+
+function drawStation(station, index) {
+  const view = views.get(station.id) ?? makeView(station.id);
+  const colour = station.emergency ? "#c40000" : view.colour;
+  const isSelected = station.id === selected;
+  const rows = byId("list").children;
+  if (rows[index] !== view.row) byId("list").insertBefore(view.row, rows[index] ?? null);
+  view.row.style.setProperty("--colour", colour);
+  view.row.classList.toggle("emergency", station.emergency);
+  view.row.setAttribute("aria-pressed", isSelected);
+  view.line.setLatLngs(station.track).setStyle({ color: colour, weight: isSelected ? 6 : 3 });
+  if (!station.track.length) return view.pin.remove();
+  view.pin.setLatLng(station.track.at(-1)).addTo(map);
+  view.pin.setZIndexOffset(2000 * station.emergency + 1000 * isSelected);
+  setText(view.label, joined(" ", station.emergency && "SOS", station.name));
+  const pin = view.pin.getElement();
+  pin.style.setProperty("--colour", colour);
+  pin.classList.toggle("emergency", station.emergency);
+  pin.classList.toggle("was-emergency", station.had_emergency && !station.emergency);
+  pin.classList.toggle("selected", isSelected);
+}
+
+function drawStations() {
+  const present = new Set(data.stations.map((station) => station.id));
+  for (const [id, view] of views) {
+    if (present.has(id)) continue;
+    for (const part of [view.row, view.pin, view.line]) part.remove();
+    views.delete(id);
+  }
+  data.stations.forEach(drawStation);
+  writeTexts();
+}
+
+function writeRow(station) {
+  const isPlaced = station.latitude !== null;
+  const emergency = station.emergency ? "EMERGENCY" : "Emergency cleared";
+  const texts = {
+    name: station.name,
+    range: isPlaced ? range(station) : "No position",
+    state: joined(
+      " · ",
+      station.had_emergency && `${emergency}, last sent ${ago(station.emergency_age_s)}`,
+      station.alarm && "APPROACH ALARM",
+    ),
+    text: station.text ? `“${station.text}”` : "",
+    ages: joined(
+      "\n",
+      `Heard ${ago(station.heard_age_s)}`,
+      isPlaced && station.fix_age_s > station.heard_age_s + 30 && `Position from ${ago(station.fix_age_s)}`,
+    ),
+    more: joined(
+      "\n",
+      joined(", ", station.id, station.channel && `channel ${station.channel}`),
+      isPlaced && `${station.latitude.toFixed(5)}, ${station.longitude.toFixed(5)}`,
+      station.altitude_m !== null && `Altitude ${Math.round(station.altitude_m)} m`,
+      station.fix_utc && `Fix at ${localTime(station.fix_utc)}`,
+      station.utc && `Heard at ${localTime(station.utc)}`,
+    ),
+  };
+  for (const [part, text] of Object.entries(texts)) setText(views.get(station.id)[part], text);
+}
+
+function writeTexts() {
+  data.stations.forEach(writeRow);
+  const urgent = data.stations
+    .filter((station) => station.emergency)
+    .map((each) => joined(", ", each.name, each.track.length ? range(each) : "no position"));
+  byId("banner").hidden = !urgent.length;
+  setText(byId("banner"), urgent.length ? `EMERGENCY: ${urgent.join("  |  ")}` : "");
+  document.title = urgent.length ? "EMERGENCY - Stations" : "Stations";
+  const isStale = dataAgeS() > STALE_S;
+  const live = isStale ? `no update for ${span(dataAgeS())}` : "live";
+  const state = data.live ? live : `not live, written ${localTime(data.written_ms)}`;
+  setText(byId("status"), `${data.stations.length || "None"} heard; ${state}`);
+  byId("status").classList.toggle("stale", isStale);
+}
+
+function showAll() {
+  const points = data.stations.flatMap((station) => station.track).concat(data.here ? [data.here] : []);
+  if (!points.length) return;
+  // Names stand to the right of their pins.
+  const right = Math.min(170, map.getSize().x / 3);
+  const room = { paddingTopLeft: [80, 50], paddingBottomRight: [right, 60] };
+  map.fitBounds(points, { ...room, maxZoom: 16, animate: false });
+}
+
+function show(next) {
+  if (next.written_ms === data?.written_ms) return;
+  // Once updates arrive, ages no longer depend on the two clocks agreeing.
+  dataAtMs = data ? Date.now() : Math.min(next.written_ms, Date.now());
+  data = next;
+  herePin?.remove();
+  if (data.here) {
+    herePin = makePin(element("span", "", "Here")).setLatLng(data.here).addTo(map);
+    herePin.getElement().classList.add("here");
+  }
+  drawStations();
+  map.invalidateSize();
+  if (followsAll) showAll();
+}
+
+for (const type of ["pointerdown", "wheel", "keydown"]) {
+  byId("map").addEventListener(type, () => (followsAll = false), { capture: true, passive: true });
+}
+byId("all").addEventListener("click", () => {
+  followsAll = true;
+  showAll();
+});
+map.on("resize", () => followsAll && showAll());
+show(firstData);
+addBaseMap();
+addGrid();
+if (data.live) {
+  keepFresh(show);
+  setInterval(writeTexts, 1000);
+}
