@@ -131,8 +131,10 @@ function drawStation(station, index) {
   view.row.style.setProperty("--colour", colour);
   view.row.classList.toggle("emergency", station.emergency);
   view.row.setAttribute("aria-pressed", isSelected);
-  view.line.setLatLngs(station.track).setStyle({ color: colour, weight: isSelected ? 6 : 3 });
+  view.line.setLatLngs(station.track);
   if (!station.track.length) return view.pin.remove();
+  // Leaflet 1.7 throws if an empty line is styled.
+  view.line.setStyle({ color: colour, weight: isSelected ? 6 : 3 });
   view.pin.setLatLng(station.track.at(-1)).addTo(map);
   view.pin.setZIndexOffset(2000 * station.emergency + 1000 * isSelected);
   setText(view.label, joined(" ", station.emergency && "SOS", station.name));
