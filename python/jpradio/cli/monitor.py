@@ -171,6 +171,9 @@ class _Monitor:
             self._maps.ranged(self._dated(call, self._tuning.call_record(call))) for call in calls
         ]
         for call, record in zip(calls, self.board.open, strict=True):
+            # A call for help does not wait for the caller to stop talking.
+            if record["emergency"]:
+                self._maps.add(record)
             if self.as_json and self._args.early and call not in self._announced:
                 self._console.write(json.dumps(record | {"duration_s": None}) + "\n")
         self._announced = set(calls)
