@@ -5,28 +5,17 @@ import math
 from collections import deque
 
 import numpy as np
-from scipy import fft
 
 from .._types import Record, Samples
-from ..frames.beacon import BIT_RATE, EDGE_S
-from ..frames.heard import Heard, Reception
-from ..measure.downconverter import Downconverter
-from .beacon_modem import NARROW_RATE, Reading, demodulate
+from ..frames.heard import Heard
+from .collar_search import CollarSearch
 from .ears import Ear, Listening
-from .onsets import Onset, OnsetFinder
-from .pulse_fit import fit_pulse
 
-# What is analysed around an onset, and the most by which a signal may precede its onset.
-_BEFORE_S, _SPAN_S, _EARLY_S = 0.25, 0.8, 0.125
 _STEP_S = 0.05
 _SAME_COLLAR_HZ = 100
-# A collar's own sidebands reach this far.
-_SIDEBANDS_HZ = 500
-_RETRY_S = 0.02
 _MAX_PERIOD_S = 120
 _GHOST_DB, _GHOST_S = 20, 0.004
-# What snr_db refers to.
-_NOISE_HZ = BIT_RATE
+_COMB_HZ, _COMB_S = 2500, 0.012
 _LARGEST_SAMPLE = 1e12
 
 
@@ -42,36 +31,28 @@ def make_ears(listening: Listening) -> list[Ear]:
 
 
 class PulseEar(Ear):
-    """A cheap search for new lines; only those are looked at closely, in a narrow baseband."""
+    """It searches the band, and the place that the band would have with I and Q swapped."""
 
     def __init__(self, sample_rate: float, low_hz: float, high_hz: float) -> None:
-        half_hz = (high_hz - low_hz + NARROW_RATE) / 2
-        self._band, self._rate, self._center_hz = None, sample_rate, 0.0
-        if sample_rate >= 8 * half_hz:
-            self._band = Downconverter(sample_rate, (low_hz + high_hz) / 2, half_hz)
-            self._rate, self._center_hz = self._band.rate, self._band.center_hz
-        self._finder = OnsetFinder(self._rate, low_hz - self._center_hz, high_hz - self._center_hz)
-        self._before = round(_BEFORE_S * self._rate)
-        self._size = fft.next_fast_len(round(_SPAN_S * self._rate))
+        self._low_hz, self._high_hz = low_hz, high_hz
+        reach_hz = max(-low_hz, high_hz)
+        ranges = [(low_hz, high_hz), (-high_hz, -low_hz)]
+        if reach_hz < 1.5 * (high_hz - low_hz):
+            ranges = [(-reach_hz, reach_hz)]
+        self._searches = [CollarSearch(sample_rate, *each) for each in ranges]
         self._waiting: list[Samples] = []
         self._waiting_count, self._step = 0, _STEP_S * sample_rate
-        self._held = deque([np.zeros(2 * self._before, np.complex64)])
-        self._first, self._count = -2 * self._before, 0
-        self._end = math.inf
-        self._onsets: deque[Onset] = deque()
-        # Onsets up to a time and near a frequency that need no look: (end_s, hz, reach_hz).
-        self._claims: list[tuple[float, float, float]] = []
         self._unsent: list[Heard] = []
+        self._recent: deque[Heard] = deque(maxlen=32)  # Sent or not
         self._sent: deque[Heard] = deque(maxlen=4096)
 
     @property
     def settled_s(self) -> float:
-        return min([self._analysed_s, *(each.reception.time_s for each in self._unsent)])
+        return min([self._searched_s, *(each.reception.time_s for each in self._unsent)])
 
     @property
-    def _analysed_s(self) -> float:
-        sample = self._onsets[0].sample if self._onsets else self._finder.searched
-        return sample / self._rate - _EARLY_S
+    def _searched_s(self) -> float:
+        return min(search.settled_s for search in self._searches)
 
     def push(self, samples: Samples) -> list[Heard]:
         self._waiting.append(np.array(samples, np.complex64))
@@ -79,13 +60,12 @@ class PulseEar(Ear):
         if self._waiting_count < self._step:
             return []
         self._take_waiting()
-        return self._release(self._analysed_s - _GHOST_S)
+        return self._release(self._searched_s - _GHOST_S)
 
     def finish(self) -> list[Heard]:
         self._take_waiting()
-        rest = self._band.flush() if self._band else np.zeros(0, np.complex64)
-        self._end = self._count + len(rest)
-        self._take(np.concatenate([rest, np.zeros(self._size, np.complex64)]))
+        for search in self._searches:
+            self._unsent += filter(self._place, search.finish())
         return self._release(math.inf)
 
     def _take_waiting(self) -> None:
@@ -96,70 +76,30 @@ class PulseEar(Ear):
         parts = samples.view(np.float32)
         if len(parts) and not -_LARGEST_SAMPLE < parts.min() <= parts.max() < _LARGEST_SAMPLE:
             parts[~(np.abs(parts) < _LARGEST_SAMPLE)] = 0
-        self._take(self._band.push(samples) if self._band else samples)
+        for search in self._searches:
+            self._unsent += filter(self._place, search.push(samples))
 
-    def _take(self, samples: Samples) -> None:
-        self._held.append(samples)
-        self._count += len(samples)
-        self._onsets += self._finder.push(samples)
-        while self._onsets and self._onsets[0].sample - self._before + self._size <= self._count:
-            self._analyse(self._onsets.popleft())
-        needed = self._analysed_s * self._rate - self._before
-        while self._first + len(self._held[0]) < needed:
-            self._first += len(self._held.popleft())
-
-    def _analyse(self, onset: Onset) -> None:
-        onset_s = onset.sample / self._rate
-        self._claims = [claim for claim in self._claims if claim[0] > onset_s]
-        if any(abs(onset.hz - hz) < reach_hz for _, hz, reach_hz in self._claims):
-            return
-        first = onset.sample - self._before
-        wide, narrow, hz = self._basebands(first, onset.hz)
-        rate = len(wide) * self._rate / self._size
-        noticed = round(self._before / self._rate * rate)
-        ends = (-first, min(self._end - first, self._size))
-        recorded = range(*(round(end / self._rate * rate) for end in ends))
-        reading = demodulate(narrow, noticed)
-        if not (reading and reading.frame):
-            reading = fit_pulse(wide, noticed, onset.floor, recorded) or reading
-        if reading is None:
-            self._claims.append((onset_s + _RETRY_S, hz, _SAME_COLLAR_HZ))
-            return
-        time_s = first / self._rate + reading.start / rate
-        self._claims.append((time_s + reading.length / rate + _RETRY_S, hz, _SIDEBANDS_HZ))
-        if reading.frame or reading.modulation == "carrier":
-            self._unsent.append(_heard(reading, time_s, rate, self._center_hz + hz, onset.floor))
-
-    def _basebands(self, first: int, hz: float) -> tuple[Samples, Samples, float]:
-        """Through a filter for pulses and one for beacons, and the frequency of their 0 Hz."""
-        parts, position = [], first - self._first
-        for chunk in self._held:
-            parts.append(chunk[max(position, 0) : max(position + self._size, 0)])
-            position -= len(chunk)
-        spectrum = fft.fft(np.concatenate(parts), overwrite_x=True)
-        bin_hz = self._rate / self._size
-        count, centre = round(NARROW_RATE / bin_hz), round(hz / bin_hz)
-        bins = np.rint(fft.fftfreq(count) * count).astype(int)
-        part = spectrum[(centre + bins) % self._size].astype(complex) * (count / self._size)
-        wide, narrow = (
-            fft.ifft(part * np.cos(np.pi / 2 * np.clip(skirt, 0, 1)) ** 2)
-            for skirt in ((np.abs(bins) * bin_hz - flat_hz) / 400 for flat_hz in (1200, 400))
-        )
-        return wide, narrow, centre * bin_hz
+    def _place(self, heard: Heard) -> bool:
+        """Gives it its true frequency, and says whether that is in the band."""
+        hz, inverted = heard.reception.offset_hz, heard.reception.inverted
+        # Only FSK shows which way up it is. The others can only be judged by where they are.
+        if heard.modulation != "fsk":
+            inverted = not self._low_hz <= hz <= self._high_hz
+        hz = -hz if inverted else hz
+        heard.reception = heard.reception._replace(offset_hz=hz, inverted=inverted)
+        return self._low_hz <= hz <= self._high_hz
 
     def _release(self, until_s: float) -> list[Heard]:
         self._unsent.sort(key=lambda each: each.reception.time_s)
         due = [each for each in self._unsent if each.reception.time_s < until_s]
         found = []
         for heard in due:
-            rivals = [
-                *self._unsent,
-                *(self._sent[-i] for i in range(1, min(len(self._sent), 8) + 1)),
-            ]
-            if not any(_is_ghost(heard, other) for other in rivals):
+            rivals = [*self._unsent, *self._recent]
+            if not any(_is_ghost(heard, other) or _is_tooth(heard, other) for other in rivals):
                 heard.fields.update(self._period(heard))
                 self._sent.append(heard)
                 found.append(heard)
+        self._recent += due
         del self._unsent[: len(due)]
         return found
 
@@ -171,25 +111,10 @@ class PulseEar(Ear):
             if period_s > _MAX_PERIOD_S:
                 break
             apart_hz = abs(heard.reception.offset_hz - earlier.reception.offset_hz)
-            if earlier.fields.get("caller") == caller and apart_hz < reach_hz:
+            is_alike = earlier.reception.inverted == heard.reception.inverted
+            if is_alike and earlier.fields.get("caller") == caller and apart_hz < reach_hz:
                 return {"period_s": round(period_s, 4)}
         return {}
-
-
-def _heard(reading: Reading, time_s: float, rate: float, zero_hz: float, floor: float) -> Heard:
-    fields: Record = {"message": "pulse"}
-    # An edge lies half a sample before the first sample that is on.
-    time_s -= 0.5 / rate
-    if frame := reading.frame:
-        time_s -= EDGE_S / 2
-        fields = {"message": "beacon", "caller": frame.caller, "emergency": frame.emergency}
-        fields["bit_rate"] = BIT_RATE
-    power = max(reading.power, 1e-30)
-    snr_db = 10 * math.log10(power / max(floor * _NOISE_HZ, power * 1e-9))
-    offset_hz, power_db = zero_hz + reading.hz, 10 * math.log10(power)
-    reception = Reception(time_s, offset_hz, reading.inverted, snr_db, power_db)
-    duration_s = reading.length / rate
-    return Heard(reception, duration_s, "animal", reading.modulation, "whole", True, True, fields)
 
 
 def _is_ghost(heard: Heard, other: Heard) -> bool:
@@ -200,4 +125,16 @@ def _is_ghost(heard: Heard, other: Heard) -> bool:
         and abs(its.time_s - mine.time_s) < _GHOST_S
         and abs(other.duration_s - heard.duration_s) < 2 * _GHOST_S
         and other.fields.get("caller") == heard.fields.get("caller")
+    )
+
+
+def _is_tooth(heard: Heard, other: Heard) -> bool:
+    """Whether both are lines of one burst of repeating symbols, which has a comb for a spectrum."""
+    mine, its = heard.reception, other.reception
+    return (
+        heard.modulation == other.modulation == "carrier"
+        and _SAME_COLLAR_HZ < abs(its.offset_hz - mine.offset_hz) < _COMB_HZ
+        and its.power_db > mine.power_db - _GHOST_DB
+        and abs(its.time_s - mine.time_s) < _COMB_S
+        and abs(its.time_s + other.duration_s - mine.time_s - heard.duration_s) < _COMB_S
     )
