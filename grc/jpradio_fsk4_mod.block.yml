@@ -16,6 +16,13 @@ parameters:
   label: Symbol rate
   dtype: real
   default: '2400'
+- id: gaussian
+  label: Pulse
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Root raised cosine, Gaussian]
+  hide: part
 inputs:
 - domain: message
   id: in
@@ -28,9 +35,10 @@ asserts:
 - ${ min(deviation_hz, symbol_rate) > 0 }
 templates:
   imports: from gnuradio import jpradio
-  make: jpradio.fsk4_mod(${sample_rate}, ${deviation_hz}, ${symbol_rate})
+  make: jpradio.fsk4_mod(${sample_rate}, ${deviation_hz}, ${symbol_rate}, ${gaussian})
 documentation: |
-  The 4FSK of DCR and community radio, ramped, at unit power and any sample rate.
+  The 4FSK of DCR and community radio, ramped, at unit power and any sample rate. With the
+  Gaussian pulse (BT 0.35), bytes 1 and 3 alone make GFSK at three times the inner deviation.
 
   in: PDUs of bytes from 0 to 3. Each is one burst, unless its metadata has more=True; then the
   next continues it.

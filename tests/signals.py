@@ -4,6 +4,7 @@
 import numpy as np
 from gnuradio.jpradio.blocks.records import Tuning
 from gnuradio.jpradio.frames.dcr_4fsk import CallFramer
+from gnuradio.jpradio.recordings.speech import write_speech
 from gnuradio.jpradio.systems.decoder import BandDecoder
 from scipy.signal import resample_poly
 
@@ -82,3 +83,17 @@ def decode(samples, rate, center_hz=CENTER_HZ, chunk=None, content="iq", **optio
 
 def column(records, key):
     return [record[key] for record in records]
+
+
+def vowel(seconds, pitch_hz=125):
+    """An "ah" at 8 kS/s: the harmonics of a pitch, under three formants."""
+    hz = np.arange(pitch_hz, 3400, pitch_hz)[:, None]
+    sizes = sum(1 / (1 + ((hz - formant) / 90) ** 2) for formant in (730, 1090, 2440))
+    wave = (sizes * np.sin(2 * np.pi * hz * np.arange(round(8000 * seconds)) / 8000)).sum(axis=0)
+    return (0.5 * wave / abs(wave).max()).astype(np.float32)
+
+
+def write_wav_of(path, audio):
+    with path.open("wb") as stream:
+        write_speech(stream, (audio * 32767).astype("<i2").tobytes(), 8000)
+    return path

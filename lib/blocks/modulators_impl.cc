@@ -100,10 +100,11 @@ typename Block::sptr make_block(const char* name, Modulator modulator)
 
 } // namespace
 
-fsk4_mod::sptr fsk4_mod::make(double sample_rate, double deviation_hz, double symbol_rate)
+fsk4_mod::sptr
+fsk4_mod::make(double sample_rate, double deviation_hz, double symbol_rate, bool gaussian)
 {
     return make_block<fsk4_mod>("fsk4_mod",
-                                fsk4::modulator(sample_rate, deviation_hz, symbol_rate));
+                                fsk4::modulator(sample_rate, deviation_hz, symbol_rate, gaussian));
 }
 
 pi4qpsk_mod::sptr pi4qpsk_mod::make(double sample_rate)

@@ -91,7 +91,8 @@ void spectrum_history::transform()
     d_forward.execute(d_input.data(), result);
     if (d_dc_bins.size() < dc_blocks)
         d_dc_bins.emplace_back();
-    d_dc_bins[d_blocks % dc_blocks] = result[0];
+    // Through a Hann window, or a strong carrier's leakage could pass for a DC offset.
+    d_dc_bins[d_blocks % dc_blocks] = result[0] - 0.5f * (result[1] + result[d_size - 1]);
     d_blocks++;
 
     d_filled = 2 * d_margin;

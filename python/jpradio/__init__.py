@@ -29,6 +29,7 @@ _HOMES = {
     "feedback_delay": ".blocks.feedback_delay",
     "fsk4_mod": "._native",
     "is_allowed": ".blocks.channel_sense",
+    "packet_transmitter": ".systems.packet",
     "pi4qpsk_mod": "._native",
     "radio_sink": ".radios.sink",
     "radio_source": ".radios.source",
@@ -37,7 +38,10 @@ _HOMES = {
     "rzssb_demod": "._native",
     "rzssb_mod": "._native",
     "signal_generator": ".systems.generators",
+    "simulated_air": ".blocks.simulated_air",
     "soft_demod": "._native",
+    "tracker_base": ".systems.tracker",
+    "tracker_terminal": ".systems.tracker",
     "transmit_gate": ".blocks.transmit_gate",
 }
 __all__ = list(_HOMES)

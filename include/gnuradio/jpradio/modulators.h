@@ -25,8 +25,12 @@ public:
      * \param sample_rate at least 6 deviations plus 2 symbol rates
      * \param deviation_hz of the inner symbols; the outer have three times as much
      * \param symbol_rate symbols a second
+     * \param gaussian a Gaussian pulse with a BT of 0.35, so that bytes 1 and 3 alone make GFSK
      */
-    static sptr make(double sample_rate, double deviation_hz = 315, double symbol_rate = 2400);
+    static sptr make(double sample_rate,
+                     double deviation_hz = 315,
+                     double symbol_rate = 2400,
+                     bool gaussian = false);
 };
 
 //! Pi/4-shift QPSK at 4800 symbol/s. Port `in` takes bytes from 0 to 3.

@@ -35,7 +35,8 @@ void bind_blocks(py::module_& module)
         .def(py::init(&fsk4_mod::make),
              py::arg("sample_rate"),
              py::arg("deviation_hz") = 315.0,
-             py::arg("symbol_rate") = 2400.0);
+             py::arg("symbol_rate") = 2400.0,
+             py::arg("gaussian") = false);
 
     sync_block_class<pi4qpsk_mod>(module, "pi4qpsk_mod", "PDUs of dibits in; bursts of QPSK out.")
         .def(py::init(&pi4qpsk_mod::make), py::arg("sample_rate"));

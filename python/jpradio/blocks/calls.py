@@ -80,8 +80,6 @@ class Call:
         sums[1] += reception.snr_db
         sums[2] += reception.power_db
         self.data += heard.data
-        if len(self.voice) < _MAX_VOICE_BYTES:
-            self.voice += heard.voice
         # A short CRC lets a wrong value through now and then, so the frames vote.
         for key, value in heard.fields.items():
             votes = self._votes.get(key) or self._votes.setdefault(key, Counter())
@@ -90,6 +88,8 @@ class Call:
                 self.fields[key] = value
         if self.assembler:
             self.fields.update(self.assembler.add(heard, lost))
+        if len(self.voice) < _MAX_VOICE_BYTES:
+            self.voice += heard.voice
 
     def open_until_s(self) -> float:
         """No frame that starts after this belongs to the call."""

@@ -16,7 +16,7 @@ CALL_KEYS = (
     *("system", "modulation", "band", "channel", "csm"),
     *("station_class", "user_code", "maker", "privacy"),
     *("caller", "called", "group", "name", "emergency", "latitude", "longitude", "altitude_m"),
-    *("fix_utc", "speed_m_s", "course_deg", "fixes", "message", "text", "call_control"),
+    *("fix_utc", "speed_m_s", "course_deg", "fixes", "message", "text", "codec", "call_control"),
     *("sequence", "hops", "spacing_hz", "bit_rate", "period_s", "level_dbfs", "level_dbm", "alarm"),
     *("distance_m", "bearing_deg"),
     *("snr_db", "inverted", "frames", "bad_frames", "data"),

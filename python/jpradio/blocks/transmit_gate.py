@@ -18,8 +18,8 @@ from ..rules.sensing import choices, sensed_channels
 from .burst_gate import BurstGate
 from .pdus import make_pdu
 
-_SENSING = ("input", "free", "off")
-_POLICY_KEYS = {each.name for each in fields(Policy)} - {"assume_free"}
+SENSING = ("input", "free", "off")
+POLICY_KEYS = {each.name for each in fields(Policy)} - {"assume_free"}
 
 
 class Freshness:
@@ -74,9 +74,9 @@ class transmit_gate(gr.basic_block):
         real_time: bool = False,
         **options: Any,
     ) -> None:
-        if sensing not in _SENSING:
-            raise ValueError(f"sensing must be one of {', '.join(_SENSING)}, not {sensing!r}")
-        policy = {key: options.pop(key) for key in _POLICY_KEYS & set(options)}
+        if sensing not in SENSING:
+            raise ValueError(f"sensing must be one of {', '.join(SENSING)}, not {sensing!r}")
+        policy = {key: options.pop(key) for key in POLICY_KEYS & set(options)}
         sets = choices(system, channel, spacing_hz, band)
         rules = [
             rules_for(system, each, power_w or None, sensing=sensing != "off", **options)

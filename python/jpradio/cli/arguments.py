@@ -9,7 +9,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NoReturn
 
-from ..frames.position import Fix
+from ..frames.position import Fix, parse_fix
 
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*([GMkKmu]?)(.*)")
 _PREFIXES = {"": 0, "G": 9, "M": 6, "k": 3, "K": 3, "m": -3, "u": -6}
@@ -79,14 +79,9 @@ def name_list(text: str) -> list[str]:
 
 def position(text: str) -> Fix:
     try:
-        latitude, longitude, *rest = map(float, name_list(text))
-        if len(rest) > 1 or not all(map(math.isfinite, rest)):
-            raise ValueError
-        return Fix(latitude, longitude, rest[0] if rest else None)
-    except ValueError:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not latitude and longitude in degrees, like 35.6812,139.7671"
-        ) from None
+        return parse_fix(name(text))
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 decibels = quantity("30", "db", "dbm", least=-200, most=200)

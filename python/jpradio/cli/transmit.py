@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .._types import Samples
 from ..blocks.burst_gate import on_a_free_channel
+from ..blocks.bursts import shifted
 from ..blocks.channel_placement import offset_within
 from ..frames.rates import symbol_rate_of
 from ..recordings.output import check_output
@@ -15,7 +16,6 @@ from ..recordings.sigmf_writer import pair_of, write_sigmf
 from ..reports.rule_tables import describe_timer, rules_lines
 from ..rules import SYSTEMS, Rules
 from ..rules.limits import too_strong
-from ..simulation.channel import shifted
 from ..systems import bench_signals
 from ..systems.modes import Content, Mode, Packet, mode_for, split_air_time
 from . import arguments

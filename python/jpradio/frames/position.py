@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A position, as every system and track file gives it."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime, timezone
 
@@ -36,3 +37,16 @@ class Fix:
             "speed_m_s": self.speed_m_s,
             "course_deg": self.course_deg,
         }
+
+
+def parse_fix(text: str) -> Fix:
+    """From "LAT,LON" or "LAT,LON,ALTITUDE"."""
+    try:
+        latitude, longitude, *rest = map(float, text.split(","))
+        if len(rest) > 1 or not all(map(math.isfinite, rest)):
+            raise ValueError
+        return Fix(latitude, longitude, rest[0] if rest else None)
+    except ValueError:
+        raise ValueError(
+            f"{text!r} is not latitude and longitude in degrees, like 35.6812,139.7671"
+        ) from None

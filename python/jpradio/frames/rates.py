@@ -14,6 +14,10 @@ LINK_RATES: dict[str, dict[int, tuple[int, tuple[str, ...]]]] = {
 }
 
 
+def bits_a_symbol(modulation: str) -> int:
+    return 1 if modulation == "gfsk" else 2
+
+
 def symbol_rate_of(system: str, spacing_hz: float) -> int:
     rates = LINK_RATES.get(system, {})
     return rates[int(spacing_hz)][0] if spacing_hz in rates else BASE_SYMBOL_RATE

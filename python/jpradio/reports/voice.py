@@ -3,20 +3,32 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import IO
 
+from ..blocks.codec2 import Codec2
+from ..blocks.records import station_of
 from ..frames.ambe import amb_file
 from ..frames.dcr_rzssb import AUDIO_RATE
+from ..frames.link_voice import CODECS
 from ..recordings.output import OutputError, check_output, whole_file
 from ..recordings.speech import write_speech
 from ..systems.decoder import Found
 
-# Pi/4-QPSK defines no vocoder, so its voice is saved as the bits that were sent.
+
+def _write_codec2(codec: str, stream: IO[bytes], voice: bytes) -> None:
+    audio = Codec2(codec).decode(voice)
+    write_speech(stream, (audio * 32768).astype("<i2").tobytes(), AUDIO_RATE)
+
+
+# By codec, or by system and modulation. With no open vocoder, voice is the bits that were sent.
 _FORMATS: dict[str, tuple[str, Callable[[IO[bytes], bytes], object]]] = {
-    "4fsk": (".amb", lambda stream, voice: stream.write(amb_file(voice))),
-    "pi4qpsk": (".bits", lambda stream, voice: stream.write(voice)),
-    "rzssb": (".wav", lambda stream, voice: write_speech(stream, voice, AUDIO_RATE)),
+    "dcr 4fsk": (".amb", lambda stream, voice: stream.write(amb_file(voice))),
+    "dcr pi4qpsk": (".bits", lambda stream, voice: stream.write(voice)),
+    "dcr rzssb": (".wav", lambda stream, voice: write_speech(stream, voice, AUDIO_RATE)),
+    "community 4fsk": (".bits", lambda stream, voice: stream.write(voice)),
+    **{codec: (".wav", partial(_write_codec2, codec)) for codec in CODECS},
 }
 
 
@@ -35,12 +47,13 @@ class VoiceFolder:
         call = found.record
         if not found.voice or call["privacy"]:
             return
-        if call["modulation"] == "4fsk" and call["privacy"] is None:
+        kind = call["codec"] or f"{call['system']} {call['modulation']}"
+        if kind == "dcr 4fsk" and call["privacy"] is None:
             return
-        suffix, write = _FORMATS[call["modulation"]]
+        suffix, write = _FORMATS[kind]
         source = "stdin" if call["file"] == "-" else Path(call["file"]).stem[:60]
         parts = (source, f"{call['time_s']:09.3f}s", call["channel"] and f"ch{call['channel']}")
-        stem = "_".join(filter(None, (*parts, call["csm"] or "unknown")))
+        stem = "_".join(filter(None, (*parts, station_of(call) or "unknown")))
         name = stem = re.sub(r"[^\w.+-]|^[.-]", "_", stem)
         copies = 1
         while name in self.names:

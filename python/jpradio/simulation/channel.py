@@ -4,6 +4,7 @@
 import numpy as np
 
 from .._types import Samples
+from ..blocks.bursts import shifted as shifted
 
 _FADING_PATHS = 32
 
@@ -17,15 +18,6 @@ def noise(count: int, power: float, rng: np.random.Generator) -> Samples:
 def noise_power(ebn0_db: float, sample_rate: float, bit_rate: float) -> float:
     """The noise per sample that gives a signal of power 1 this Eb/N0 per channel bit."""
     return sample_rate / bit_rate / 10 ** (ebn0_db / 10)
-
-
-def shifted(samples: Samples, offset_hz: float, sample_rate: float, first: int = 0) -> Samples:
-    """`samples` moved in frequency; `first` is the index of the first in its stream."""
-    turns = np.arange(first, first + len(samples)) * (offset_hz / sample_rate)
-    angle = ((turns - np.rint(turns)) * (2 * np.pi)).astype(np.float32)
-    mixer = np.empty(len(samples), np.complex64)
-    mixer.real, mixer.imag = np.cos(angle), np.sin(angle)
-    return samples * mixer
 
 
 def rayleigh_gain(

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Samples
+from ..blocks.simulated_air import NOISE_DBM_A_HZ
 from ..frames.rates import symbol_rate_of
 from ..systems.bench_signals import bench_signal, keyed
 from ..systems.modes import Mode
 from . import channel
 
-# With a noise figure of 8 dB.
-NOISE_DBM_A_HZ = -166.0
 _OSCILLATOR_HZ = 7.0
 
 

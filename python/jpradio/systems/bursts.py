@@ -1,42 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Bursts from the modulators inside the blocks, with no flowgraph."""
+from ..blocks.bursts import fsk_modulator, modulate, whole_burst
 
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-
-from .. import _native
-from .._types import Samples
-from ..frames.rates import BASE_SYMBOL_RATE
-
-if TYPE_CHECKING:
-    from .._native import _Modulator
-
-_CHUNK_SAMPLES = 1 << 16
-
-
-def fsk_modulator(
-    modulation: str, sample_rate: float, symbol_rate: float, deviation: float = 1.0
-) -> "_Modulator":
-    """Of "4fsk" or "gfsk", which takes the outer dibits only. Its deviation follows its rate."""
-    unit_hz = 315 * deviation * symbol_rate / BASE_SYMBOL_RATE
-    return _native.Fsk4Modulator(sample_rate, unit_hz, symbol_rate, modulation == "gfsk")
-
-
-def modulate(modulator: "_Modulator", pieces: Iterable[Any]) -> Iterator[Samples]:
-    """One burst of all the pieces: dibits, or audio."""
-
-    def drain() -> Iterator[Samples]:
-        while len(samples := modulator.read(_CHUNK_SAMPLES)):
-            yield samples
-
-    for piece in pieces:
-        modulator.write(piece, last=False)
-        yield from drain()
-    modulator.write([], last=True)
-    yield from drain()
-
-
-def whole_burst(modulator: "_Modulator", pieces: Iterable[Any]) -> Samples:
-    return np.concatenate(list(modulate(modulator, pieces)))
+__all__ = ["fsk_modulator", "modulate", "whole_burst"]

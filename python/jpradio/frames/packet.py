@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packets of our link: addressed, numbered, checked, and cut into frames."""
+
+import re
+import zlib
+from dataclasses import dataclass
+
+from .bits import Layout
+from .link import MAX_FRAMES, PAYLOAD_BYTES, Frame
+
+EVERYONE = (1 << 48) - 1
+KINDS = (
+    "ack",
+    "data",
+    "position",
+    "poll",
+    "fixes",
+    "canned",
+    "text",
+    "log_request",
+    "log",
+    "command",
+)
+SEQUENCES = 1 << 20
+MAX_ATTEMPTS = 16
+MAX_HOPS = 7
+
+_HEADER = Layout(
+    wants_ack=1,
+    emergency=1,
+    kind=6,
+    hop_limit=3,
+    hops=3,
+    attempt=4,
+    length=10,
+    sequence=20,
+    source=48,
+    destination=48,
+)
+_HEADER_BYTES = _HEADER.width // 8
+_OVERHEAD_BYTES = _HEADER_BYTES + 4
+
+
+def parse_id(text: object) -> int:
+    """Up to 12 hex digits, which colons or hyphens may divide."""
+    digits = re.sub(r"[:-]", "", text) if isinstance(text, str) else ""
+    if not re.fullmatch(r"[0-9A-Fa-f]{1,12}", digits):
+        raise ValueError(f"an identifier is up to 12 hex digits, like 0A1B2C3D4E5F, not {text!r}")
+    return int(digits, 16)
+
+
+def parse_own_id(text: object) -> int:
+    if (identifier := parse_id(text)) == EVERYONE:
+        raise ValueError("FFFFFFFFFFFF stands for everyone; give a station another identifier")
+    return identifier
+
+
+def parse_addressee(text: object) -> int:
+    return parse_id(text) if text else EVERYONE
+
+
+def id_text(identifier: int) -> str | None:
+    return None if identifier == EVERYONE else f"{identifier:012X}"
+
+
+def body_bytes(frames: int) -> int:
+    """The most that a packet of so many frames holds."""
+    return min(frames, MAX_FRAMES) * PAYLOAD_BYTES - _OVERHEAD_BYTES
+
+
+def frames_for(length: int) -> int:
+    return -(-(length + _OVERHEAD_BYTES) // PAYLOAD_BYTES)
+
+
+@dataclass(frozen=True)
+class LinkPacket:
+    kind: str
+    body: bytes = b""
+    source: int = 0
+    destination: int = EVERYONE
+    sequence: int = 0
+    wants_ack: bool = False
+    emergency: bool = False
+    hop_limit: int = 0
+    hops: int = 0
+    attempt: int = 0
+
+    def to_bytes(self) -> bytes:
+        if len(self.body) > body_bytes(MAX_FRAMES):
+            raise ValueError(f"a packet holds at most {body_bytes(MAX_FRAMES)} bytes")
+        values = {key: value for key, value in vars(self).items() if key != "body"}
+        header = _HEADER.pack(**values | {"kind": KINDS.index(self.kind), "length": len(self.body)})
+        checked = header.to_bytes(_HEADER_BYTES, "big") + self.body
+        return checked + zlib.crc32(checked).to_bytes(4, "big")
+
+    def frames(self, system: str) -> list[Frame]:
+        whole, count = self.to_bytes(), frames_for(len(self.body))
+        return [
+            Frame(system, False, i == 0, count - 1 - i, whole[i * PAYLOAD_BYTES :][:PAYLOAD_BYTES])
+            for i in range(count)
+        ]
+
+
+def read_packet(data: bytes) -> LinkPacket | None:
+    """From the payloads of its frames. None on a bad CRC; a kind of the future is "data"."""
+    values = _HEADER.unpack(int.from_bytes(data[:_HEADER_BYTES], "big"))
+    end = _HEADER_BYTES + values.pop("length")
+    if data[end : end + 4] != zlib.crc32(data[:end]).to_bytes(4, "big"):
+        return None
+    kind = values.pop("kind")
+    flags = {key: bool(values.pop(key)) for key in ("wants_ack", "emergency")}
+    name = KINDS[kind] if kind < len(KINDS) else "data"
+    return LinkPacket(name, data[_HEADER_BYTES:end], **values | flags)  # type: ignore[arg-type]
