@@ -139,6 +139,14 @@ def test_pulses_are_measured(width_s):
     assert column(records, "period_s") == pytest.approx([None, 1.234, 1.234], abs=0.001)
 
 
+@pytest.mark.parametrize("rate", [RATE, 400_000])
+def test_a_dc_spike_does_not_hide_a_collar_beside_it(rate):
+    signals = [(pulse(0.02, rate), 0.3, 150, -115), (modulate(FRAME, "fsk", rate), 1, -200, -115)]
+    records = hear(air(2, signals, rate) + np.float32(0.03), rate)
+    assert column(records, "caller") == [None, ID]
+    assert column(records, "offset_hz") == pytest.approx([150, -200], abs=4)
+
+
 def crowd(rate):
     """Five collars at once on a band centred at 142.9 MHz, with a DC spike and an I/Q image."""
     signals = [

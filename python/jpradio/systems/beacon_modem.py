@@ -98,7 +98,7 @@ def demodulate(samples: Samples, noticed: int) -> Reading | None:
         steady = samples[start + 2 : start + _LEADER - 2]
         hz = line_hz(steady, hz)
         power = abs(mixed(steady, hz).mean()) ** 2
-        length = _LEADER + 2 * _CHIP * (len(frame.bits()) if frame else beacon.LEAST_BITS)
+        length = _LEADER + 2 * _CHIP * (len(frame.bits()) if frame else beacon.MOST_BITS)
         reading = Reading(start, length, hz, power, modulation, frame, inverted)
         if frame:
             return reading

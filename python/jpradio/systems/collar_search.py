@@ -17,6 +17,8 @@ from .pulse_fit import fit_pulse
 
 # What is analysed around an onset, and the most by which a signal may precede its onset.
 _BEFORE_S, _SPAN_S, _EARLY_S = 0.25, 0.8, 0.125
+# The part of that which comes before any leader.
+_QUIET_S = 0.19
 # A collar's own sidebands reach this far.
 _SIDEBANDS_HZ = 500
 # An onset that came to nothing is not tried again within these.
@@ -81,6 +83,9 @@ class CollarSearch:
         noticed = round(self._before / self._rate * rate)
         ends = (-first, min(self._end - first, self._size))
         recorded = range(*(round(end / self._rate * rate) for end in ends))
+        if abs(dc_hz := -self._center_hz - hz) < NARROW_RATE / 2:
+            for samples in (wide, narrow):
+                _remove_line(samples, dc_hz / rate, recorded, round(_QUIET_S * rate))
         reading = demodulate(narrow, noticed)
         if not (reading and reading.frame):
             reading = fit_pulse(wide, noticed, onset.floor, recorded) or reading
@@ -109,6 +114,20 @@ class CollarSearch:
             for skirt in ((np.abs(bins) * bin_hz - flat_hz) / 400 for flat_hz in (1200, 400))
         )
         return wide, narrow, centre * bin_hz
+
+
+def _remove_line(samples: Samples, turns_a_sample: float, recorded: range, quiet: int) -> None:
+    """Takes out the recorder's DC spike, as it is in the first `quiet` samples."""
+    first = max(recorded.start, 0)
+    if quiet - first > quiet // 4:
+        line = np.exp(2j * np.pi * turns_a_sample * np.arange(len(samples)))
+        early, late = (
+            np.average(part, weights=np.hanning(len(part)))
+            for part in np.array_split((samples / line)[first:quiet], [(quiet - first) * 2 // 3])
+        )
+        # The end of an earlier signal is no spike.
+        if abs(early - late) < 0.3 * abs(early):
+            samples[first : recorded.stop] -= early * line[first : recorded.stop]
 
 
 def _heard(reading: Reading, time_s: float, rate: float, zero_hz: float, floor: float) -> Heard:

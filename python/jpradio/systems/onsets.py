@@ -84,7 +84,11 @@ class OnsetFinder:
         past = power[(first + rows)[:, None] - np.array(_PAST), bins[:, None]].mean(axis=1)
         around = np.clip(bins[:, None] + np.arange(-_PEAK_BINS, _PEAK_BINS + 1), 0, len(now.T) - 1)
         is_onset = (level > _ABOVE_PAST * past) & (level > 0.7 * power[first + rows + 1, bins])
-        is_onset &= level >= now[rows[:, None], around].max(axis=1)
+        # It must be the peak of what is new, so that a steady line beside it does not hide it.
+        rows, bins, level, around = (each[is_onset] for each in (rows, bins, level, around))
+        earlier = power[(first + rows)[:, None, None] - np.array(_PAST), around[..., None]]
+        rise = now[rows[:, None], around] - 2 * earlier.mean(axis=2)
+        is_onset = rise[:, _PEAK_BINS] >= rise.max(axis=1)
         found = []
         for index in sorted(np.flatnonzero(is_onset), key=lambda i: (rows[i], -level[i])):
             group = self._group_of[bins[index]]

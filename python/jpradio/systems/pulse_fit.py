@@ -12,7 +12,7 @@ _LEAST, _MOST, _MOST_EARLY, _QUIET, _CLOSE, _GUARD = (
     round(seconds * NARROW_RATE) for seconds in (0.007, 0.31, 0.12, 0.1, 0.02, 0.004)
 )
 # Energy over noise density. Noise reaches it once in exp(this) independent tries.
-_LEAST_ENERGY = 26.0
+_LEAST_ENERGY, _RIVAL_ENERGY = 26.0, 8.0
 # A beacon by pulse position is on for a quarter of the time, and must not pass for silence.
 _QUIET_SHARE = 0.08
 _NEAR_HZ, _WIDE_HZ = 350, 1200
@@ -54,7 +54,17 @@ def fit_pulse(samples: Samples, noticed: int, floor: float, recorded: range) -> 
     # A burst of noise or of data holds much more than its strongest line.
     if _densities(centred[start:end], tapered=False)[0] > 2 * floor + power / _NEAR_HZ:
         return None
+    # A burst of repeating symbols brings other lines with it.
+    rival = _other_line(centred[start:end]) - 2 * _other_line(before[-length:])
+    if rival > max(power / 4, _RIVAL_ENERGY * noise * NARROW_RATE / length):
+        return None
     return Reading(start, length, hz, power)
+
+
+def _other_line(samples: Samples) -> float:
+    """The power of the strongest line away from 0 Hz."""
+    hz = np.abs(np.fft.fftfreq(4 * len(samples), 1 / NARROW_RATE))
+    return float(np.abs(np.fft.fft(samples, len(hz))[hz > _NEAR_HZ]).max() / len(samples)) ** 2
 
 
 def _densities(samples: Samples, tapered: bool = True) -> tuple[float, float]:
