@@ -27,7 +27,7 @@ def minute(rate: float, offsets_hz: list[float]) -> bytes:
 
 def is_flat(title: str, path: Path, piece: bytes, minutes: int, *command: object) -> bool:
     peaks_mb = []
-    for count in (2, minutes):
+    for count in (minutes // 10, minutes):
         with path.open("wb") as stream:
             stream.writelines(piece for _ in range(count))
         cost = measure(COMMAND, *command)

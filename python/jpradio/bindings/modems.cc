@@ -130,7 +130,10 @@ void bind_modems(py::module_& module)
              [](receiver& self, const input_array<cfloat>& samples) {
                  const cfloat* data = samples.data();
                  const size_t count = samples.size();
-                 py::gil_scoped_release unlocked;
+                 // Getting the lock back costs more than a few samples do.
+                 std::optional<py::gil_scoped_release> unlocked;
+                 if (count > 2048)
+                     unlocked.emplace();
                  return self.push(data, count);
              })
         .def("finish", &receiver::finish)

@@ -94,7 +94,8 @@ def fields_of(packet: LinkPacket) -> Record:
         "caller": id_text(packet.source),
         "called": id_text(packet.destination),
         "message": packet.kind,
-        "emergency": packet.emergency,
+        # These do not know of their station's emergency, so they cannot say that it is over.
+        "emergency": None if packet.kind in ("ack", "log") else packet.emergency,
         "sequence": packet.sequence,
         "hops": packet.hops,
     }

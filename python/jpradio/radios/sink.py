@@ -48,7 +48,9 @@ class radio_sink(gr.hier_block2):
             meta_path, data_path = pair_of(Path(model.arguments))
             with whole_file(meta_path) as stream:
                 dump_meta(new_meta(sample_rate, center_hz, "From a flowgraph"), stream)
-            self.connect(self, blocks.file_sink(gr.sizeof_gr_complex, str(data_path)))
+            # At a radio's pace, or an idle gate's zeros would fill the disk.
+            pace = blocks.throttle(gr.sizeof_gr_complex, sample_rate)
+            self.connect(self, pace, blocks.file_sink(gr.sizeof_gr_complex, str(data_path)))
             return
         front = FrontEnd(model, True, center_hz, sample_rate, gain_db, ppm, antenna, address)
         self.keyer = Keyer(front)

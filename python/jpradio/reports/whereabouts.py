@@ -23,7 +23,7 @@ def range_keys(here: Fix | None, latitude: float | None, longitude: float | None
     """The distance on the WGS 84 ellipsoid, and the bearing from true north."""
     if here is None or latitude is None or longitude is None:
         return {"distance_m": None, "bearing_deg": None}
-    from geographiclib.geodesic import Geodesic  # type: ignore[import-untyped]
+    from geographiclib.geodesic import Geodesic
 
     line = Geodesic.WGS84.Inverse(here.latitude, here.longitude, latitude, longitude)
     distance_m = round(line["s12"], 1)

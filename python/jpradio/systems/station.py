@@ -23,7 +23,7 @@ from .transceiver import Transceiver, timing_of
 _ENDPOINT_KEYS = ("retries", "hop_limit", "relays")
 
 
-class StationBlock(gr.sync_block, PduPorts):
+class StationBlock(gr.basic_block, PduPorts):
     """What the antenna hears in, and what it sends out, 4 ms later and with the gate's tags.
 
     Further keywords are the endpoint's (retries, hop_limit, relays), then the gate's.
@@ -62,7 +62,7 @@ class StationBlock(gr.sync_block, PduPorts):
         self._radio = Transceiver(
             self.role, rules, policy, sample_rate, center_hz, full_scale_dbm, receive_center_hz
         )
-        gr.sync_block.__init__(self, name, [np.complex64], [np.complex64])
+        gr.basic_block.__init__(self, name, [np.complex64], [np.complex64])
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.open_ports({"send": self.send}, ["received", "status", "bursts", "audio", "log"])
         self._rate, self._freshness = sample_rate, Freshness() if real_time else None
@@ -76,8 +76,12 @@ class StationBlock(gr.sync_block, PduPorts):
         else:
             self.role.command(meta, bytes(payload))
 
-    def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        count = len(outputs[0])
+    # A sync block in Python gets its input in powers of two, at the cost of a call for each.
+    def forecast(self, *_: int) -> list[int]:
+        return [1]
+
+    def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        count = min(len(inputs[0]), len(outputs[0]))
         if count_breaks(self.get_tags_in_window(0, 0, count)):
             self._radio.lose_samples()
         heard, parts = np.concatenate([self._heard, inputs[0][:count]]), [self._to_send]
@@ -93,7 +97,8 @@ class StationBlock(gr.sync_block, PduPorts):
             heard, position = heard[due:], position + due
             parts.append(samples)
         to_send = np.concatenate(parts)
-        outputs[0][:], self._to_send, self._heard = to_send[:count], to_send[count:], heard
+        outputs[0][:count], self._to_send, self._heard = to_send[:count], to_send[count:], heard
         while self.role.outputs:
             self.publish(*self.role.outputs.pop(0))
+        self.consume(0, count)
         return count
