@@ -33,9 +33,9 @@ _OVERHEAD_FRAMES = 2
 class Community(Dcr4fsk):
     """The modem is DCR's, and only the frames differ."""
 
-    takes = ("id", "to", "group", "message", "name", "position", "emergency", "data")
+    takes = ("id", "to", "group", "message", "name", "position", "emergency", "data")  # type: ignore[assignment]
     published_ebn0_db: ClassVar[dict[float, float]] = {}
-    bits_a_burst = 6 * 8 * _SUPERFRAME_BYTES
+    bits_a_burst = 5 * 8 * _SUPERFRAME_BYTES
 
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
