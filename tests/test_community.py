@@ -213,8 +213,8 @@ def test_what_cannot_be_sent(cli, tmp_path, options, word):
 def test_simulate(cli):
     options = ("--ebn0=-2,12", "--messages", 10, "--bits", 5000, "--json")
     weak, strong = cli("simulate", "community", *options).records
-    assert weak["message_rate"] < 0.3
-    assert strong["message_rate"] == 1
+    assert weak["mer"] > 0.7
+    assert strong["mer"] == 0
     assert strong["ber"] < 0.01
 
 
