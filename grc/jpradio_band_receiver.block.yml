@@ -16,8 +16,8 @@ parameters:
   label: System
   dtype: enum
   default: None
-  options: [None, '''dcr''', '''community''', '''tracker''', '''animal''']
-  option_labels: [All in the band, DCR, Community radio, Tracker, Animal]
+  options: [None, '''dcr''', '''community''', '''tracker''', '''animal''', '''phone''', '''telemetry''', '''rc''']
+  option_labels: [All in the band, DCR, Community radio, Tracker, Animal, Phone, Telemetry, Radio control]
 - id: full_scale_dbm
   label: Full scale (dBm)
   dtype: raw

@@ -9,11 +9,12 @@ import pytest
 from containers import pack, save_sigmf, wav
 from flowgraphs import Inbox, Outbox, run
 from gnuradio import blocks, gr, jpradio
+from gnuradio.jpradio.blocks.bursts import shifted
 from gnuradio.jpradio import _native
+from gnuradio.jpradio.blocks.bursts import whole_burst
 from gnuradio.jpradio.frames import dcr_pi4qpsk, dcr_rzssb
 from gnuradio.jpradio.simulation import channel
 from gnuradio.jpradio.simulation.trials import sinad_db
-from gnuradio.jpradio.systems.bursts import whole_burst
 from scipy import signal
 from signals import CENTER_HZ, CSM, add, call_dibits, column, decode, fsk4, noise
 
@@ -94,7 +95,7 @@ QPSK_CALL = dibits_of(sync_burst() + traffic_frame(PAYLOAD, 2) * 5 + traffic_fra
 def heard(samples, offset_hz=0.0, ebn0_db=25, rate=RATE):
     samples = signal.resample_poly(samples, rate, RATE)
     band = noise(len(samples) / rate + 0.4, rate)
-    return add(band, channel.shifted(samples.astype("c8"), offset_hz, rate), 0.1, rate, ebn0_db)
+    return add(band, shifted(samples.astype("c8"), offset_hz, rate), 0.1, rate, ebn0_db)
 
 
 def test_qpsk_frames_are_the_reports():
@@ -179,7 +180,7 @@ def test_rzssb_frame_is_the_reports():
 def test_rzssb_is_a_carrier_above_the_peak_of_one_sideband():
     shouted = np.random.default_rng(1).normal(0, 2, 16000)
     samples = whole_burst(_native.RzssbModulator(RATE), np.array_split(shouted, 9))[2000:-2000]
-    at_carrier = channel.shifted(samples, 1700, RATE)
+    at_carrier = shifted(samples, 1700, RATE)
     sideband = at_carrier / at_carrier.mean() - 1
     assert 0.8 < abs(sideband).max() < 0.95
     hz, power = signal.welch(sideband, RATE, "blackmanharris", 2048, return_onesided=False)
@@ -197,7 +198,7 @@ def demodulated(*antennas):
 
 @pytest.mark.parametrize("offset_hz", [0, -700, 700])
 def test_rzssb_audio_is_clean_and_in_tune(offset_hz):
-    audio = demodulated(channel.shifted(rz(analytic_tone(1000, 2.5)), offset_hz, RATE))
+    audio = demodulated(shifted(rz(analytic_tone(1000, 2.5)), offset_hz, RATE))
     assert len(audio) == 20000
     assert sinad_db(audio[2000:18000], 8000) > 45
     assert np.argmax(abs(np.fft.rfft(audio[2000:18000]))) == 2000
@@ -224,11 +225,11 @@ def test_two_antennas_gain_3_db_and_the_squelch_closes():
 
 def test_all_three_mixed_on_adjacent_channels():
     band = noise(1.5, RATE)
-    add(band, channel.shifted(qpsk(QPSK_CALL).astype("c8"), -6250, RATE), 0.12, RATE, 15)
+    add(band, shifted(qpsk(QPSK_CALL).astype("c8"), -6250, RATE), 0.12, RATE, 15)
     add(band, fsk4(call_dibits(OTHER), RATE), 0.1, RATE, 25)
     add(
         band,
-        channel.shifted(rz(np.r_[rz_frame(), analytic_tone(500, 0.4)]), 6250, RATE),
+        shifted(rz(np.r_[rz_frame(), analytic_tone(500, 0.4)]), 6250, RATE),
         0.2,
         RATE,
         20,
@@ -381,7 +382,7 @@ def test_neither_comes_from_noise_carriers_or_am(tmp_path, cli):
     rng = np.random.default_rng(2)
     add(
         band,
-        channel.shifted(qpsk(rng.integers(0, 4, 190000)).astype("c8"), -12500, RATE),
+        shifted(qpsk(rng.integers(0, 4, 190000)).astype("c8"), -12500, RATE),
         0,
         RATE,
         9,

@@ -112,7 +112,9 @@ class Call:
         gap_s = new.time_s - self.end_s
         in_rhythm = abs(math.remainder(gap_s, heard.duration_s)) < _RHYTHM_S
         if heard.kind == "start":
-            return in_rhythm and gap_s < 1.5 * heard.duration_s and self._repeats_start(heard)
+            # An assembler has already refused another caller's.
+            most_s = (4.5 if self.assembler else 1.5) * heard.duration_s
+            return in_rhythm and gap_s < most_s and self._repeats_start(heard)
         # A recorder that drops samples breaks the rhythm, but leaves no long gap.
         return in_rhythm or (gap_s < 2.5 * heard.duration_s and self._agrees(heard, "user_code"))
 

@@ -26,6 +26,10 @@ def _hex(text: str) -> bytes:
         raise argparse.ArgumentTypeError(f"{text!r} is not bytes in hex, like 48656C") from None
 
 
+def _servos(text: str) -> tuple[float, ...]:
+    return tuple(map(arguments.quantity("1500", least=0, most=1e5), arguments.name_list(text)))
+
+
 def add_content_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what to send (the manual says which a system takes)")
     add = group.add_argument
@@ -43,6 +47,8 @@ def add_content_arguments(parser: argparse.ArgumentParser) -> None:
     add("--track", type=Path, metavar="FILE", help="positions from NMEA or GPX")
     add("--emergency", action="store_true", default=None, help="SOS")
     add("--audio", type=Path, metavar="IN.wav", help="speech")
+    add("--tone", type=arguments.name, help="FM's CTCSS tone or DCS code, like 88.5 or D023N")
+    add("--servos", type=_servos, metavar="US,US,...", help="pulse widths, from 1000 to 2000")
     duration = arguments.quantity("2.5", "s", least=0.02, most=86400)
     add("--duration", type=duration, metavar="S", help="time on the air")
 

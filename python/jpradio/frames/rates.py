@@ -11,6 +11,14 @@ LINK_RATES: dict[str, dict[int, tuple[int, tuple[str, ...]]]] = {
         18750: (9600, ("gfsk",)),
     },
     "animal": {20000: (4800, ("gfsk",))},
+    # In steps of 1200 symbol/s, the fastest 4FSK that keeps to each width's limits.
+    "telemetry": {
+        6250: (3600, ("4fsk", "gfsk")),
+        12500: (6000, ("4fsk", "gfsk")),
+        25000: (12000, ("4fsk", "gfsk")),
+        50000: (24000, ("4fsk", "gfsk")),
+    },
+    "phone": {6250: (2400, ("4fsk",))},
 }
 
 

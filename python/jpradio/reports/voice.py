@@ -27,6 +27,7 @@ _FORMATS: dict[str, tuple[str, Callable[[IO[bytes], bytes], object]]] = {
     "dcr 4fsk": (".amb", lambda stream, voice: stream.write(amb_file(voice))),
     "dcr pi4qpsk": (".bits", lambda stream, voice: stream.write(voice)),
     "dcr rzssb": (".wav", lambda stream, voice: write_speech(stream, voice, AUDIO_RATE)),
+    "phone fm": (".wav", lambda stream, voice: write_speech(stream, voice, AUDIO_RATE)),
     "community 4fsk": (".bits", lambda stream, voice: stream.write(voice)),
     **{codec: (".wav", partial(_write_codec2, codec)) for codec in CODECS},
 }

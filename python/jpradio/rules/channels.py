@@ -174,6 +174,14 @@ def channels_within(system: str, center_hz: float | None, sample_rate: float) ->
     return [each for each in channel_plan(system) if low_hz <= each.frequency_hz <= high_hz]
 
 
+def is_within(system: str, center_hz: float | None, sample_rate: float) -> bool:
+    """Whether a stream holds one of the system's channels or, with no raster, some of its band."""
+    return bool(channels_within(system, center_hz, sample_rate)) or any(
+        low_hz - sample_rate / 2 < (center_hz or 0) < high_hz + sample_rate / 2
+        for low_hz, high_hz in table_of(system).ranges_hz
+    )
+
+
 @cache
 def _by_frequency(system: str, spacing_hz: int | None) -> tuple[list[int], list[Channel]]:
     plan = channel_plan(system)

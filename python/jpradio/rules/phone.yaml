@@ -2,21 +2,21 @@
 modulations: [fm, 4fsk]
 spacing_hz: 12500
 runs:
-  - {use: simplex, name: "b{n:02}", first: 1, count: 11, hz: [422050000, 422175000]}
-  - {use: simplex, count: 1, hz: [422187500, 422187500], control: [422187500]}
-  - {use: simplex, name: "L{n:02}", first: 1, count: 9, hz: [422200000, 422300000]}
-  - {use: duplex A, count: 19, hz: [421575000, 421800000], control: [421800000]}
-  - {use: duplex A, count: 19, hz: [440025000, 440250000], control: [440250000]}
-  - {use: duplex B, count: 9, hz: [421812500, 421912500]}
-  - {use: duplex B, count: 9, hz: [440262500, 440362500]}
-  - {use: work site, count: 72, hz: [413700000, 414143750], step_hz: 6250}
-  - {use: work site, count: 24, hz: [454050000, 454193750], step_hz: 6250}
-  - {use: simplex, spacing_hz: 6250, count: 23, hz: [422053125, 422190625], control: [422184375, 422190625]}
-  - {use: simplex, spacing_hz: 6250, count: 17, hz: [422196875, 422296875]}
-  - {use: duplex A, spacing_hz: 6250, count: 37, hz: [421578125, 421803125], control: [421796875, 421803125]}
-  - {use: duplex A, spacing_hz: 6250, count: 37, hz: [440028125, 440253125], control: [440246875, 440253125]}
-  - {use: duplex B, spacing_hz: 6250, count: 17, hz: [421809375, 421909375]}
-  - {use: duplex B, spacing_hz: 6250, count: 17, hz: [440259375, 440359375]}
+  - {band: "422", use: simplex, name: "b{n:02}", first: 1, count: 11, hz: [422050000, 422175000]}
+  - {band: "422", use: simplex, count: 1, hz: [422187500, 422187500], control: [422187500]}
+  - {band: "422", use: simplex, name: "L{n:02}", first: 1, count: 9, hz: [422200000, 422300000]}
+  - {band: "421", use: duplex A, count: 19, hz: [421575000, 421800000], control: [421800000]}
+  - {band: "440", use: duplex A, count: 19, hz: [440025000, 440250000], control: [440250000]}
+  - {band: "421", use: duplex B, count: 9, hz: [421812500, 421912500]}
+  - {band: "440", use: duplex B, count: 9, hz: [440262500, 440362500]}
+  - {band: "413", use: work site, count: 72, hz: [413700000, 414143750], step_hz: 6250}
+  - {band: "454", use: work site, count: 24, hz: [454050000, 454193750], step_hz: 6250}
+  - {band: "422", use: simplex, spacing_hz: 6250, count: 23, hz: [422053125, 422190625], control: [422184375, 422190625]}
+  - {band: "422", use: simplex, spacing_hz: 6250, count: 17, hz: [422196875, 422296875]}
+  - {band: "421", use: duplex A, spacing_hz: 6250, count: 37, hz: [421578125, 421803125], control: [421796875, 421803125]}
+  - {band: "440", use: duplex A, spacing_hz: 6250, count: 37, hz: [440028125, 440253125], control: [440246875, 440253125]}
+  - {band: "421", use: duplex B, spacing_hz: 6250, count: 17, hz: [421809375, 421909375]}
+  - {band: "440", use: duplex B, spacing_hz: 6250, count: 17, hz: [440259375, 440359375]}
 limits:
   - obw_hz: 8500
     tolerance_ppm: 4

@@ -1,5 +1,5 @@
 # 400 and 1200 MHz telemetry, telecontrol and data. Channels go by their MHz.
-modulations: [gfsk, 4fsk]
+modulations: [4fsk, gfsk]
 spacing_hz: 12500
 runs:
   - {band: "426", count: 10, hz: [426025000, 426137500]}

@@ -4,7 +4,6 @@
 import numpy as np
 
 from .._types import Samples
-from ..blocks.bursts import shifted as shifted
 
 _FADING_PATHS = 32
 

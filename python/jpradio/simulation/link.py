@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Samples
+from ..blocks.bursts import shifted
 from ..blocks.simulated_air import NOISE_DBM_A_HZ
 from ..frames.rates import symbol_rate_of
 from ..systems.bench_signals import bench_signal, keyed
@@ -66,7 +67,7 @@ class Link:
         power = channel.noise_power(conditions.ebn0_db, rate, self._mode.bit_rate)
         antennas = [channel.noise(length, power, self.rng) for _ in range(conditions.antennas)]
         for first, samples in sent:
-            moved = channel.shifted(samples, self._draw(conditions.carrier_error_hz), rate)
+            moved = shifted(samples, self._draw(conditions.carrier_error_hz), rate)
             self._add(antennas, first, moved)
         for other in conditions.interferers:
             seed = int(self.rng.integers(1 << 15))
@@ -76,7 +77,7 @@ class Link:
             samples *= np.float32(10 ** (other.level_db / 20))
             # No two oscillators agree. One that did would pass for a recorder's DC offset.
             offset_hz = other.offset_hz + _OSCILLATOR_HZ * (abs(other.offset_hz) < _OSCILLATOR_HZ)
-            self._add(antennas, 0, channel.shifted(samples, offset_hz, rate))
+            self._add(antennas, 0, shifted(samples, offset_hz, rate))
         return antennas
 
     def _add(self, antennas: list[Samples], first: int, samples: Samples) -> None:

@@ -10,10 +10,10 @@ import numpy as np
 
 from .. import _native
 from .._types import Samples
+from ..blocks.bursts import shifted, whole_burst
 from ..frames import fsk4
 from ..frames.csm import random_csm
 from ..frames.dcr import make_framer
-from ..systems.bursts import whole_burst
 from . import channel
 
 _CHUNK_SAMPLES = 1 << 18
@@ -100,4 +100,4 @@ def _waveform(
     if call.doppler_hz:
         samples *= channel.rayleigh_gain(len(samples), call.doppler_hz, sample_rate, rng)
     power = noise_power / channel.noise_power(call.ebn0_db, sample_rate, fsk4.BIT_RATE)
-    return channel.shifted(samples, call.offset_hz, sample_rate) * np.float32(np.sqrt(power))
+    return shifted(samples, call.offset_hz, sample_rate) * np.float32(np.sqrt(power))

@@ -9,11 +9,11 @@ import numpy as np
 
 from .. import _native
 from .._types import Bits, Floats, Samples
+from ..blocks.bursts import fsk_modulator, modulate
 from ..frames.bits import to_dibits
 from ..frames.dcr_rzssb import AUDIO_RATE
 from ..frames.patterns import pattern
 from ..rules import RuleError
-from .bursts import fsk_modulator, modulate
 
 AUDIO_SIGNALS = ("tone", "speech")
 

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from .._types import Bits, Record, Samples
+from ..blocks.bursts import modulate, whole_burst
 from ..frames.community_call import SUPERFRAME
 from ..frames.community_framer import (
     FRAME_VOICE_BYTES,
@@ -19,7 +20,6 @@ from ..frames.community_framer import (
 from ..frames.community_messages import id_text
 from ..frames.position import Fix
 from ..rules import Rules
-from .bursts import modulate, whole_burst
 from .dcr_modes import Dcr4fsk
 from .modes import Content, Packet, split_air_time
 
@@ -33,7 +33,7 @@ _OVERHEAD_FRAMES = 2
 class Community(Dcr4fsk):
     """The modem is DCR's, and only the frames differ."""
 
-    takes = ("id", "to", "group", "message", "name", "position", "emergency", "data")  # type: ignore[assignment]
+    takes = ("id", "to", "group", "message", "name", "position", "emergency", "data")
     published_ebn0_db: ClassVar[dict[float, float]] = {}
     bits_a_burst = 5 * 8 * _SUPERFRAME_BYTES
 

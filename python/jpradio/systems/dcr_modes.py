@@ -12,13 +12,13 @@ import numpy as np
 
 from .. import _native
 from .._types import Bits, Floats, Samples
+from ..blocks.bursts import modulate, whole_burst
 from ..frames import dcr_4fsk, dcr_pi4qpsk, dcr_rzssb, fsk4
 from ..frames.csm import random_csm
 from ..frames.dcr import make_framer
 from ..frames.patterns import pattern
 from ..recordings.speech import read_speech
 from ..rules import RuleError, Rules
-from .bursts import modulate, whole_burst
 from .modes import AudioMode, BitMode, Content, Mode, Packet, split_air_time
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ _RAMPS_S = 0.025
 
 
 class _Dcr(Mode):
-    takes = ("csm", "user_code", "audio")
+    takes: ClassVar[tuple[str, ...]] = ("csm", "user_code", "audio")
 
     @abstractmethod
     def _modulator(self, sample_rate: float, deviation: float = 1.0) -> "_Modulator": ...

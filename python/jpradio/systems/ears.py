@@ -11,7 +11,7 @@ from importlib import import_module
 from .._types import Samples
 from ..frames.heard import Heard
 from ..rules import Channel
-from ..rules.channels import channels_within
+from ..rules.channels import channels_within, is_within
 
 # For each system, functions that take a Listening and return ears. Systems may share one.
 _MAKERS = {
@@ -19,6 +19,9 @@ _MAKERS = {
     "community": ["dcr_ear:make_ears"],
     "tracker": ["link_ear:make_ears"],
     "animal": ["link_ear:make_ears", "pulse_ear:make_ears"],
+    "phone": ["link_ear:make_ears", "fm_ear:make_ears"],
+    "telemetry": ["link_ear:make_ears"],
+    "rc": ["rc_ear:make_ears"],
 }
 SYSTEMS = tuple(_MAKERS)
 # These cost nothing extra, so they are sought whatever the centre frequency says.
@@ -64,7 +67,7 @@ def systems_for(sample_rate: float, center_hz: float | None, asked: Iterable[str
     if unknown := set(asked) - set(SYSTEMS):
         raise ValueError(f"there is no receiver for {min(unknown)}; choose from {SYSTEMS}")
     others = (each for each in SYSTEMS if each not in _ALWAYS)
-    present = (each for each in others if channels_within(each, center_hz, sample_rate))
+    present = (each for each in others if is_within(each, center_hz, sample_rate))
     return list(asked) or [*_ALWAYS, *present]
 
 

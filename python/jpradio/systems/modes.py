@@ -32,6 +32,11 @@ _MODES = {
     ("animal", "fsk"): "beacon_mode:Beacon",
     ("animal", "ook"): "beacon_mode:Beacon",
     ("animal", "ppm"): "beacon_mode:Beacon",
+    ("phone", "fm"): "fm_mode:Fm",
+    ("phone", "4fsk"): "phone_mode:DigitalPhone",
+    ("telemetry", "4fsk"): "telemetry_mode:Telemetry",
+    ("telemetry", "gfsk"): "telemetry_mode:Telemetry",
+    ("rc", "gfsk"): "rc_mode:RadioControl",
 }
 SYSTEMS = tuple(dict.fromkeys(system for system, _ in _MODES))
 
@@ -53,6 +58,8 @@ class Content:
     track: Path | None = None
     emergency: bool | None = None
     audio: Path | None = None
+    tone: str | None = None
+    servos: tuple[float, ...] | None = None
 
 
 class Packet(NamedTuple):
