@@ -9,11 +9,9 @@ import pytest
 from containers import pack, save_sigmf, wav
 from flowgraphs import Inbox, Outbox, run
 from gnuradio import blocks, gr, jpradio
-from gnuradio.jpradio.blocks.bursts import shifted
 from gnuradio.jpradio import _native
-from gnuradio.jpradio.blocks.bursts import whole_burst
+from gnuradio.jpradio.blocks.bursts import shifted, whole_burst
 from gnuradio.jpradio.frames import dcr_pi4qpsk, dcr_rzssb
-from gnuradio.jpradio.simulation import channel
 from gnuradio.jpradio.simulation.trials import sinad_db
 from scipy import signal
 from signals import CENTER_HZ, CSM, add, call_dibits, column, decode, fsk4, noise
