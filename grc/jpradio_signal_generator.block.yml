@@ -18,8 +18,8 @@ parameters:
   label: Modulation
   dtype: enum
   default: '''4fsk'''
-  options: ['''4fsk''', '''gfsk''', '''pi4qpsk''', '''rzssb''']
-  option_labels: [4FSK, GFSK, Pi/4-shift QPSK, RZ SSB]
+  options: ['''4fsk''', '''gfsk''', '''pi4qpsk''', '''rzssb''', '''fm''']
+  option_labels: [4FSK, GFSK, Pi/4-shift QPSK, RZ SSB, FM]
 - id: symbol_rate
   label: FSK symbol rate
   dtype: real
@@ -30,7 +30,7 @@ outputs:
   dtype: complex
 asserts:
 - ${ sample_rate >= 8e3 }
-- ${ signal == "'carrier'" or (modulation == "'rzssb'") == (signal in ("'tone'", "'speech'")) }
+- ${ signal == "'carrier'" or (modulation in ("'rzssb'", "'fm'")) == (signal in ("'tone'", "'speech'")) }
 - ${ signal != "'outer'" or modulation == "'4fsk'" }
 templates:
   imports: from gnuradio import jpradio
@@ -39,6 +39,6 @@ documentation: |
   An endless, unframed signal for measurements, at a mean power of 1 and centred on 0 Hz. It
   does not throttle.
 
-  PN9 is the wanted signal and PN15 an interferer's. The tone and the noise are for RZ SSB; +3
-  +3 -3 -3 is for 4FSK, whose deviation, like that of GFSK, grows with the symbol rate.
+  PN9 is the wanted signal and PN15 an interferer's. The tone and the noise are for RZ SSB and
+  FM; +3 +3 -3 -3 is for 4FSK, whose deviation, like that of GFSK, grows with the symbol rate.
 file_format: 1

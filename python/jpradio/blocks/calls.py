@@ -123,7 +123,9 @@ class Call:
         slip_s = math.remainder(self.time_s - other.time_s, self.first.duration_s)
         drift_s = 1e-4 * (self.time_s - other.time_s)
         return (
-            other.power_db > self.power_db + _GHOST_DB
+            # All FM shares one rhythm, so its ear compares the audio instead.
+            self.first.modulation != "fm"
+            and other.power_db > self.power_db + _GHOST_DB
             and other.time_s - _RHYTHM_S < self.time_s < other.end_s
             and self.end_s < other.open_until_s()
             and abs(slip_s) < _RHYTHM_S / 10 + drift_s

@@ -72,6 +72,17 @@ def _rzssb(name: str, sample_rate: float, _: float, seed: int) -> Iterator[Sampl
     return (chunk * np.float32(_RZSSB_GAINS[name]) for chunk in chunks)
 
 
+def _fm(name: str, sample_rate: float, _: float, seed: int) -> Iterator[Samples]:
+    from ..blocks.fm_audio import TEST_LEVEL
+    from ..blocks.fm_modulator import FmModulator
+
+    # The tone is at the test deviation. The noise is 10 dB above it, well into the limiter.
+    gain = TEST_LEVEL * (1 if name == "tone" else 8)
+    modulator = FmModulator(sample_rate)
+    parts = (part for each in audio_signal(name, AUDIO_RATE, seed) for part in np.split(each, 16))
+    return (modulator.write(gain * part) for part in parts)
+
+
 _Maker = Callable[[float, float, int], Iterator[Samples]]
 # By modulation and name. The first of each is the one that interferers send.
 _SIGNALS: dict[str, dict[str, _Maker]] = {
@@ -79,6 +90,7 @@ _SIGNALS: dict[str, dict[str, _Maker]] = {
     "gfsk": {name: partial(_gfsk, name) for name in ("pn15", "pn9")},
     "pi4qpsk": {name: partial(_pi4qpsk, name) for name in ("pn15", "pn9")},
     "rzssb": {name: partial(_rzssb, name) for name in _RZSSB_GAINS},
+    "fm": {name: partial(_fm, name) for name in ("speech", "tone")},
 }
 MODULATIONS = tuple(_SIGNALS)
 NAMES = tuple(sorted({name for each in _SIGNALS.values() for name in each}))

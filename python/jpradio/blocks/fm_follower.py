@@ -1,0 +1,143 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Follows FM signals: noise squelch, tuning, de-emphasis and the tone filter."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..frames.squelch_codes import Tone
+from .fm_audio import AUDIO_RATE, Iir, Reals, emphasis, speech_band
+from .fm_spectrum import PARTS, RATE, Cut, Spectrum
+from .tone_detector import ToneDetector
+
+# Both ends 4 ppm off at 454 MHz, and a little more.
+REACH_HZ = 3800
+SQUELCH_DB = 5.0
+_HYSTERESIS_DB = 3
+_HANG_PIECES = 4
+_APART_HZ = 4500
+_MOST_STEP_HZ = 200
+
+
+def roughness_at(snr_db: float) -> float:
+    """Of a steady carrier in Gaussian noise."""
+    return 2 - (1 / (1 + 10 ** (-snr_db / 10))) ** 2
+
+
+def snr_of(roughness: float) -> float:
+    share = math.sqrt(min(max(2 - roughness, 1e-4), 1 - 1e-6))
+    return share / (1 - share)
+
+
+class FmAudio:
+    """From the discriminator's hertz to audio at 8 kS/s."""
+
+    def __init__(self) -> None:
+        first, second = emphasis(RATE)
+        de_emphasis = [1 / first, 0, 0, 1, second / first, 0]
+        self._filter = Iir(np.vstack([speech_band(RATE), de_emphasis]))
+
+    def __call__(self, hz: Reals) -> Reals:
+        return self._filter(hz)[:: RATE // AUDIO_RATE]
+
+
+@dataclass
+class Piece:
+    """80 ms of a signal whose squelch is open."""
+
+    track: "Track"
+    cut: Cut
+    parts: range  # Those with a carrier
+    audio: Reals  # Of all the parts
+    tone: Tone | None
+
+    @property
+    def power(self) -> float:
+        return float(self.cut.power[self.parts].mean())
+
+    @property
+    def snr(self) -> float:
+        return snr_of(float(np.median(self.cut.roughness[self.parts])))
+
+
+class Track:
+    def __init__(self, carrier_hz: float, squelch_db: float) -> None:
+        self.carrier_hz = self._first_hz = carrier_hz
+        self.pieces = self.misses = 0
+        self.tones = ToneDetector(RATE)
+        self._audio = FmAudio()
+        self._opens, self._holds = map(roughness_at, (squelch_db, squelch_db - _HYSTERESIS_DB))
+        self._power = 0.0
+
+    def hear(self, cut: Cut) -> Piece | None:
+        parts = self._parts_of(cut)
+        self.misses = 0 if parts else self.misses + 1
+        if not parts:
+            return None
+        hz = np.zeros_like(cut.hz).reshape(PARTS, -1)
+        hz[parts] = cut.hz.reshape(PARTS, -1)[parts] - self._first_hz
+        self.pieces += 1
+        error_hz = self._first_hz + hz[parts].mean() - self.carrier_hz
+        self.carrier_hz += min(max(error_hz / min(self.pieces, 8), -_MOST_STEP_HZ), _MOST_STEP_HZ)
+        piece = Piece(self, cut, parts, self._audio(hz.ravel()), self.tones.push(hz.ravel()))
+        self._power = piece.power
+        return piece
+
+    def _parts_of(self, cut: Cut) -> range:
+        if cut.is_dc and not (
+            abs(self.carrier_hz) < 100 and 0.7 * self._power < cut.power.mean() < 1.4 * self._power
+        ):
+            return range(0)
+        # What is left when a strong call ends may be steady too: a spur, or the DC offset.
+        roughness = np.where(cut.power > 1e-3 * cut.power.max(), cut.roughness, 2)
+        was_open = self.pieces and not self.misses
+        if was_open and roughness.mean() < self._holds and roughness[-1] < self._holds:
+            return range(PARTS)
+        is_clear = (roughness[1:] + roughness[:-1]).min() < 2 * self._opens
+        if not (is_clear or (was_open and roughness[0] < self._opens)):
+            return range(0)
+        good = np.flatnonzero(roughness < self._holds)
+        return range(0 if was_open else good[0], good[-1] + 1)
+
+
+class FmFollower:
+    """Signals near any of `channels_hz` or, with none, anywhere."""
+
+    def __init__(self, channels_hz: Sequence[float], squelch_db: float = SQUELCH_DB) -> None:
+        self._channels_hz, self._squelch_db = np.array(channels_hz), squelch_db
+        self.tracks: list[Track] = []
+
+    def hear(self, spectrum: Spectrum) -> list[Piece]:
+        pieces = [track.hear(spectrum.cut(track.carrier_hz)) for track in self.tracks]
+        self.tracks = [
+            track
+            for track in self.tracks
+            if track.misses < _HANG_PIECES and not self._is_taken(track.carrier_hz, track)
+        ]
+        for hump_hz in spectrum.humps():
+            if self._is_wanted(hump_hz, 1500) and (piece := self._acquire(spectrum, hump_hz)):
+                # A station that answers at once takes the place of the one that has stopped.
+                near_hz = piece.track.carrier_hz
+                self.tracks = [t for t in self.tracks if abs(t.carrier_hz - near_hz) > _APART_HZ]
+                self.tracks.append(piece.track)
+                pieces.append(piece)
+        return [piece for piece in pieces if piece and piece.track in self.tracks]
+
+    def _is_taken(self, hz: float, by_older_than: Track | None = None) -> bool:
+        older = self.tracks[: self.tracks.index(by_older_than)] if by_older_than else self.tracks
+        return any(abs(t.carrier_hz - hz) < _APART_HZ and not t.misses for t in older)
+
+    def _is_wanted(self, hz: float, slack_hz: float = 0) -> bool:
+        away_hz = abs(self._channels_hz - hz).min() if len(self._channels_hz) else 0
+        return away_hz < REACH_HZ + slack_hz and not self._is_taken(hz)
+
+    def _acquire(self, spectrum: Spectrum, hz: float) -> Piece | None:
+        for _ in range(2):
+            cut = spectrum.cut(hz)
+            steady = cut.roughness < roughness_at(self._squelch_db - _HYSTERESIS_DB)
+            if steady.sum() < 2 or cut.is_dc:
+                return None
+            hz = float(np.average(cut.hz.reshape(PARTS, -1).mean(1), weights=steady * cut.power))
+        return Track(hz, self._squelch_db).hear(spectrum.cut(hz)) if self._is_wanted(hz) else None

@@ -1,0 +1,145 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A stream as overlapped spectra, from which any FM signal can be cut and demodulated."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage, signal
+
+from .._types import Samples
+from .fm_audio import Reals
+
+RATE = 16000  # Of a channel that is cut out
+PARTS = 4  # A piece of 80 ms has this many of 20 ms
+_WINDOW, _MARGIN = 1600, 160
+PIECE = _WINDOW - 2 * _MARGIN
+# Half amplitude. A weak or crowded signal does best in a narrow filter, a strong one in a wide.
+_CUTOFFS_HZ = (2800, 3700, 5000)
+_SKIRT_HZ = 800
+_GROUP = 25  # Bins that the search takes together: 250 Hz
+_ABOVE_FLOOR = 1.8
+_RANGE = 1e-10
+_NEAR_DC = np.arange(-_WINDOW // 2, _WINDOW // 2)
+
+
+@cache
+def _filters() -> Reals:
+    hz = abs(np.fft.fftfreq(_WINDOW, 1 / RATE))
+    edges = np.clip((np.array(_CUTOFFS_HZ)[:, None] - hz) / _SKIRT_HZ + 0.5, 0, 1)
+    return (np.sin(np.pi / 2 * edges) ** 2).astype(np.float32)
+
+
+def _roughness(samples: Samples) -> Reals:
+    """For each part: 1 for a steady envelope, and near 2 for noise. Fading hardly counts."""
+    power = (abs(samples).astype(float) ** 2).reshape(len(samples), PARTS, 4, -1)
+    ratio = ((power**2).mean(-1) + 2e-60) / (power.mean(-1) ** 2 + 1e-60)
+    return ratio.mean(-1)
+
+
+class Cut(NamedTuple):
+    """One piece of one signal."""
+
+    hz: Reals  # The discriminator's output, from the centre of the stream
+    roughness: Reals
+    power: Reals  # Of each part
+    is_dc: bool  # Nothing but a line at 0 Hz: a recorder's offset, or a pause in a call there
+
+
+class Spectrum:
+    def __init__(self, bins: Samples, bin_hz: float, mean: complex, taper: Samples) -> None:
+        self._bins, self._bin_hz, self._mean, self._taper = bins, bin_hz, mean, taper
+
+    def humps(self) -> list[float]:
+        """Where signals may be, strongest first. A skirt or a sideband is no hump."""
+        power = self._bins.real**2 + self._bins.imag**2
+        power[_NEAR_DC] = abs(self._bins[_NEAR_DC] - self._mean * self._taper) ** 2
+        power = np.fft.fftshift(power)
+        groups = power[: len(power) // _GROUP * _GROUP].reshape(-1, _GROUP).mean(1, dtype=float)
+        window = np.hanning(27)
+        smooth = ndimage.convolve1d(groups, window / window.sum(), mode="wrap")
+        least = max(_ABOVE_FLOOR * np.percentile(groups, 25), _RANGE * smooth.max())
+        is_peak = smooth == ndimage.maximum_filter1d(smooth, 27, mode="wrap")
+        peaks = np.flatnonzero(is_peak & (smooth > least))
+        peaks = peaks[np.argsort(-smooth[peaks])]
+        return list((peaks * _GROUP + _GROUP // 2 - len(power) // 2) * self._bin_hz)
+
+    def cut(self, center_hz: float) -> Cut:
+        center = round(center_hz / self._bin_hz)
+        offsets = np.fft.ifftshift(np.arange(_WINDOW) - _WINDOW // 2)
+        bins = self._bins.take(center + offsets, mode="wrap")
+        # With one sample before the piece, for the discriminator.
+        choices = fft.ifft(bins * _filters(), norm="forward")[:, _MARGIN - 1 : -_MARGIN]
+        is_dc = False
+        if abs(center_hz) < _CUTOFFS_HZ[-1] + _SKIRT_HZ:
+            line = np.exp(-2j * np.pi * center / _WINDOW * np.arange(PIECE + 1))
+            centred = choices * line.conj()
+            is_dc = _is_line(centred[1])
+            if not is_dc:
+                choices = np.vstack([choices, (centred - _circle_centres(centred)) * line])
+        roughness = _roughness(choices[:, 1:])
+        best = int(np.argmin(roughness.sum(1) + _PENALTY[: len(choices)]))
+        samples = choices[best].astype(complex)
+        turns = np.angle(samples[1:] * samples[:-1].conj()) / (2 * np.pi)
+        power = (abs(samples[1:]) ** 2).reshape(PARTS, -1).mean(1)
+        return Cut((turns * _WINDOW + center) * self._bin_hz, roughness[best], power, is_dc)
+
+
+
+# Taking out an offset that is not there does harm, so it has to help clearly.
+_PENALTY = np.repeat([0, 0.04], len(_CUTOFFS_HZ))
+
+
+def _is_line(samples: Samples) -> bool:
+    """Whether it stands still, with no more noise in its phase than in its size."""
+    mean = samples.mean()
+    turned, size = samples * mean.conj(), abs(mean) ** 2
+    return bool(turned.imag.var() <= min(2 * turned.real.var() + 1e-4 * size**2, size**2 / 2))
+
+
+def _circle_centres(rows: Samples) -> Samples:
+    """FM runs round a circle, and a DC offset is the centre of that: fitted by least squares."""
+    mean = rows.mean(1, keepdims=True)
+    rest = rows - mean
+    power = abs(rest) ** 2
+    spread, skew, pull = (each.mean(1, keepdims=True) for each in (power, rest**2, rest * power))
+    return mean + (spread * pull - skew * pull.conj()) / (spread**2 - abs(skew) ** 2 + 1e-100)
+
+
+class Spectra:
+    """One FFT for every 80 ms, whatever the number of signals."""
+
+    def __init__(self, sample_rate: float) -> None:
+        part = round(sample_rate * PIECE / RATE / PARTS)
+        self._hop, size = PARTS * part, (PARTS + 1) * part
+        self.piece_s, self._bin_hz = self._hop / sample_rate, sample_rate / size
+        # It falls within the margins, and keeps strong signals from leaking across the band.
+        self._window = (signal.windows.tukey(size, 0.12, sym=False) / size).astype(np.float32)
+        self._taper = fft.fft(self._window).take(_NEAR_DC, mode="wrap")
+        self._samples = np.zeros(size, np.complex64)
+        self._filled = self._margin = part // 2
+
+    def push(self, samples: Samples) -> Iterator[Spectrum]:
+        size = len(self._samples)
+        while len(samples):
+            new, samples = samples[: size - self._filled], samples[size - self._filled :]
+            self._samples[self._filled : self._filled + len(new)] = new
+            self._filled += len(new)
+            if self._filled == size:
+                yield self._transform()
+                self._filled = size - self._hop
+                self._samples[: self._filled] = self._samples[self._hop :]
+
+    def finish(self) -> Iterator[Spectrum]:
+        pieces = -((self._margin - self._filled) // self._hop)
+        missing = len(self._samples) + (pieces - 1) * self._hop - self._filled
+        return self.push(np.zeros(missing if pieces else 0, np.complex64))
+
+    def _transform(self) -> Spectrum:
+        values = self._samples.view(np.float32)
+        if not -1e10 < values.min() <= values.max() < 1e10:
+            values[~(abs(values) < 1e10)] = 0
+        bins = fft.fft(self._samples * self._window, overwrite_x=True)
+        mean = bins[0] / self._taper[_WINDOW // 2]
+        return Spectrum(bins, self._bin_hz, mean, self._taper)
