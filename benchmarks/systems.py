@@ -29,12 +29,20 @@ _TRACKER_DB = ebn0_of_level(-124, 2400)
 CASES = [
     Case("community", "4fsk", 6250, 735),
     Case("tracker", "gfsk", 6250, 735, target_ebn0_db=_TRACKER_DB),
-    *(Case("tracker", "gfsk", 6250, 735, 0.9, _TRACKER_DB, (Interferer(kind, 6250, 60),)) for kind in ("carrier", "gfsk")),
+    *(
+        Case("tracker", "gfsk", 6250, 735, 0.9, _TRACKER_DB, (Interferer(kind, 6250, 60),))
+        for kind in ("carrier", "gfsk")
+    ),
     Case("tracker", "4fsk", 6250, 735),
     Case("tracker", "gfsk", 12500, 735),
     Case("tracker", "4fsk", 12500, 735),
     Case("tracker", "gfsk", 18750, 735),
     *(Case("animal", each, 20000, 3430) for each in ("gfsk", "fsk", "ook", "ppm")),
+    Case("phone", "4fsk", 6250, 1760),
+    *(
+        Case("telemetry", "4fsk", spacing_hz, error_hz, 0.99, 10)
+        for spacing_hz, error_hz in ((6250, 1878), (12500, 5012), (25000, 7518), (50000, 10024))
+    ),
 ]
 
 
@@ -44,16 +52,19 @@ def measure(case: Case) -> bool:
 
     def works(ebn0_db: float) -> bool:
         nonlocal wrong
-        conditions = Conditions(ebn0_db, 0, case.error_hz, worst_case=True, interferers=case.neighbour)
+        conditions = Conditions(
+            ebn0_db, 0, case.error_hz, worst_case=True, interferers=case.neighbour
+        )
         result = message_errors(mode, conditions, count, SEED)
         wrong += result["wrong_messages"]
         return 1 - result["mer"] >= case.share
 
     ebn0_db = edge(works, 16, 0, 0.3)
     beside = "".join(f", {i.kind} {i.level_db:g} dB up next door" for i in case.neighbour)
+    level_dbm = ebn0_db - ebn0_of_level(0, mode.bit_rate)
     print(
         f"| {case.system} {case.modulation}{beside} | {mode.bit_rate:g} | {case.error_hz:g} "
-        f"| {case.share:.0%} | {ebn0_db:.1f} | {ebn0_db - ebn0_of_level(0, mode.bit_rate):.1f} | {wrong} |",
+        f"| {case.share:.0%} | {ebn0_db:.1f} | {level_dbm:.1f} | {wrong} |",
         flush=True,
     )
     return ebn0_db <= case.target_ebn0_db

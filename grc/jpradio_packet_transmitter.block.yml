@@ -12,8 +12,8 @@ parameters:
   label: System
   dtype: enum
   default: '''tracker'''
-  options: ['''tracker''', '''animal''']
-  option_labels: [Tracker, Animal]
+  options: ['''tracker''', '''animal''', '''telemetry''']
+  option_labels: [Tracker, Animal, Telemetry]
 - id: identifier
   label: Identifier
   dtype: string
@@ -25,6 +25,13 @@ parameters:
   options: ['1', '2', '3', '4', '5', '6', '7', '8', '9', '10', '11', '12', '13', '14', '15', '16',
     '17', '18', 1+2, 2+3, 3+4, 4+5, 5+6, 6+7, 7+8, 8+9, 10+11, 11+12, 12+13, 13+14, 14+15, 15+16,
     16+17, 17+18, 1+2+3, 2+3+4, 3+4+5, 4+5+6, 5+6+7, 6+7+8, 7+8+9]
+- id: spacing_hz
+  label: Spacing
+  dtype: enum
+  default: None
+  options: [None, '6250', '12500', '25000', '50000']
+  option_labels: [Narrowest there, 6.25 kHz, 12.5 kHz, 25 kHz, 50 kHz]
+  hide: part
 - id: modulation
   label: Modulation
   dtype: enum
@@ -119,13 +126,14 @@ outputs:
   optional: true
 asserts: ['${ jpradio.is_allowed(system.strip("''"), channel, power_w) }', '${ 0 < len(identifier)
     <= 12 and set(identifier.lower()) <= set(''0123456789abcdef'') }', '${ modulation == "''gfsk''"
-    or (system == "''tracker''" and channel.count(''+'') < 2) }', '${ sample_rate >= 8e3 }']
+    or (system != "''animal''" and channel.count(''+'') < 2) }', '${ sample_rate >= 8e3 }']
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.packet_transmitter(sample_rate=${sample_rate}, system=${system}, identifier=${identifier},
-    channel=${channel}, modulation=${modulation}, power_w=${power_w}, sensing=${sensing}, continuous=${continuous},
-    always_sense=${always_sense}, queue_size=${queue_size}, real_time=${real_time}, listen_s=${listen_s},
-    blank_s=${blank_s}, max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s}, seed=${seed})
+    channel=${channel}, spacing_hz=${spacing_hz}, modulation=${modulation}, power_w=${power_w}, sensing=${sensing},
+    continuous=${continuous}, always_sense=${always_sense}, queue_size=${queue_size}, real_time=${real_time},
+    listen_s=${listen_s}, blank_s=${blank_s}, max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s},
+    seed=${seed})
 documentation: |
   Sends unacknowledged packets of this project's own link through the Transmit Gate, centred on the
   channel. The rate follows from the channel's width. A Band Receiver hears them.

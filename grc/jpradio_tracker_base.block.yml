@@ -147,7 +147,7 @@ outputs:
   optional: true
 asserts: ['${ jpradio.is_allowed(system.strip("''"), channel, power_w) }', '${ 0 < len(identifier)
     <= 12 and set(identifier.lower()) <= set(''0123456789abcdef'') }', '${ modulation == "''gfsk''"
-    or (system == "''tracker''" and channel.count(''+'') < 2) }', '${ 0 <= retries <= 15 }', '${ 0
+    or (system != "''animal''" and channel.count(''+'') < 2) }', '${ 0 <= retries <= 15 }', '${ 0
     <= hop_limit <= 7 }', '${ sample_rate >= 16e3 }', '${ overdue_s > 0 }']
 templates:
   imports: from gnuradio import jpradio

@@ -86,7 +86,6 @@ class Spectrum:
         return Cut((turns * _WINDOW + center) * self._bin_hz, roughness[best], power, is_dc)
 
 
-
 # Taking out an offset that is not there does harm, so it has to help clearly.
 _PENALTY = np.repeat([0, 0.04], len(_CUTOFFS_HZ))
 

@@ -37,7 +37,7 @@ class Waveform:
         rates = LINK_RATES.get(system, {})
         if spacing_hz not in rates:
             widths = " or ".join(f"{each / 1e3:g}" for each in rates) or "no"
-            raise RuleError(f"{system} has packets on a spacing of {widths} kHz")
+            raise RuleError(f"{system} sends {modulation} on a spacing of {widths} kHz")
         self.symbol_rate, modulations = rates[spacing_hz]
         if modulation not in modulations:
             raise RuleError(

@@ -21,7 +21,7 @@ from .radio_options import radio
 from .selection import selected_usage
 
 
-def add_on_air_arguments(group: Any) -> None:
+def add_sensing_arguments(group: Any) -> None:
     group.add_argument("--on-air", action="store_true", help="really transmit")
     group.add_argument(
         "--sense-radio", type=radio, metavar="R", help="a second receiver, to sense with"
@@ -31,24 +31,21 @@ def add_on_air_arguments(group: Any) -> None:
         "--sense-address", default="", metavar="ADDRESS", help="the second receiver's"
     )
     group.add_argument("--sense-ppm", type=arguments.parts_per_million, default=0.0, metavar="PPM")
+
+
+def add_on_air_arguments(group: Any) -> None:
+    add_sensing_arguments(group)
     group.add_argument(
         "--wait", type=arguments.seconds, default=10.0, metavar="S", help="for a free channel"
     )
 
 
-def send_on_air(
-    args: argparse.Namespace, rules: Rules, packets: Sequence[Packet], rate: float
-) -> int:
+def require_on_air(args: argparse.Namespace, senses: bool) -> None:
     if not args.on_air:
         raise UsageError(
             "to really transmit, add --on-air. An SDR is not type-approved in Japan: "
             "use a dummy load, a cable or a licence"
         )
-    if args.rate or args.center:
-        raise UsageError(
-            "a radio's rate and centre are chosen for it; leave out --rate and --center"
-        )
-    senses = rules.carrier_sense_dbm is not None
     if senses and args.full_scale_dbm is None:
         raise UsageError(
             "this channel needs carrier sense; give its calibration as --full-scale-dbm"
@@ -56,6 +53,17 @@ def send_on_air(
     if args.sense_radio and model_of(args.sense_radio).driver == "file":
         raise UsageError(
             "a recording cannot tell whether the channel is free now; sense with a radio"
+        )
+
+
+def send_on_air(
+    args: argparse.Namespace, rules: Rules, packets: Sequence[Packet], rate: float
+) -> int:
+    senses = rules.carrier_sense_dbm is not None
+    require_on_air(args, senses)
+    if args.rate or args.center:
+        raise UsageError(
+            "a radio's rate and centre are chosen for it; leave out --rate and --center"
         )
     center_hz = rules.channel.frequency_hz
     own = (args.radio, args.ppm, args.address)

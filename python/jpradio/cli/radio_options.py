@@ -17,13 +17,32 @@ def radio(text: str) -> str:
     return text
 
 
+def _radio_or_air(text: str) -> str:
+    from ..radios.shared_air import parse_path
+
+    if not text.startswith("sim:"):
+        return radio(text)
+    try:
+        parse_path(text.removeprefix("sim:"))
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return text
+
+
 def add_radio_arguments(
-    parser: argparse.ArgumentParser, choice: Any = None, required: bool = False
+    parser: argparse.ArgumentParser,
+    choice: Any = None,
+    required: bool = False,
+    simulated: bool = False,
 ) -> Any:
     """`--radio` itself goes into `choice`, if that is given."""
     group = parser.add_argument_group("radio")
     (choice or group).add_argument(
-        "--radio", type=radio, required=required, metavar="R", help=CHOICES
+        "--radio",
+        type=_radio_or_air if simulated else radio,
+        required=required,
+        metavar="R",
+        help=CHOICES + "; or sim:PATH, a simulated channel" * simulated,
     )
     group.add_argument(
         "--gain", type=decibels, metavar="DB", help="default: 32 to receive, the least to send"

@@ -12,14 +12,16 @@ _bit_rate = arguments.quantity("9600", "bit/s", "bps", least=1, most=1e9)
 _gain = arguments.quantity("2.14", "dbi", least=-100, most=100)
 
 
-def add_selection_arguments(parser: argparse.ArgumentParser, required: bool) -> None:
+def add_selection_arguments(
+    parser: argparse.ArgumentParser, required: bool, default_power: str = "the most allowed"
+) -> None:
     group = parser.add_argument_group("channel and use")
     place = group.add_mutually_exclusive_group(required=required)
     place.add_argument("--channel", type=arguments.name, help="such as 15, S1 or 2+3")
     place.add_argument("--frequency", type=arguments.frequency, help="such as 351.2875M")
     group.add_argument("--band", help="for a DCR channel: dcr351 (default), dcr467 or dcr154")
     group.add_argument("--spacing", type=arguments.spacing, help="where one frequency has several")
-    group.add_argument("--power", type=_power, help="rated watts (default: the most allowed)")
+    group.add_argument("--power", type=_power, help=f"rated watts (default: {default_power})")
     group.add_argument("--modulation", type=str.lower, help="such as 4fsk")
     group.add_argument("--bit-rate", type=_bit_rate, help="channel bits a second")
     group.add_argument("--gain-dbi", type=_gain, help="the antenna's gain, to check EIRP")

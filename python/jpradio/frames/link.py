@@ -31,6 +31,11 @@ class Frame:
     payload: bytes
 
 
+def idle_frame(system: str) -> Frame:
+    """Keeps a carrier on between packets. No packet has such a frame."""
+    return Frame(system, False, False, MAX_FRAMES - 1, b"")
+
+
 def frame_symbols(modulation: str) -> int:
     return _LAYOUTS[modulation].symbols
 

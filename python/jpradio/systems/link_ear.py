@@ -4,9 +4,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from .. import _native
 from .._types import Record, Samples
+from ..blocks.calls import Call
 from ..frames import link
 from ..frames.heard import Assembler, Heard, Reception
 from ..frames.link_voice import read_voice
@@ -37,6 +39,11 @@ class PacketAssembler(Assembler):
         return fields_of(self.packet) if self.packet else {"message": "damaged"}
 
 
+def packet_of_call(call: Call) -> LinkPacket | None:
+    """Once its last frame has made it whole."""
+    return call.assembler.packet if isinstance(call.assembler, PacketAssembler) else None
+
+
 class LinkEar(Ear):
     """The native receiver knows one symbol rate, so it is told that time runs slower."""
 
@@ -62,6 +69,8 @@ class LinkEar(Ear):
             modulation = item.modulation.removeprefix("link-")
             frame = link.read_frame(item.soft, modulation)
             if frame is None or frame.system not in self._spacings_hz:
+                continue
+            if replace(frame, payload=b"") == link.idle_frame(frame.system):
                 continue
             time_s, offset_hz, inverted, snr_db, power_db = item.reception
             bits = bits_a_symbol(modulation)

@@ -25,6 +25,12 @@ DEFAULT_ID = "000000000001"
 _COMPARED = ("caller", "latitude", "longitude", "data")
 
 
+def burst_of(waveform: Waveform, frames: list[link.Frame], sample_rate: float) -> Packet:
+    modulator = waveform.modulator(sample_rate)
+    symbols = link.PREAMBLE_SYMBOLS + len(frames) * link.frame_symbols(waveform.modulation)
+    return Packet(modulator.burst_samples(symbols), modulate(modulator, waveform.dibits(frames)))
+
+
 class LinkMode(Mode):
     def __init__(self, system: str, modulation: str, spacing_hz: int) -> None:
         super().__init__(system, modulation, spacing_hz)
@@ -52,10 +58,7 @@ class LinkMode(Mode):
         else:
             bursts = self._bursts(content, rules, duration_s)
         for frames in bursts:
-            modulator = self.waveform.modulator(sample_rate)
-            symbols = link.PREAMBLE_SYMBOLS + len(frames) * link.frame_symbols(self.modulation)
-            chunks = modulate(modulator, self.waveform.dibits(frames))
-            yield Packet(modulator.burst_samples(symbols), chunks)
+            yield burst_of(self.waveform, frames, sample_rate)
 
     def _bursts(
         self, content: Content, rules: Rules, duration_s: float | None

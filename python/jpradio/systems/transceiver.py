@@ -8,6 +8,7 @@ messages, whose delays follow the host's speed, and time-outs would too.
 import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,13 +23,13 @@ from ..blocks.codec2 import Codec2
 from ..blocks.link_waveform import Waveform
 from ..blocks.records import Tuning
 from ..frames.heard import Heard
-from ..frames.link import Frame
-from ..rules import Rules
+from ..frames.link import Frame, idle_frame
+from ..rules import RuleError, Rules
 from ..rules.gate import TICKS_A_SECOND, Policy
 from ..stations.endpoint import Timing
 from ..stations.role import Role
 from .decoder import BandDecoder
-from .link_ear import PacketAssembler
+from .link_ear import packet_of_call
 
 STEP_TICKS = 4
 _RECEIVER_S = 0.07  # From the end of a frame at 2400 symbol/s until it has been read
@@ -49,7 +50,10 @@ def timing_of(rules: Rules, policy: Policy) -> Timing:
 
 
 class Transceiver:
-    """Its output is centred on `center_hz`, and its input on `receive_center_hz`."""
+    """It sends and senses about `center_hz`, and receives there or about `receive_center_hz`.
+
+    With `continuous`, it senses once and then keeps its carrier on.
+    """
 
     def __init__(
         self,
@@ -60,20 +64,28 @@ class Transceiver:
         center_hz: float,
         full_scale_dbm: float | None,
         receive_center_hz: float | None = None,
+        continuous: bool = False,
     ) -> None:
+        if continuous and rules.timer:
+            raise RuleError(
+                f"{rules.system} channel {rules.channel.name} has a timer, so it cannot carry "
+                "a continuous signal; those from 429.25 to 429.7375 MHz can"
+            )
+        policy = replace(policy, max_stream_wait_s=math.inf)
         self.role, self._rules, self._rate = role, rules, sample_rate
         self._waveform = Waveform.of(rules)
         self._offset_hz = offset_within(rules.channel, sample_rate, center_hz)
         self._gate = BurstGate([rules], policy, sample_rate)
-        input_hz = receive_center_hz or center_hz
-        self._tuning = Tuning(input_hz, full_scale_dbm=full_scale_dbm)
+        self._stream = self._waveform.modulator(sample_rate) if continuous else None
+        self._streamed = 0
+        self._is_aborted = False
+        self._tuning = Tuning(receive_center_hz or center_hz, full_scale_dbm=full_scale_dbm)
         self._decoder = BandDecoder(
             sample_rate, self._tuning, ordered=False, systems=[rules.system], on_frame=self._hear
         )
         self._meter = None
         if rules.carrier_sense_dbm is not None and not policy.assume_free:
-            offset_within(rules.channel, sample_rate, input_hz)
-            offsets_hz = [part.frequency_hz - input_hz for part in rules.channel.parts]
+            offsets_hz = [part.frequency_hz - center_hz for part in rules.channel.parts]
             width_hz = rules.channel.parts[0].spacing_hz
             self._meter = _native.ChannelMeter(sample_rate, offsets_hz, width_hz, _AVERAGE_S)
         self._full_scale_dbm = math.nan if full_scale_dbm is None else full_scale_dbm
@@ -98,23 +110,34 @@ class Transceiver:
         if self._meter:
             self._meter.forget()
 
+    @property
+    def is_on_air(self) -> bool:
+        return self._gate.is_on_air
+
+    def abort(self) -> None:
+        self._is_aborted = True
+
     def step(
-        self, heard: Samples, is_fresh: Callable[[], bool] = lambda: True
+        self, sensed: Samples, heard: Samples, is_fresh: Callable[[], bool] = lambda: True
     ) -> tuple[Samples, list[Tag]]:
         for found in self._decoder.push(heard):
             if found.voice and found.record["caller"] != f"{self.role.endpoint.address:012X}":
                 audio = Codec2(found.record["codec"]).decode(found.voice)
                 self.role.outputs.append(("audio", found.record, audio))
-        readings = self._sense(heard)
+        readings = self._sense(sensed)
         level_dbm = self._rules.carrier_sense_dbm or math.inf
-        is_busy = any(level >= level_dbm for level in readings[-1] or ())
+        is_busy = not self.is_on_air and any(level >= level_dbm for level in readings[-1] or ())
         self.role.endpoint.advance(STEP_TICKS / TICKS_A_SECOND, is_busy)
         self.role.step(self._ticks / TICKS_A_SECOND)
-        if not self._in_gate:
+        if self._is_aborted:
+            self._gate.fade_out("stopped") if self.is_on_air else self._gate.close()
+        elif not (self._in_gate or self._stream):
             self._offer()
         out: list[Samples] = []
         tags: list[Tag] = []
         for reading in readings:
+            if self._stream and not self._is_aborted:
+                self._feed(self._stream)
             samples, its_tags = self._gate.tick(reading if is_fresh() else None)
             tags += [(sum(map(len, out)) + at, key, value) for at, key, value in its_tags]
             out.append(samples)
@@ -141,6 +164,21 @@ class Transceiver:
         self._gate.input.load(samples, {0: {"packet_len": len(samples)}}, False)
         self._gate.take_input()
 
+    def _feed(self, modulator: "_native._Modulator") -> None:
+        """A packet counts as sent when the gate has taken the last of it."""
+        endpoint, system = self.role.endpoint, self._rules.system
+        while not self._streamed or self._gate.lacks_input():
+            endpoint.sent()
+            packet = endpoint.take() if self.is_on_air else None
+            frames = packet.frames(system) if packet else [idle_frame(system)]
+            for dibits in self._waveform.dibits(frames, opens=not self._streamed):
+                modulator.write(dibits, last=False)
+            most = math.ceil(self._waveform.air_s(len(frames)) * self._rate)
+            samples = shifted(modulator.read(most), self._offset_hz, self._rate, self._streamed)
+            self._gate.input.load(samples, {} if self._streamed else {0: {"tx_sob": True}}, False)
+            self._gate.take_input()
+            self._streamed += len(samples)
+
     def _note(self, status: Record) -> None:
         self.role.outputs.append(("bursts", status | {"message": self._in_gate}, b""))
         if self._in_gate != "voice":
@@ -148,6 +186,5 @@ class Transceiver:
         self._in_gate = None
 
     def _hear(self, _: Heard, call: Call) -> None:
-        packet = call.assembler.packet if isinstance(call.assembler, PacketAssembler) else None
-        if packet and self.role.endpoint.hear(packet):
+        if (packet := packet_of_call(call)) and self.role.endpoint.hear(packet):
             self.role.receive(packet, self._tuning.call_record(call))

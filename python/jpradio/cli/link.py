@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""jpradio link"""
+
+import argparse
+from importlib import import_module
+
+_SYSTEMS = {
+    "telemetry": ("link_telemetry", "carry bytes between two programs"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    systems = parser.add_subparsers(dest="system", metavar="SYSTEM", required=True)
+    for system, (module, summary) in _SYSTEMS.items():
+        command = systems.add_parser(system, help=summary, description=summary.capitalize() + ".")
+        import_module(f".{module}", __package__).add_arguments(command)
+
+
+def run(args: argparse.Namespace) -> int:
+    return import_module(f".{_SYSTEMS[args.system][0]}", __package__).run(args)

@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""jpradio link telemetry"""
+
+import argparse
+import math
+import queue
+from collections import Counter
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .._types import Record
+from ..blocks.pdus import MessageBlock, make_pdu
+from ..frames.packet import id_text, parse_addressee
+from ..radios.running import Chatter
+from ..reports.rule_tables import rules_lines
+from ..rules import Rules, find_channel
+from ..systems.telemetry import telemetry_station
+from . import arguments
+from .arguments import UsageError
+from .byte_ends import Pipes, Port, address
+from .console import Console
+from .link_radio import add_link_radio_arguments, on_the_air, station_options
+from .selection import add_selection_arguments, selected_channel, selected_rules, selected_usage
+
+_RATE_STEP = 40_000  # It divides every radio's rate.
+# How long it stays after its last byte was acknowledged, to answer its partner's retries.
+_LINGER_S = 0.5
+# Above this the sensing level falls, at 1200 MHz to below a receiver's own noise.
+_DEFAULT_POWER_W = 0.01
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the link").add_argument
+    add("--id", required=True, type=arguments.name, help="this station: up to 12 hex digits")
+    add(
+        "--to",
+        default="",
+        type=arguments.name,
+        metavar="ID",
+        help="its partner (default: everyone)",
+    )
+    add("--one-way", action="store_true", help="ask for no acknowledgement")
+    add("--continuous", action="store_true", help="keep the carrier on, where the rules allow")
+    add(
+        "--receive-frequency",
+        type=arguments.frequency,
+        metavar="F",
+        help="the partner's, for duplex",
+    )
+    add(
+        "--listen",
+        type=address,
+        metavar="[HOST:]PORT",
+        help="a TCP port in place of standard input and output; on 127.0.0.1 by default",
+    )
+    add("--duration", type=arguments.seconds, metavar="S", help="stop after this")
+    add_selection_arguments(parser, required=True, default_power="10mW")
+    add_link_radio_arguments(parser)
+
+
+def _make_station(args: argparse.Namespace, rules: Rules, rate: float) -> telemetry_station:
+    channel = rules.channel
+    if args.receive_frequency:
+        find_channel("telemetry", None, args.receive_frequency, channel.spacing_hz)
+    elif args.continuous and args.to and not args.one_way:
+        raise UsageError(
+            "a steady carrier leaves no room for answers; add --one-way or --receive-frequency"
+        )
+    options = station_options(args, senses=rules.carrier_sense_dbm is not None)
+    try:
+        return telemetry_station(
+            rate,
+            channel.frequency_hz,
+            args.id,
+            f"{channel.frequency_hz}Hz",
+            partner=args.to,
+            acknowledged=not args.one_way,
+            continuous=args.continuous,
+            power_w=rules.power_w,
+            spacing_hz=channel.spacing_hz,
+            receive_center_hz=args.receive_frequency,
+            **options | selected_usage(args),
+        )
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+
+
+def run(args: argparse.Namespace) -> int:
+    args.power = args.power or _DEFAULT_POWER_W
+    rules = selected_rules(args, selected_channel(args))
+    send_hz = rules.channel.frequency_hz
+    rate = math.ceil(3 * rules.channel.spacing_hz / _RATE_STEP) * _RATE_STEP
+    station, graph = _make_station(args, rules, rate), gr.top_block()
+    events: queue.Queue[tuple[Record, Any]] = queue.Queue()
+    inbox = MessageBlock("inbox", {"in": lambda *pdu: events.put(pdu)}, [])
+    for port in ("received", "status"):
+        graph.msg_connect(station, port, inbox, "in")
+    receive_hz = [send_hz, *filter(None, [args.receive_frequency])]
+    with Chatter(), Console() as console:
+        end = Port(args.listen) if args.listen else Pipes()
+        with on_the_air(args, graph, station, rate, rules.power_w, send_hz, receive_hz) as check:
+            console.say(
+                rules_lines(rules)[0]
+                + (f"; listening on {end.name}" if isinstance(end, Port) else "")
+            )
+            relay = _Relay(args, station, end, console)
+            try:
+                while not console.stopped() and relay.goes_on():
+                    check()
+                    relay.feed()
+                    try:
+                        relay.take(*events.get(timeout=0.01))
+                    except queue.Empty:
+                        continue
+            finally:
+                station.abort()
+        counts = relay.counts
+        console.say(
+            f"{counts['out']} bytes sent, {counts['in']} received, {counts['failed']} failed"
+        )
+    return 130 if console.interrupted else int(counts["failed"] > 0)
+
+
+class _Relay:
+    """One packet is under way at a time, so that a failure ends the stream and leaves no hole."""
+
+    def __init__(
+        self, args: argparse.Namespace, station: telemetry_station, end: Pipes, console: Console
+    ) -> None:
+        self._station, self._end, self._console = station, end, console
+        self._partner = id_text(parse_addressee(args.to))
+        self._until_s = args.duration or math.inf
+        self._under_way = 0
+        self.counts: Counter[str] = Counter()
+
+    def goes_on(self) -> bool:
+        """A station that has had nothing to send is a listener, and stays."""
+        now_s = self._station.role.now_s
+        if self._end.has_ended and self.counts["out"] and self._until_s == math.inf:
+            self._until_s = now_s + _LINGER_S
+        return now_s < self._until_s
+
+    def feed(self) -> None:
+        most = self._station.role.endpoint.timing.most_bytes
+        if not self._under_way and (data := self._end.read(most)):
+            self._under_way = len(data)
+            self._station.to_basic_block()._post(pmt.intern("send"), make_pdu({}, data))
+
+    def take(self, meta: Record, payload: Any) -> None:
+        if "event" not in meta:
+            if meta["message"] == "data" and self._partner in (None, meta["caller"]):
+                self.counts["in"] += len(payload)
+                self._end.write(payload.tobytes())
+            return
+        has_failed = meta["event"] == "failed"
+        if has_failed:
+            self._console.say(f"failed after {self.counts['out']} bytes: {meta['reason']}")
+            self._until_s = self._until_s if self._end.give_up() else 0
+        self.counts["failed" if has_failed else "out"] += self._under_way
+        self._under_way = 0

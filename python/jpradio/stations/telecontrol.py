@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Telecontrol: a state that is repeated, and that falls back to a safe one when it stops coming."""
+
+import math
+
+from .._types import Record
+from ..frames.packet import SEQUENCES, LinkPacket
+from .endpoint import Endpoint
+from .role import Role
+
+
+class Controller(Role):
+    """A state that is not given again within `hold_s` is no longer sent."""
+
+    def __init__(
+        self, endpoint: Endpoint, machine: int, repeat_s: float, hold_s: float | None
+    ) -> None:
+        if not (repeat_s > 0 and (hold_s is None or hold_s > 0)):
+            raise ValueError("the times to repeat and to hold a state must be above 0")
+        super().__init__(endpoint, machine, acknowledged=False)
+        self._repeat_s, self._hold_s = repeat_s, hold_s or math.inf
+        self._state: bytes | None = None
+        self._given_s = self._next_s = 0.0
+
+    def command(self, meta: Record, payload: bytes) -> None:
+        if len(payload) > self.endpoint.timing.most_bytes:
+            raise ValueError(f"a state here is at most {self.endpoint.timing.most_bytes} bytes")
+        self._next_s = self._next_s if payload == self._state else self.now_s
+        self._state, self._given_s = payload, self.now_s
+
+    def step(self, now_s: float) -> None:
+        super().step(now_s)
+        if self._state is not None and now_s - self._given_s > self._hold_s:
+            self._state = None
+            self.endpoint.cancel("command")
+        if self._state is not None and now_s >= self._next_s:
+            self._next_s = now_s + self._repeat_s
+            self.endpoint.cancel("command")
+            self.endpoint.send(
+                LinkPacket("command", self._state, destination=self.partner), direct=True
+            )
+
+
+class Actuator:
+    """Obeys one controller. It starts in the safe state."""
+
+    def __init__(self, address: int, controller: int, safe_state: bytes, timeout_s: float) -> None:
+        if not 0 < timeout_s < math.inf:
+            raise ValueError("the time-out must be above 0")
+        self._route, self._safe_state, self._timeout_s = (
+            (controller, address),
+            safe_state,
+            timeout_s,
+        )
+        self._last: LinkPacket | None = None
+        self._heard_s = 0.0
+
+    @property
+    def is_safe(self) -> bool:
+        return self._last is None
+
+    @property
+    def state(self) -> bytes:
+        return self._safe_state if self._last is None else self._last.body
+
+    def hear(self, packet: LinkPacket, time_s: float) -> bool:
+        """Whether it was obeyed. An echo of an older command is not."""
+        if packet.kind != "command" or (packet.source, packet.destination) != self._route:
+            return False
+        if (
+            self._last
+            and not 0 < (packet.sequence - self._last.sequence) % SEQUENCES < SEQUENCES / 2
+        ):
+            return False
+        self._last, self._heard_s = packet, time_s
+        return True
+
+    def advance(self, now_s: float) -> None:
+        if now_s - self._heard_s >= self._timeout_s:
+            self._last = None
