@@ -19,6 +19,9 @@ _HYSTERESIS_DB = 3
 _HANG_PIECES = 4
 _APART_HZ = 4500
 _MOST_STEP_HZ = 200
+# A carrier that falls this far from one piece to the next was keyed off; a fade takes longer.
+_KEYED_OFF = 10 ** (-18 / 10)
+_OTHER_STATION_HZ = 500
 
 
 def roughness_at(snr_db: float) -> float:
@@ -69,12 +72,18 @@ class Track:
         self.tones = ToneDetector(RATE)
         self._audio = FmAudio()
         self._opens, self._holds = map(roughness_at, (squelch_db, squelch_db - _HYSTERESIS_DB))
-        self._power = 0.0
+        self._power = self._whole_power = 0.0
+        self.is_over = False
 
     def hear(self, cut: Cut) -> Piece | None:
         parts = self._parts_of(cut)
+        if parts and self.misses:
+            back_hz = cut.hz.reshape(PARTS, -1)[parts].mean()
+            parts = parts if abs(back_hz - self.carrier_hz) < _OTHER_STATION_HZ else range(0)
         self.misses = 0 if parts else self.misses + 1
         if not parts:
+            is_keyed_off = cut.power.mean() < _KEYED_OFF * self._whole_power
+            self.is_over = is_keyed_off or self.misses >= _HANG_PIECES
             return None
         hz = np.zeros_like(cut.hz).reshape(PARTS, -1)
         hz[parts] = cut.hz.reshape(PARTS, -1)[parts] - self._first_hz
@@ -83,6 +92,8 @@ class Track:
         self.carrier_hz += min(max(error_hz / min(self.pieces, 8), -_MOST_STEP_HZ), _MOST_STEP_HZ)
         piece = Piece(self, cut, parts, self._audio(hz.ravel()), self.tones.push(hz.ravel()))
         self._power = piece.power
+        if len(parts) == PARTS:
+            self._whole_power = piece.power
         return piece
 
     def _parts_of(self, cut: Cut) -> range:
@@ -114,7 +125,7 @@ class FmFollower:
         self.tracks = [
             track
             for track in self.tracks
-            if track.misses < _HANG_PIECES and not self._is_taken(track.carrier_hz, track)
+            if not track.is_over and not self._is_taken(track.carrier_hz, track)
         ]
         for hump_hz in spectrum.humps():
             if self._is_wanted(hump_hz, 1500) and (piece := self._acquire(spectrum, hump_hz)):

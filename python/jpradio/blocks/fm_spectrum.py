@@ -79,12 +79,13 @@ class Spectrum:
             if not is_dc:
                 choices = np.vstack([choices, (centred - _circle_centres(centred)) * line])
         roughness = _roughness(choices[:, 1:])
-        best = int(np.argmin(roughness.sum(1) + _PENALTY[: len(choices)]))
+        power = (abs(choices[:, 1:]).astype(float) ** 2).reshape(len(choices), PARTS, -1).mean(2)
+        # An offset fitted to the edge of a burst would put a steady carrier into the silence.
+        is_made_up = (power > 2 * np.resize(power[: len(_CUTOFFS_HZ)], power.shape)).any(1)
+        best = int(np.argmin(roughness.sum(1) + _PENALTY[: len(choices)] + 1e3 * is_made_up))
         samples = choices[best].astype(complex)
         turns = np.angle(samples[1:] * samples[:-1].conj()) / (2 * np.pi)
-        power = (abs(samples[1:]) ** 2).reshape(PARTS, -1).mean(1)
-        return Cut((turns * _WINDOW + center) * self._bin_hz, roughness[best], power, is_dc)
-
+        return Cut((turns * _WINDOW + center) * self._bin_hz, roughness[best], power[best], is_dc)
 
 # Taking out an offset that is not there does harm, so it has to help clearly.
 _PENALTY = np.repeat([0, 0.04], len(_CUTOFFS_HZ))
