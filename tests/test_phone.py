@@ -1,0 +1,317 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The 400 MHz radiotelephone: FM, its tones and codes, and the blocks for FM and digital voice."""
+
+import subprocess
+import wave
+
+import numpy as np
+import pmt
+import pytest
+from containers import save_sigmf
+from flowgraphs import Inbox, on_air, run, tag
+from gnuradio import analog, blocks, gr, jpradio
+from gnuradio.jpradio.blocks.bursts import shifted
+from gnuradio.jpradio.blocks.fm_modulator import FmModulator
+from gnuradio.jpradio.blocks.records import Tuning
+from gnuradio.jpradio.frames.squelch_codes import CTCSS_HZ, DCS_CODES, Tone, dcs_word
+from gnuradio.jpradio.recordings.speech import read_speech
+from gnuradio.jpradio.rules import RuleError
+from gnuradio.jpradio.simulation.link import Conditions, ebn0_of_level
+from gnuradio.jpradio.simulation.trials import sinad, sinad_db
+from gnuradio.jpradio.systems.decoder import BandDecoder
+from gnuradio.jpradio.systems.modes import mode_for
+from scipy import signal
+from signals import vowel, write_wav_of
+
+RATE, B01_HZ = 48000, 422.05e6
+DIGITAL = {"channel": "422.053125", "modulation": "4fsk"}
+
+
+@pytest.fixture(scope="module")
+def speech(tmp_path_factory):
+    path = tmp_path_factory.mktemp("speech") / "speech.wav"
+    subprocess.run(["espeak-ng", "-w", path, "Six trucks at the north gate, over."], check=True)
+    return read_speech(path, 8000)[:16000]
+
+
+def sine(hz, seconds, level=0.5):
+    return level * np.sin(2 * np.pi * hz * np.arange(round(8000 * seconds)) / 8000)
+
+
+def fm(audio, tone=None, rate=RATE):
+    modulator = FmModulator(rate, Tone.named(tone))
+    return np.concatenate([modulator.write(audio), modulator.close()])
+
+
+def air(seconds, *signals, rate=RATE, noise=0.01):
+    """Each signal is (start in seconds, offset in hertz, samples)."""
+    count = round(seconds * rate)
+    out = noise * np.random.default_rng(1).standard_normal(2 * count).view(complex) / np.sqrt(2)
+    for start_s, offset_hz, samples in signals:
+        out[round(start_s * rate) :][: len(samples)] += shifted(samples, offset_hz, rate)
+    return out.astype(np.complex64)
+
+
+def decode(samples, rate=RATE, center_hz=B01_HZ, chunk=1 << 20):
+    decoder = BandDecoder(rate, Tuning(center_hz), systems=["phone"])
+    chunks = (samples[i : i + chunk] for i in range(0, len(samples), chunk))
+    return [found for each in chunks for found in decoder.push(each)] + decoder.finish()
+
+
+def values(found, *keys):
+    return [tuple(each.record[key] for key in keys) for each in found]
+
+
+def discriminate(samples):
+    return np.angle(samples[1:] * samples[:-1].conj()) * RATE / (2 * np.pi)
+
+
+def likeness(heard, said):
+    """Of their spectrograms at the best delay, since neither filters nor Codec2 keep the phase."""
+    a, b = (abs(signal.stft(x, nperseg=128, noverlap=96)[2])[6:48] for x in (heard, said))
+    a, b = a - a.mean(), b - b.mean()
+    match = sum(signal.correlate(x, y) for x, y in zip(a, b, strict=True))
+    return match.max() / np.linalg.norm(a) / np.linalg.norm(b)
+
+
+def transmit(audio, tags=(), levels=None, channel="b01", **options):
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    options.setdefault("sensing", "free" if levels is None else "input")
+    block = jpradio.phone_transmitter(RATE, channel, **options)
+    graph.connect(blocks.vector_source_f(audio, False, 1, list(tags)), block, sink)
+    if levels is not None:
+        graph.connect(blocks.vector_source_f(levels), (block, 1))
+    inbox = Inbox(graph, block, "status")
+    run(graph)
+    return np.array(sink.data(), np.complex64), inbox.metas
+
+
+def receive(samples, channel="b01", **options):
+    graph, sink = gr.top_block(), blocks.vector_sink_f()
+    block = jpradio.phone_receiver(RATE, B01_HZ, channel, **options)
+    graph.connect(blocks.vector_source_c(samples), block, sink)
+    inbox = Inbox(graph, block, "squelch")
+    run(graph)
+    return np.array(sink.data()), inbox.metas
+
+
+def test_dcs_words_and_aliases_are_the_published_ones():
+    # From the tests of USBRadioPlus, and the usual table of inverted pairs.
+    assert (dcs_word("D023N"), dcs_word("D431N")) == (0x763813, 0x6C5919)
+    assert [Tone.named(name).dcs for name in ("D023I", "d116i")] == ["D047N", "D754N"]
+    assert len({Tone.named(name[:4] + "I") for name in DCS_CODES}) == 104
+    assert tuple(Tone.named(name).dcs for name in DCS_CODES) == DCS_CODES
+
+
+def test_dcs_on_the_air_is_the_word_and_then_the_turn_off_code():
+    hz = discriminate(fm(np.zeros(8000), "D023N"))
+    middles = ((np.arange(23, 46) + 0.9) / 134.4 * RATE).astype(int)
+    assert sum(int(bit) << i for i, bit in enumerate(hz[middles] > 0)) == 0x763813
+    assert np.argmax(abs(np.fft.rfft(hz[-7000:-300], RATE))) == pytest.approx(134.4, abs=1)
+
+
+def test_every_tone_and_code_is_told_under_speech(speech):
+    names = [*CTCSS_HZ, *DCS_CODES]
+    # Each answers the last within 0.2 s, on the very same frequency.
+    sent = [fm(2 * speech[:3200], name, 16000) for name in names]
+    starts_s = np.cumsum([0, *(len(each) / 16000 + 0.19 for each in sent)])
+    calls = ((start_s, 500, each) for start_s, each in zip(starts_s, sent, strict=False))
+    found = decode(air(starts_s[-1], *calls, rate=16000, noise=0.1), 16000)
+    assert [hz or code for hz, code in values(found, "ctcss_hz", "dcs")] == names
+
+
+def test_deviation_and_emphasis():
+    def deviation_hz(hz, level):
+        return np.sqrt(2) * discriminate(fm(sine(hz, 0.5, level)))[9600:19200].std()
+
+    assert deviation_hz(1000, 0.5) == pytest.approx(1500, rel=0.03)
+    assert deviation_hz(2000, 0.1) / deviation_hz(500, 0.1) == pytest.approx(3.7, rel=0.06)
+    assert max(deviation_hz(200, 0.5), deviation_hz(3800, 0.1)) < 15
+
+
+@pytest.mark.parametrize("hz", [None, 400, 1100, 1450, 2150, 2900])
+def test_shouting_stays_within_the_channel(cli, tmp_path, speech, hz):
+    audio = sine(hz, 1, 1) if hz else np.clip(30 * speech, -1, 1)
+    assert abs(discriminate(fm(30 * audio, "D023N"))).max() < 2550
+    wav, path = write_wav_of(tmp_path / "in.wav", audio), tmp_path / "x.sigmf-meta"
+    cli("transmit", "phone", "--channel", "b01", "--audio", wav, "--tone", 254.1, "--output", path)
+    result = cli("measure", path, "--system", "phone")
+    assert result.status == 0, result.out
+    assert result.out.count("pass") == 5
+
+
+def test_gnu_radios_own_fm_is_received():
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    audio = sine(1000, 1, 0.12) + sine(100, 1, 0.12)
+    graph.connect(blocks.vector_source_f(audio), analog.nbfm_tx(8000, RATE, max_dev=2500), sink)
+    run(graph)
+    (found,) = decode(air(1.5, (0.2, 12500, np.array(sink.data(), np.complex64))))
+    assert values([found], "channel", "ctcss_hz") == [("b02", 100.0)]
+    assert sinad_db(np.frombuffer(found.voice, "<i2")[2000:7000], 8000) > 25
+
+
+def test_sensitivity_with_both_ends_4_ppm_off():
+    mode = mode_for("phone")
+    point = Conditions(ebn0_of_level(-119, mode.bit_rate), carrier_error_hz=3400, worst_case=True)
+    assert 12 < sinad(mode, point, 3, 1)["sinad_db"] < 17
+
+
+def test_every_channel_at_once_however_it_is_chunked(speech):
+    rate, tones = 192000, [None, 67.0, "D023N", None, 254.1, 69.3]
+    calls = [
+        (0.1 * i + 0.1, 12500 * (i - 3) + 1700 * (-1) ** (i // 2), fm(speech, tone, rate) / 2**i)
+        for i, tone in enumerate(tones)
+    ]
+    samples = air(3, *calls, rate=rate) + 0.05
+    samples[1000] = np.nan
+    found = decode(samples, rate, B01_HZ + 37500)
+    assert values(found, "channel") == [(f"b0{n}",) for n in range(1, 7)]
+    assert [hz or code for hz, code in values(found, "ctcss_hz", "dcs")] == tones
+    for each, (start_s, offset_hz, sent) in zip(found, calls, strict=True):
+        assert each.record["time_s"] == pytest.approx(start_s, abs=0.03)
+        assert each.record["duration_s"] == pytest.approx(len(sent) / rate, abs=0.05)
+        assert each.record["offset_hz"] == pytest.approx(offset_hz, abs=100)
+        assert likeness(np.frombuffer(each.voice, "<i2"), speech) > 0.8
+    assert decode(samples, rate, B01_HZ + 37500, chunk=4099) == found
+
+
+@pytest.mark.parametrize("error_hz", [-3600, 0, 1800])
+def test_a_work_site_call_is_one_record(speech, error_hz):
+    found = decode(air(2.5, (0.2, 6250 + error_hz, fm(8 * speech))), center_hz=454.1e6)
+    assert values(found, "channel") == [("454.1" if error_hz < -3125 else "454.10625",)]
+
+
+@pytest.mark.parametrize("noise", [0, 0.001, 0.5])
+def test_noise_and_a_dc_offset_are_no_call(noise):
+    assert decode(air(10, noise=noise) + np.complex64(0.3 + 0.1j)) == []
+
+
+@pytest.mark.parametrize("noise", [0, 1e-4])
+@pytest.mark.parametrize("kind", ["tone", "speech", "silence"])
+def test_splatter_and_an_image_are_no_call(speech, kind, noise):
+    audio = {"tone": sine(2500, 1, 1), "speech": 20 * speech, "silence": np.zeros(8000)}[kind]
+    samples = air(2.5, (0.2, 12500, fm(audio, rate=96000)), rate=96000, noise=noise)
+    found = decode(samples + 0.03 * samples.conj(), 96000, B01_HZ + 25000)
+    assert values(found, "channel") == [("b04",)]
+
+
+@pytest.mark.parametrize("noise", [0.01, 0.8, 1.3])
+def test_digital_voice_is_no_fm(speech, noise):
+    sent, _ = transmit(np.r_[speech, np.zeros(8000)], identifier="A1", ptt=True, **DIGITAL)
+    found = decode(air(3.5, (0.1, 3125, sent), noise=noise))
+    assert values(found, "modulation", "caller") == [("4fsk", "0000000000A1")]
+
+
+def test_the_command_writes_a_wav_for_each_call(cli, tmp_path, speech):
+    wav, path = write_wav_of(tmp_path / "in.wav", speech), tmp_path / "x.sigmf-meta"
+    options = ("transmit", "phone", "--channel", "L03", "--audio", wav, "--output", path)
+    cli(*options, "--tone", "88.4").assert_one_line(2, "88.5")
+    cli(*options, "--tone", "D024N").assert_one_line(2, "standard")
+    cli(*options, "--tone", "D023I")
+    (call,) = cli("decode", path, "--json", "--voice", tmp_path / "voice").records
+    assert (call["channel"], call["dcs"], call["message"]) == ("L03", "D047N", "voice")
+    (voice,) = (tmp_path / "voice").iterdir()
+    assert likeness(read_speech(voice, 8000), speech) > 0.9
+
+
+def test_the_key_follows_tags_and_the_gate_enforces_the_rest():
+    keys = {0.2: True, 1.0: False, 1.2: True, 1.6: False, 3.6: True}
+    tags = [tag(round(8000 * time_s), "ptt", key) for time_s, key in keys.items()]
+    samples, statuses = transmit(sine(1000, 4), tags)
+    assert np.ravel(on_air(samples, RATE)) == pytest.approx([0.2, 1.015, 3.6, 4.015], abs=0.002)
+    assert [each["event"] for each in statuses] == ["sent", "dropped", "sent"]
+
+
+def test_the_voice_switch_on_a_work_site_needs_no_sensing_and_no_rest():
+    audio = np.r_[np.zeros(4000), vowel(0.4), np.zeros(4000), vowel(0.4), np.zeros(4000)]
+    samples, _ = transmit(audio, channel="413.7", sensing="off", vox_dbfs=-40, vox_hang_s=0.2)
+    assert np.ravel(on_air(samples, RATE)) == pytest.approx([0.5, 1.115, 1.4, 2.015], abs=0.002)
+
+
+def test_a_busy_channel_and_the_timer_stop_the_talker():
+    samples, _ = transmit(sine(1000, 2), levels=[-90] * 2500, ptt=True)
+    assert not samples.any()
+    samples, statuses = transmit(sine(1000, 2), channel="422.1875", ptt=True)
+    assert (on_air(samples, RATE)[-1][1], statuses[0]["event"]) == (pytest.approx(0.5), "cut")
+
+
+def test_a_message_keys_the_transmitter():
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    block = jpradio.phone_transmitter(RATE, "b01", sensing="free")
+    button = blocks.message_strobe(pmt.cons(pmt.intern("pressed"), pmt.from_long(1)), 100)
+    graph.connect(blocks.null_source(4), blocks.throttle(4, 8000), block, sink)
+    graph.msg_connect(button, "strobe", block, "ptt")
+    run(graph, until=lambda: np.any(sink.data()), timeout_s=10)
+
+
+def test_only_1_mw_may_sense_its_own_duplex_frequency():
+    jpradio.phone_transmitter(RATE, "440.025", sensed_channel="421.575")
+    jpradio.phone_transmitter(RATE, "440.025", power_w=1e-3, sensed_channel="440.025")
+    with pytest.raises(RuleError, match=r"senses 421\.575"):
+        jpradio.phone_transmitter(RATE, "440.025", sensed_channel="440.025")
+
+
+def test_tone_squelch_opens_for_its_own_code_and_closes_on_the_turn_off_code():
+    calls = [(0.3 + 1.6 * i, 900, fm(sine(1000, 1), t)) for i, t in enumerate([67, "D047N", None])]
+    samples = air(5.2, *calls, noise=0.1)
+    audio, events = receive(samples, tone="D023I")
+    assert [(each["ptt"], each["dcs"]) for each in events] == [(True, "D047N"), (False, "D047N")]
+    assert np.ravel(on_air(audio, 8000)) == pytest.approx([2.1, 2.95], abs=0.1)
+    audio, events = receive(samples)
+    assert len(audio) == 5.2 * 8000
+    assert [each["ctcss_hz"] or each["dcs"] for each in events if not each["ptt"]] == [
+        *(67.0, "D047N", None)
+    ]
+    assert audio[4000:8000].std() == pytest.approx(0.5 / np.sqrt(2), rel=0.06)
+
+
+def test_digital_voice_is_joined_late(speech):
+    sent, _ = transmit(speech, identifier="A1", ptt=True, **DIGITAL)
+    audio, events = receive(air(2.5, (0.5, 3125 + 1600, sent[24000:]), noise=0.3), **DIGITAL)
+    assert [(each["ptt"], each["caller"]) for each in events] == [
+        *((True, None), (True, "0000000000A1"), (False, "0000000000A1"))
+    ]
+    assert events[0]["time_s"] < 0.6
+    assert len(audio) == pytest.approx(20000, abs=50)
+    assert likeness(audio[5000:16000], speech[5000:16000]) > 0.7
+
+
+def test_loopback_example(example, qt):
+    graph = example("phone_loopback")
+    fm_box = Inbox(graph, graph.receiver, "squelch")
+    digital_box = Inbox(graph, graph.digital_receiver, "squelch")
+    run(graph, until=lambda: fm_box.metas and len(digital_box.metas) > 1)
+    assert (fm_box.metas[0]["dcs"], digital_box.metas[1]["caller"]) == ("D023N", "000000000002")
+
+
+def recording(path, samples, center_hz, rate=40000):
+    captures = [{"frequency": center_hz}]
+    return f"file:{save_sigmf(path, samples.tobytes(), rate=rate, captures=captures)}"
+
+
+def test_receive_example(example, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    samples = air(1.2, (0.1, 0, fm(sine(1000, 0.8), 88.5, 40000)), rate=40000)
+    graph = example("phone_receive", radio=recording(tmp_path / "in", samples, B01_HZ))
+    inbox = Inbox(graph, graph.band, "calls")
+    run(graph)
+    graph.speech.close()
+    assert [(call["channel"], call["ctcss_hz"]) for call in inbox.metas] == [("b01", 88.5)]
+    with wave.open("b01.wav") as file:
+        assert sinad_db(np.frombuffer(file.readframes(6400), "<i2")[2400:], 8000) > 20
+
+
+def test_repeater_example(example, cli, tmp_path, speech):
+    calls = (0.1, 700, fm(vowel(0.6), 67, 40000)), (1.2, -900, fm(speech, 88.5, 40000))
+    output = tmp_path / "out.sigmf-meta"
+    graph = example(
+        "phone_repeater",
+        input_radio=recording(tmp_path / "in", air(4, *calls, rate=40000), 421.575e6),
+        sense_radio=recording(tmp_path / "free", air(5, rate=40000), 440.025e6),
+        radio=f"file:{output}",
+        full_scale_dbm=-70,
+    )
+    run(graph)
+    (call,) = cli("decode", output, "--json", "--voice", tmp_path / "voice").records
+    assert (call["channel"], call["ctcss_hz"]) == ("440.025", 123.0)
+    assert likeness(read_speech(next((tmp_path / "voice").iterdir()), 8000), speech) > 0.7
