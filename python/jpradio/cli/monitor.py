@@ -7,6 +7,7 @@ import os
 import sys
 import time
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 from typing import IO, Any
@@ -27,6 +28,7 @@ from ..recordings.opener import files_of
 from ..recordings.output import check_output
 from ..reports.live_board import LiveBoard
 from ..reports.text import plural
+from ..reports.voice import VoiceFolder
 from ..rules.channels import bands_of, in_band
 from ..systems.call_saver import CallSaver
 from ..systems.decoder import BandDecoder, Found
@@ -61,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--log", type=Path, metavar="FILE", help="append each call as a line of JSON"
     )
     group.add_argument("--save", type=Path, metavar="DIR", help="keep each call's samples as SigMF")
+    group.add_argument("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
     add_map_arguments(parser)
 
 
@@ -112,9 +115,12 @@ class _Monitor:
         self.is_live = model.driver != "file"
         start_utc = None if self.is_live else open_recordings(model.arguments)[0].captures[0].utc
         tuning = Tuning(center_hz, 0, args.radio, 0, start_utc, False, **levels_of(args))
+        voice, systems = bool(args.voice), args.system or ()
         self._decoder = BandDecoder(
-            rate, tuning, ordered=False, voice=False, keeps_calls=True, systems=args.system or ()
+            rate, tuning, ordered=False, voice=voice, keeps_calls=True, systems=systems
         )
+        inputs = [str(path) for path in _inputs(args.radio)]
+        self._voices = VoiceFolder(args.voice, inputs) if voice else None
         self._tuning, self._maps = tuning, maps
         self._saver = CallSaver(args.save, rate, center_hz) if args.save else None
         self.as_json = args.json or not sys.stdout.isatty()
@@ -157,6 +163,10 @@ class _Monitor:
                 self._log.flush()
             if self._saver:
                 self._saver.save(found.call, record)
+            if self._voices:
+                # Named by the clock, so that the next run does not write over this one's.
+                source = record["utc"].replace(":", "") if self.is_live else record["file"]
+                self._voices.add(replace(found, record=record | {"file": source}))
             self.board.add(record)
             if alarm := alarm_of(record):
                 self.alarm = alarm
