@@ -74,9 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--antennas", type=whole_number(1, 2), default=1, metavar="N", help="for diversity"
     )
     group = parser.add_argument_group("the trial")
-    group.add_argument(
-        "--messages", type=whole_number(0, 10**8), default=500, metavar="N", help="a point"
-    )
+    group.add_argument("--messages", type=whole_number(0, 10**8), metavar="N", help="a point")
     group.add_argument(
         "--bits", type=whole_number(0, 10**11), default=100_000, metavar="N", help="a point"
     )
@@ -87,7 +85,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     mode = mode_for(args.system, args.modulation, args.spacing)
-    if not (args.messages or args.bits):
+    messages = mode.usual_messages if args.messages is None else args.messages
+    if not (messages or args.bits):
         raise UsageError("--messages and --bits are both 0, which leaves nothing to do")
     if args.antennas > mode.max_antennas:
         raise UsageError("this receiver has one antenna; leave out --antennas")
@@ -116,7 +115,7 @@ def run(args: argparse.Namespace) -> int:
             if console.stopped():
                 break
             point = replace(conditions, ebn0_db=ebn0_db)
-            points.append(run_point(mode, point, args.messages, args.bits, args.seed))
+            points.append(run_point(mode, point, messages, args.bits, args.seed))
             writer.add(points[-1])
             console.progress((index + 1) / len(sweep))
     if args.plot and points:

@@ -18,6 +18,7 @@ from ..rules import Rules
 from .modes import AudioMode, Content, Packet
 
 _MESSAGE_S = 0.6
+_PAUSE_S = 0.35  # The squelch takes a shorter one for a fade, and joins the two calls
 _SPARE_S = 0.002  # For the gate's ticks
 
 
@@ -36,6 +37,7 @@ class Fm(AudioMode):
     # FM has no bits. This makes Eb/N0 the carrier to noise ratio in the occupied bandwidth.
     bit_rate = 8500
     audio_rate = AUDIO_RATE
+    usual_messages = 50
     takes: ClassVar[tuple[str, ...]] = ("audio", "tone")
 
     def transmissions(
@@ -64,7 +66,8 @@ class Fm(AudioMode):
         name = names[rng.integers(len(names))]
         audio = _test_tone(round(_MESSAGE_S * AUDIO_RATE)) * np.float32(deviation)
         modulator = FmModulator(sample_rate, Tone.named(name))
-        return np.concatenate(list(_chunks(modulator, audio))), name
+        pause = np.zeros(round(_PAUSE_S * sample_rate), np.complex64)
+        return np.concatenate([*_chunks(modulator, audio), pause]), name
 
     def message_of(self, record: Record) -> str | None:
         return record["dcs"] or (record["ctcss_hz"] and str(record["ctcss_hz"]))

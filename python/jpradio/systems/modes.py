@@ -78,6 +78,7 @@ class Mode(ABC):
     bit_rate: float  # Channel bits a second, for Eb/N0
     takes: ClassVar[tuple[str, ...]] = ()  # The fields of Content that it can send
     max_antennas: ClassVar[int] = 1
+    usual_messages: ClassVar[int] = 500  # For a point of `simulate`; fewer where they are long
     # The published Eb/N0 in dB for the criterion below, by Doppler frequency; 0 is no fading.
     published_ebn0_db: ClassVar[dict[float, float]] = {}
 
