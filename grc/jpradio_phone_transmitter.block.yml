@@ -187,6 +187,7 @@ documentation: |
 
   Tone or code: a CTCSS tone like 88.5, a DCS code like D023N or D023I, or empty.
 
-  levels and status are those of the Transmit Gate. A duplex station senses the channel that it
-  receives on; at 1 mW or less, Sensed channel may name its own. Rated power 0 is the most allowed.
+  levels and status are those of the Transmit Gate. The levels are its clock and do not wait for
+  the audio, so pace a recording of them. A duplex station senses the channel that it receives on;
+  at 1 mW or less, Sensed channel may name its own. Rated power 0 is the most allowed.
 file_format: 1

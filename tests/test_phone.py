@@ -1,18 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The 400 MHz radiotelephone: FM, its tones and codes, and the blocks for FM and digital voice."""
 
+import json
 import subprocess
 import wave
 
 import numpy as np
 import pmt
 import pytest
+from conftest import spawn
 from containers import save_sigmf
 from flowgraphs import Inbox, on_air, run, tag
 from gnuradio import analog, blocks, gr, jpradio
 from gnuradio.jpradio.blocks.bursts import shifted
 from gnuradio.jpradio.blocks.fm_modulator import FmModulator
+from gnuradio.jpradio.blocks.link_waveform import Waveform
 from gnuradio.jpradio.blocks.records import Tuning
+from gnuradio.jpradio.frames.link import Frame
 from gnuradio.jpradio.frames.squelch_codes import CTCSS_HZ, DCS_CODES, Tone, dcs_word
 from gnuradio.jpradio.recordings.speech import read_speech
 from gnuradio.jpradio.rules import RuleError
@@ -22,6 +26,7 @@ from gnuradio.jpradio.systems.decoder import BandDecoder
 from gnuradio.jpradio.systems.modes import mode_for
 from scipy import signal
 from signals import vowel, write_wav_of
+from test_radios import Mock
 
 RATE, B01_HZ = 48000, 422.05e6
 DIGITAL = {"channel": "422.053125", "modulation": "4fsk"}
@@ -52,8 +57,8 @@ def air(seconds, *signals, rate=RATE, noise=0.01):
     return out.astype(np.complex64)
 
 
-def decode(samples, rate=RATE, center_hz=B01_HZ, chunk=1 << 20):
-    decoder = BandDecoder(rate, Tuning(center_hz), systems=["phone"])
+def decode(samples, rate=RATE, center_hz=B01_HZ, chunk=1 << 20, systems=("phone",)):
+    decoder = BandDecoder(rate, Tuning(center_hz), systems=systems)
     chunks = (samples[i : i + chunk] for i in range(0, len(samples), chunk))
     return [found for each in chunks for found in decoder.push(each)] + decoder.finish()
 
@@ -74,21 +79,24 @@ def likeness(heard, said):
     return match.max() / np.linalg.norm(a) / np.linalg.norm(b)
 
 
-def transmit(audio, tags=(), levels=None, channel="b01", **options):
+def transmit(audio, tags=(), level_dbm=None, channel="b01", **options):
+    """The audio is samples or a source. A level goes on for ever, so the first status ends it."""
     graph, sink = gr.top_block(), blocks.vector_sink_c()
-    options.setdefault("sensing", "free" if levels is None else "input")
+    options.setdefault("sensing", "input" if level_dbm else "free")
     block = jpradio.phone_transmitter(RATE, channel, **options)
-    graph.connect(blocks.vector_source_f(audio, False, 1, list(tags)), block, sink)
-    if levels is not None:
-        graph.connect(blocks.vector_source_f(levels), (block, 1))
+    if isinstance(audio, np.ndarray):
+        audio = blocks.vector_source_f(audio, False, 1, list(tags))
+    graph.connect(audio, block, sink)
     inbox = Inbox(graph, block, "status")
-    run(graph)
+    if level_dbm:
+        graph.connect(blocks.vector_source_f([level_dbm], True), (block, 1))
+    run(graph, until=level_dbm and (lambda: inbox.metas))
     return np.array(sink.data(), np.complex64), inbox.metas
 
 
-def receive(samples, channel="b01", **options):
+def receive(samples, channel="b01", center_hz=B01_HZ, **options):
     graph, sink = gr.top_block(), blocks.vector_sink_f()
-    block = jpradio.phone_receiver(RATE, B01_HZ, channel, **options)
+    block = jpradio.phone_receiver(RATE, center_hz, channel, **options)
     graph.connect(blocks.vector_source_c(samples), block, sink)
     inbox = Inbox(graph, block, "squelch")
     run(graph)
@@ -101,6 +109,15 @@ def test_dcs_words_and_aliases_are_the_published_ones():
     assert [Tone.named(name).dcs for name in ("D023I", "d116i")] == ["D047N", "D754N"]
     assert len({Tone.named(name[:4] + "I") for name in DCS_CODES}) == 104
     assert tuple(Tone.named(name).dcs for name in DCS_CODES) == DCS_CODES
+
+
+def test_dcs_words_meet_the_published_parity_equations():
+    # For each parity bit, the code's bits that it sums; a leading ! inverts it.
+    equations = "012347 !123458 01567 !12678 !0148 !03457 0235678 134678 24578 !3568 !01236"
+    for name in DCS_CODES:
+        code = int(name[1:4], 8)
+        parity = [sum(c == "!" or code >> int(c) & 1 for c in e) % 2 for e in equations.split()]
+        assert dcs_word(name) == code + 0x800 + sum(bit << 12 + i for i, bit in enumerate(parity))
 
 
 def test_dcs_on_the_air_is_the_word_and_then_the_turn_off_code():
@@ -150,6 +167,25 @@ def test_gnu_radios_own_fm_is_received():
     assert sinad_db(np.frombuffer(found.voice, "<i2")[2000:7000], 8000) > 25
 
 
+@pytest.mark.parametrize(("tone_hz", "opens"), [(100.0, True), (103.5, False)])
+def test_gnu_radios_own_receiver_hears_the_speech_and_the_tone(speech, tone_hz, opens):
+    graph, audio, gated = gr.top_block(), blocks.vector_sink_f(), blocks.vector_sink_f()
+    # Its filter leaves the tone in, and its default de-emphasis is that of broadcasting.
+    receiver = analog.nbfm_rx(8000, RATE, tau=750e-6, max_dev=2500)
+    squelch = analog.ctcss_squelch_ff(8000, 100, 0.01, 0, 0, False)
+    graph.connect(blocks.vector_source_c(fm(speech, tone_hz)), receiver, squelch, gated)
+    graph.connect(receiver, audio)
+    run(graph)
+    assert likeness(np.array(audio.data()), speech) > 0.9
+    assert np.mean(np.array(gated.data()[8000:16000]) != 0) == pytest.approx(opens, abs=0.01)
+
+
+def test_simulate_tells_each_tone_or_code(cli):
+    options = ("--level-dbm=-119", "--messages", 12, "--bits", 0, "--json")
+    (point,) = cli("simulate", "phone", *options).records
+    assert (point["message_errors"], point["wrong_messages"]) == (0, 0)
+
+
 def test_sensitivity_with_both_ends_4_ppm_off():
     mode = mode_for("phone")
     point = Conditions(ebn0_of_level(-119, mode.bit_rate), carrier_error_hz=3400, worst_case=True)
@@ -181,6 +217,16 @@ def test_a_work_site_call_is_one_record(speech, error_hz):
     assert values(found, "channel") == [("454.1" if error_hz < -3125 else "454.10625",)]
 
 
+def test_a_fade_does_not_end_a_call_but_another_carrier_does():
+    sent = fm(sine(1000, 1.5), 88.5)
+    gain = abs(np.linspace(-1, 1, len(sent))) ** 1.5
+    calls = (0.1, 900, sent * gain), (1.8, -700, fm(sine(1000, 0.6), 67))
+    assert values(decode(air(2.6, *calls, noise=0.06)), "ctcss_hz") == [(88.5,), (67.0,)]
+    # Too weak to be seen to key off.
+    calls = (0.1, 900, sent), (1.8, -700, fm(sine(1000, 0.6), 67))
+    assert values(decode(air(2.6, *calls, noise=0.7)), "ctcss_hz") == [(88.5,), (67.0,)]
+
+
 @pytest.mark.parametrize("noise", [0, 0.001, 0.5])
 def test_noise_and_a_dc_offset_are_no_call(noise):
     assert decode(air(10, noise=noise) + np.complex64(0.3 + 0.1j)) == []
@@ -198,8 +244,50 @@ def test_splatter_and_an_image_are_no_call(speech, kind, noise):
 @pytest.mark.parametrize("noise", [0.01, 0.8, 1.3])
 def test_digital_voice_is_no_fm(speech, noise):
     sent, _ = transmit(np.r_[speech, np.zeros(8000)], identifier="A1", ptt=True, **DIGITAL)
-    found = decode(air(3.5, (0.1, 3125, sent), noise=noise))
-    assert values(found, "modulation", "caller") == [("4fsk", "0000000000A1")]
+    found = decode(air(3.5, (0.1, 3125, sent), noise=noise), systems=("phone", "telemetry"))
+    assert values(found, "system", "modulation", "caller") == [("phone", "4fsk", "0000000000A1")]
+
+
+@pytest.mark.parametrize("noise", [0.01, 0.8])
+def test_fm_is_no_data(speech, noise):
+    samples = air(2.5, (0.1, 700, fm(8 * speech, "D754N")), noise=noise)
+    found = decode(samples, systems=("phone", "telemetry", "dcr"))
+    assert values(found, "system", "modulation") == [("phone", "fm")]
+
+
+@pytest.mark.parametrize("modulation", ["gfsk", "4fsk"])
+@pytest.mark.parametrize("spacing_hz", [6250, 12500, 25000, 50000])
+def test_telemetry_is_no_call(spacing_hz, modulation):
+    waveform, rng, rate = (
+        Waveform("telemetry", modulation, spacing_hz),
+        np.random.default_rng(1),
+        96000,
+    )
+    bursts = []
+    for i, count in enumerate([1, 1, 1, 2, round(0.5 / waveform.frame_s)]):
+        frames = [Frame("telemetry", False, True, 0, rng.bytes(27)) for _ in range(count)]
+        bursts.append((0.23 + 0.4 * i, 12800, waveform.samples(frames, rate)))
+    for noise in (0.005, 1):
+        assert decode(air(2.6, *bursts, rate=rate, noise=noise), rate) == []
+
+
+def test_monitor_follows_a_band_and_writes_a_wav_for_each_call(mock_driver, tmp_path, speech):
+    rate, center_hz, speech = 240000, 422.10625e6, speech[:8000]
+    digital, _ = transmit(speech, identifier="A1", ptt=True, **DIGITAL)
+    calls = (
+        (0.2, 422.053125e6 - center_hz, signal.resample_poly(digital, 5, 1)),
+        (0.3, 422.125e6 - center_hz, fm(speech, 88.5, rate)),
+        (0.4, 422.1375e6 - center_hz, fm(speech, "D023N", rate)),
+    )
+    radio = Mock(tmp_path, 0.15 * air(2, *calls, rate=rate, noise=0.1), play_hz=round(center_hz))
+    options = ("--system", "phone", "--duration", 1.8, "--voice", tmp_path / "voice")
+    out, err = spawn("monitor", "--radio", radio.name, *options).communicate(timeout=60)
+    records = sorted(map(json.loads, out.splitlines()), key=lambda each: each["time_s"])
+    assert [
+        (each["channel"], each["caller"] or each["ctcss_hz"] or each["dcs"]) for each in records
+    ] == [*(("422.053125", "0000000000A1"), ("b07", 88.5), ("b08", "D023N"))], err
+    voices = [read_speech(path, 8000) for path in (tmp_path / "voice").iterdir()]
+    assert [likeness(each, speech) > 0.7 for each in voices] == [True] * 3
 
 
 def test_the_command_writes_a_wav_for_each_call(cli, tmp_path, speech):
@@ -229,10 +317,60 @@ def test_the_voice_switch_on_a_work_site_needs_no_sensing_and_no_rest():
 
 
 def test_a_busy_channel_and_the_timer_stop_the_talker():
-    samples, _ = transmit(sine(1000, 2), levels=[-90] * 2500, ptt=True)
-    assert not samples.any()
+    samples, statuses = transmit(sine(1000, 2), level_dbm=-90, ptt=True)
+    assert (samples.any(), statuses[0]["event"], statuses[0]["reason"]) == (
+        False,
+        "dropped",
+        "channel busy",
+    )
     samples, statuses = transmit(sine(1000, 2), channel="422.1875", ptt=True)
     assert (on_air(samples, RATE)[-1][1], statuses[0]["event"]) == (pytest.approx(0.5), "cut")
+
+
+@pytest.mark.parametrize(
+    ("modulation", "pair"), [("fm", ("421.575", "440.025")), ("4fsk", ("421.809375", "440.259375"))]
+)
+def test_a_wav_goes_each_way_on_a_duplex_pair(tmp_path, speech, modulation, pair):
+    path = write_wav_of(tmp_path / "in.wav", speech)
+    for own, other in (pair, pair[::-1]):
+        channel = {"channel": own, "modulation": modulation}
+        options = {"identifier": "A1", "ptt": True, "sensed_channel": other, "level_dbm": -100}
+        sent, statuses = transmit(blocks.wavfile_source(str(path)), **channel, **options)
+        assert statuses[0]["event"] == "sent"
+        audio, events = receive(np.trim_zeros(sent), center_hz=float(own) * 1e6, **channel)
+        assert likeness(audio, speech) > 0.7
+        assert [each["ptt"] for each in events].count(False) == 1
+
+
+@pytest.mark.parametrize("options", [{"channel": "b01"}, DIGITAL])
+def test_live_audio_leaves_no_gap_on_the_air(speech, options):
+    """As from a sound card, to a radio."""
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    settings = {"sensing": "input", "identifier": "A1", "ptt": True, "real_time": True}
+    block = jpradio.phone_transmitter(RATE, **options, **settings)
+    for port, (values, rate) in enumerate([(speech[:8000], 8000), ([-110] * 1800, 1000)]):
+        pace = blocks.throttle(4, rate)
+        pace.set_max_noutput_items(rate // 50)
+        graph.connect(blocks.vector_source_f(values), pace, (block, port))
+    graph.connect(block, sink)
+    run(graph)
+    ((start_s, end_s),) = on_air(sink.data(), RATE)
+    assert end_s - start_s == pytest.approx(1.05, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"channel": "413.7", "power_w": 0.01}, "at most 1 mW"),
+        ({"channel": "b01", "sensing": "off"}, "sens"),
+        ({"channel": "b01", "modulation": "4fsk"}, "b01"),
+        (DIGITAL, "identifier"),
+        (DIGITAL | {"identifier": "A1", "tone": 88.5}, "for FM"),
+    ],
+)
+def test_bad_settings_are_refused(options, words):
+    with pytest.raises(ValueError, match=words):
+        jpradio.phone_transmitter(RATE, **options)
 
 
 def test_a_message_keys_the_transmitter():

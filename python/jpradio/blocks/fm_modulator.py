@@ -2,8 +2,10 @@
 """One FM transmission: emphasis, deviation limiter, splatter filter, and a tone or code."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage, signal
 
 from .._types import Samples
@@ -73,7 +75,7 @@ class FmModulator:
     def _samples_by(self, steps: int) -> int:
         return math.ceil(steps * self._rate / _RATE)
 
-    def _ramp(self, index: Reals) -> Reals:
+    def _ramp(self, index: NDArray[np.integer[Any]]) -> Reals:
         edge = np.minimum((index + 1) / (_RAMP_S * self._rate), 1)
         return (np.sin(np.pi / 2 * edge) ** 2).astype(np.float32)
 

@@ -87,6 +87,7 @@ class Spectrum:
         turns = np.angle(samples[1:] * samples[:-1].conj()) / (2 * np.pi)
         return Cut((turns * _WINDOW + center) * self._bin_hz, roughness[best], power[best], is_dc)
 
+
 # Taking out an offset that is not there does harm, so it has to help clearly.
 _PENALTY = np.repeat([0, 0.04], len(_CUTOFFS_HZ))
 

@@ -72,7 +72,7 @@ class FmSquelch(Squelch):
         piece = max(self._follower.hear(spectrum), key=lambda each: each.power, default=None)
         if self._track not in self._follower.tracks:
             self._set(None)
-            self._track, self._tone = piece and piece.track, Tone()
+            self._track, self._tone = piece.track if piece else None, Tone()
         audio = np.zeros(PIECE * AUDIO_RATE // RATE, np.float32)
         if piece:
             self._without_tone = 0 if piece.tone else self._without_tone + 1
