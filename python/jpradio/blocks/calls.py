@@ -129,7 +129,8 @@ class Call:
             and other.time_s - _RHYTHM_S < self.time_s < other.end_s
             and self.end_s < other.open_until_s()
             and abs(slip_s) < _RHYTHM_S / 10 + drift_s
-            and other.fields.items() >= self.fields.items()
+            # Positions change all the time, and a ghost may miss the last.
+            and other.fields.items() >= (self.fields | _positions_of(other)).items()
         )
 
     def _lost_before(self, heard: Heard) -> int:
@@ -141,6 +142,10 @@ class Call:
     def _agrees(self, heard: Heard, key: str) -> bool:
         values = (self.fields.get(key), heard.fields.get(key))
         return None in values or values[0] == values[1]
+
+
+def _positions_of(call: Call) -> Record:
+    return {key: call.fields[key] for key in call.fields.keys() & {"servos_us"}}
 
 
 class CallTracker:

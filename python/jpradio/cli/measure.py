@@ -17,6 +17,7 @@ from ..measure.conformance import (
     measure_audio,
     survey,
 )
+from ..measure.hops import measure_hopping
 from ..recordings import InputError, Options, Recording, open_recordings
 from ..recordings.opener import files_of
 from ..recordings.output import check_output, whole_file
@@ -25,8 +26,9 @@ from ..recordings.summary import describe
 from ..reports.check_table import check_columns, tally
 from ..reports.rule_tables import rules_lines
 from ..reports.writers import JsonWriter, TableWriter
-from ..rules import SYSTEMS, Channel
+from ..rules import SYSTEMS, Channel, find_channel
 from ..rules.channels import in_band
+from ..rules.tables import table_of
 from .arguments import UsageError
 from .console import Console, say
 from .inputs import add_input_arguments, input_options
@@ -106,6 +108,8 @@ def _measure(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Measur
     rules = selected_rules(args, channel)
     if is_audio:
         return measure_audio(stream, rules)
+    if rules.timer and rules.timer.kind == "dwell":
+        return measure_hopping(stream, rules)
     result = measure(stream, rules)
     # One tolerance depends on how wide the signal turns out to be.
     width_hz = next(check.value for check in result.checks if check.name == "obw")
@@ -113,11 +117,24 @@ def _measure(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Measur
     return result if narrow == rules else measure(stream, narrow)
 
 
+def _free_carrier(args: argparse.Namespace, stream: Stream) -> Channel | None:
+    """With no raster, the strongest signal's own frequency, unless a tolerance is to be judged."""
+    table = table_of(args.system)
+    if not table.ranges_hz or any("tolerance_ppm" in entry for entry in table.limits):
+        return None
+    spacing_hz = args.spacing or table.usual_spacing_hz
+    offset_hz = find_carrier(stream, survey(stream, spacing_hz), spacing_hz, None)
+    carrier_hz = round((stream.true_center_hz or 0) + offset_hz, -5)
+    return find_channel(args.system, None, carrier_hz, args.spacing)
+
+
 def _strongest_channel(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Channel:
     """Of the widths that the strongest signal fits, the narrowest with a channel right there."""
     if stream.true_center_hz is None:
         raise UsageError("the recording has no centre; give --center, --channel or --frequency")
     plan = [c for c in in_band(args.system, args.band) if args.spacing in (None, c.spacing_hz)]
+    if not plan and not is_audio and (free := _free_carrier(args, stream)):
+        return free
     if not plan:
         raise UsageError(f"{args.system} has no such channels to go by; give --frequency")
     spacings = sorted({each.spacing_hz for each in plan})

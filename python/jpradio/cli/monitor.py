@@ -29,10 +29,12 @@ from ..recordings.output import check_output
 from ..reports.live_board import LiveBoard
 from ..reports.text import plural
 from ..reports.voice import VoiceFolder
-from ..rules.channels import bands_of, in_band
+from ..rules import find_channel, rules_for
+from ..rules.channels import bands_of, in_band, is_within
 from ..systems.call_saver import CallSaver
 from ..systems.decoder import BandDecoder, Found
 from ..systems.ears import SYSTEMS
+from ..systems.modes import mode_for
 from . import arguments
 from .arguments import UsageError
 from .console import Console
@@ -67,6 +69,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_map_arguments(parser)
 
 
+def _without_raster(args: argparse.Namespace) -> tuple[float, float] | None:
+    """The centre and rate for a system that has no channels, if one is asked for or tuned to."""
+    tuned = (each for each in SYSTEMS if is_within(each, args.center, 0))
+    system = next(iter(args.system or tuned), None)
+    if system is None or bands_of(system):
+        return None
+    if not args.center:
+        raise UsageError(f"{system} has no channels; give the link's frequency as --center")
+    rules = rules_for(system, find_channel(system, None, args.center))
+    usual_rate = mode_for(system).stream_rate(rules) or 4 * rules.channel.spacing_hz
+    return args.center, args.rate or usual_rate
+
+
 def _band(args: argparse.Namespace, console: Console) -> tuple[float | None, float]:
     """The centre and rate: of the most channels of the band that the radio can hold at once."""
     model = model_of(args.radio)
@@ -81,6 +96,8 @@ def _band(args: argparse.Namespace, console: Console) -> tuple[float | None, flo
         return -(-(span[-1] - span[0] + 25e3) / USABLE // _RATE_STEP) * _RATE_STEP
 
     systems = args.system or SYSTEMS
+    if not args.band and (rasterless := _without_raster(args)):
+        return rasterless
     band = args.band or bands_of(systems[0])[0]
     plans = (in_band(system, band) for system in systems if band in bands_of(system))
     every = sorted({channel.frequency_hz for plan in plans for channel in plan})

@@ -4,6 +4,7 @@
 import argparse
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from .._types import Samples
@@ -11,6 +12,7 @@ from ..blocks.burst_gate import on_a_free_channel
 from ..blocks.bursts import shifted
 from ..blocks.channel_placement import offset_within
 from ..frames.rates import symbol_rate_of
+from ..radios.front_end import USABLE
 from ..recordings.output import check_output
 from ..recordings.sigmf_writer import pair_of, write_sigmf
 from ..reports.rule_tables import describe_timer, rules_lines
@@ -51,8 +53,9 @@ def run(args: argparse.Namespace) -> int:
     content = content_of(args, mode)
     if mode:
         rules = _within_skirts(args, mode, rules)
+    own_rate = mode.stream_rate(rules) if mode else None
     if args.radio:
-        rate: float = math.ceil(4 * channel.spacing_hz / _RADIO_RATE_STEP) * _RADIO_RATE_STEP
+        rate = own_rate or math.ceil(4 * channel.spacing_hz / _RADIO_RATE_STEP) * _RADIO_RATE_STEP
         return send_on_air(args, rules, _packets(args, mode, content, rules, rate), rate)
     center_hz = args.center or channel.frequency_hz
     reach_hz = abs(channel.frequency_hz - center_hz) + 2 * channel.spacing_hz
@@ -60,12 +63,15 @@ def run(args: argparse.Namespace) -> int:
         edge = rules.band_edge
         reach_hz = max(reach_hz, abs(edge.frequency_hz - center_hz) + edge.half_width_hz)
     rate = args.rate or min(math.ceil(2.5 * reach_hz / _RATE_STEP) * _RATE_STEP, 20e6)
-    offset_hz = offset_within(channel, rate, center_hz)
+    width_hz = max(channel.spacing_hz, round(USABLE * (own_rate or 0)))
+    if own_rate and rate < width_hz:
+        raise UsageError(f"this signal needs a --rate of at least {width_hz / 1e6:g}M")
+    offset_hz = offset_within(replace(channel, spacing_hz=width_hz), rate, center_hz)
     for path in pair_of(args.output):
         check_output(path, filter(None, [args.audio, args.track]))
 
     packets = _packets(args, mode, content, rules, rate)
-    chunks = _shifted(on_a_free_channel(packets, rules, rate), offset_hz, rate)
+    chunks = _shifted(_gated(packets, rules, rate), offset_hz, rate)
     what = {"test signal": args.test_signal, "call sign": args.csm, "from": args.id}
     parts = (f"{label} {value}" for label, value in what.items() if value)
     description = ", ".join([rules_lines(rules)[0], *parts])
@@ -105,6 +111,12 @@ def _test_signals(args: argparse.Namespace, rules: Rules, rate: float) -> Iterat
         length = math.floor(length_s * rate) - bool(rate % 1000)
         endless = bench_signals.bench_signal(args.test_signal, rules.modulation, rate, symbol_rate)
         yield Packet(length, bench_signals.keyed(endless, length, rate))
+
+
+def _gated(packets: list[Packet], rules: Rules, rate: float) -> Iterable[Samples]:
+    if packets and packets[0].train:
+        return packets[0].chunks
+    return on_a_free_channel((packet[:3] for packet in packets), rules, rate)
 
 
 def _shifted(chunks: Iterable[Samples], offset_hz: float, rate: float) -> Iterator[Samples]:

@@ -55,6 +55,11 @@ def build_frame(frame: Frame, modulation: str) -> Bits:
     )
     payload = np.frombuffer(frame.payload.ljust(PAYLOAD_BYTES, b"\0"), np.uint8)
     info = np.concatenate([to_bits(header, _HEADER.width), np.unpackbits(payload)])
+    return coded_frame(info, modulation)
+
+
+def coded_frame(info: Bits, modulation: str) -> Bits:
+    """The dibits of a sync word and of the code word that carries these bits."""
     bits = np.ones(2 * frame_symbols(modulation), np.uint8)
     bits[:20] = to_bits(_LAYOUTS[modulation].sync_word, 20)
     bits[_WORD[modulation]] = _native.LINK_CODE.encode(info) ^ _WHITENING[modulation]

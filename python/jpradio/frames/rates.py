@@ -2,6 +2,7 @@
 """The symbol rate of FSK on each width of channel. Only the 4FSK of 6.25 kHz is a standard's."""
 
 BASE_SYMBOL_RATE = 2400
+RC_SYMBOL_RATE = 96000
 
 # The packet link, by system and spacing: its symbol rate and its modulations.
 LINK_RATES: dict[str, dict[int, tuple[int, tuple[str, ...]]]] = {
@@ -27,5 +28,7 @@ def bits_a_symbol(modulation: str) -> int:
 
 
 def symbol_rate_of(system: str, spacing_hz: float) -> int:
+    if system == "rc":
+        return RC_SYMBOL_RATE
     rates = LINK_RATES.get(system, {})
     return rates[int(spacing_hz)][0] if spacing_hz in rates else BASE_SYMBOL_RATE

@@ -45,7 +45,7 @@ class Conditions:
 class Link:
     def __init__(self, mode: Mode, conditions: Conditions, rng: np.random.Generator) -> None:
         self.conditions, self.rng = conditions, rng
-        self._mode = mode
+        self._mode, self.gap_s = mode, mode.gap_s
         reach_hz = max(
             [conditions.carrier_error_hz, *(abs(i.offset_hz) for i in conditions.interferers)]
         )

@@ -12,7 +12,6 @@ from ..systems.modes import AudioMode, BitMode, Mode
 from .link import Conditions, Link, ebn0_of_level
 
 _Z = 1.96
-_GAP_S = 0.1
 _BATCH = 200
 _TONE_HZ, _TONE_S, _SETTLING_S = 1000, 2.0, 0.3
 
@@ -30,7 +29,7 @@ def _link(mode: Mode, conditions: Conditions, seed: int, purpose: int) -> Link:
 
 
 def _lead(link: Link) -> int:
-    return round(_GAP_S * link.sample_rate * link.rng.uniform(1, 2))
+    return round(link.gap_s * link.sample_rate * link.rng.uniform(1, 2))
 
 
 def message_errors(mode: Mode, conditions: Conditions, count: int, seed: int) -> Record:
@@ -45,7 +44,7 @@ def message_errors(mode: Mode, conditions: Conditions, count: int, seed: int) ->
             sent.append((position, samples))
             messages.append(message)
             position += len(samples)
-        starts_s = [start / link.sample_rate - _GAP_S / 2 for start, _ in sent]
+        starts_s = [start / link.sample_rate - link.gap_s / 2 for start, _ in sent]
         heard = link.air(sent, position + _lead(link))[0]
         found = [
             (bisect_right(starts_s, time_s) - 1, message)

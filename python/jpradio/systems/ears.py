@@ -67,8 +67,9 @@ def systems_for(sample_rate: float, center_hz: float | None, asked: Iterable[str
     if unknown := set(asked) - set(SYSTEMS):
         raise ValueError(f"there is no receiver for {min(unknown)}; choose from {SYSTEMS}")
     others = (each for each in SYSTEMS if each not in _ALWAYS)
-    present = (each for each in others if is_within(each, center_hz, sample_rate))
-    return list(asked) or [*_ALWAYS, *present]
+    present = [each for each in others if is_within(each, center_hz, sample_rate)]
+    # At 2.4 GHz, each wide burst would be searched as dozens of narrow signals.
+    return list(asked) or (present if "rc" in present else [*_ALWAYS, *present])
 
 
 def ears_for(listening: Listening) -> list[Ear]:

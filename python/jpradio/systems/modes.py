@@ -14,6 +14,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from .._types import Bits, Floats, Record, Samples
+from ..blocks.burst_train import Train
 from ..blocks.records import Tuning
 from ..frames.position import Fix
 from ..rules import RuleError, Rules
@@ -67,6 +68,8 @@ class Packet(NamedTuple):
     chunks: Iterable[Samples]
     # The earliest start, from that of the first. The gate may make it wait longer.
     time_s: float = 0.0
+    # Where it is many bursts that share one gate. The chunks are then what that gate lets out.
+    train: Train | None = None
 
 
 class Mode(ABC):
@@ -79,11 +82,16 @@ class Mode(ABC):
     takes: ClassVar[tuple[str, ...]] = ()  # The fields of Content that it can send
     max_antennas: ClassVar[int] = 1
     usual_messages: ClassVar[int] = 500  # For a point of `simulate`; fewer where they are long
+    gap_s: ClassVar[float] = 0.1  # The least between simulated messages
     # The published Eb/N0 in dB for the criterion below, by Doppler frequency; 0 is no fading.
     published_ebn0_db: ClassVar[dict[float, float]] = {}
 
     def __init__(self, system: str, modulation: str, spacing_hz: int) -> None:
         self.system, self.modulation, self.spacing_hz = system, modulation, spacing_hz
+
+    def stream_rate(self, rules: Rules) -> float | None:
+        """The sample rate that it needs of a radio, where its channel's width does not tell."""
+        return None
 
     def most_power_w(self, rules: Rules) -> float | None:
         """Where this signal's skirts would break a limit in watts before the rated power does."""

@@ -12,6 +12,7 @@ import pmt
 from gnuradio import blocks, gr
 
 from .._types import Record, Samples
+from ..blocks.burst_train import GatedTrain, TrainSource
 from ..blocks.channel_sense import channel_sense
 from ..blocks.chunk_source import ChunkSource
 from ..blocks.pdus import MessageBlock
@@ -93,9 +94,13 @@ class Station:
         del source
         return listened_at
 
-    def _send(self, packet: Packet, listened_at: float | None) -> None:
-        rules, graph = self.rules, gr.top_block()
-        senses = self.open_source is not None and listened_at is None
+    def _gated(self, packet: Packet, senses: bool) -> list[Any]:
+        """The blocks that play a packet, in order. The last is its gate."""
+        rules, listen_s = self.rules, _LISTEN_TICKS / 1000
+        if packet.train:
+            rate = self.sample_rate
+            train = GatedTrain(packet.train, rules, rate, not senses, self.wait_s, listen_s)
+            return [TrainSource("train", train, senses, real_time=True)]
         gate = transmit_gate(
             self.sample_rate,
             rules.system,
@@ -107,17 +112,22 @@ class Station:
             continuous=True,
             real_time=senses,
             blank_s=_BLANK_S,
-            listen_s=_LISTEN_TICKS / 1000,
+            listen_s=listen_s,
             max_wait_s=self.wait_s,
             **self.usage,
         )
+        return [_PacketSource(packet), gate]
+
+    def _send(self, packet: Packet, listened_at: float | None) -> None:
+        graph, senses = gr.top_block(), self.open_source is not None and listened_at is None
+        *sources, gate = self._gated(packet, senses)
         sensing = self._sense(graph) if senses else None
         if sensing:
-            graph.connect(sensing[1], (gate, 1))
-        source, sink = _PacketSource(packet), self.open_sink()
+            graph.connect(sensing[1], (gate, len(sources)))
+        sink = self.open_sink()
         statuses: list[Record] = []
         inbox = MessageBlock("status", {"in": lambda meta, _: statuses.append(meta)}, [])
-        graph.connect(source, gate, sink)
+        graph.connect(*sources, gate, sink)
         graph.msg_connect(gate, "status", inbox, "in")
 
         keyer = sink.keyer
