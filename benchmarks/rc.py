@@ -57,7 +57,8 @@ def speed(links: int) -> bool:
     heard, began = airfield(flying, UPDATES, rng), time.process_time()
     flying[0].score(heard)
     middle = time.process_time()
-    fft.fft(heard[: len(heard) // 2048 * 2048].reshape(-1, 2048))
+    for block in heard[: len(heard) >> 16 << 16].reshape(-1, 32, 2048):
+        fft.fft(block)
     costs_s = middle - began, time.process_time() - middle
     times = len(heard) / HOPPING_RATE / costs_s[0]
     print(
