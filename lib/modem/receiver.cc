@@ -26,8 +26,10 @@ std::unique_ptr<listener> follow(Inputs&&... inputs)
 std::unique_ptr<listener>
 make_listener(const std::string& modulation, spectrum_history& history, bool voice)
 {
-    for (const auto* form :
-         { &fsk4::dcr_layout(), &fsk4::link_layout(true), &fsk4::link_layout(false) })
+    for (const auto* form : { &fsk4::dcr_layout(),
+                              &fsk4::link_layout(true),
+                              &fsk4::link_layout(false),
+                              &fsk4::rc_layout() })
         if (modulation == form->name)
             return follow<fsk4::reader>(*form, std::make_unique<fsk4::iq_source>(history, *form));
     if (modulation == "pi4qpsk")

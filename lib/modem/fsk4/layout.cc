@@ -74,4 +74,15 @@ const layout& link_layout(bool is_binary)
     return is_binary ? gfsk : fsk4;
 }
 
+const layout& rc_layout()
+{
+    static const layout made = [] {
+        layout form = link_layout(true);
+        form.name = "rc-gfsk";
+        form.is_alone = true;
+        return form;
+    }();
+    return made;
+}
+
 } // namespace gr::jpradio::fsk4

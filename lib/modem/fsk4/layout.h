@@ -22,6 +22,8 @@ struct layout {
     std::vector<coded_part> parts;
     //! For each bit, whether whitening inverts it.
     bit_vector whitening;
+    //! Each is a burst by itself, so none follows another or lacks the preamble.
+    bool is_alone = false;
 
     int bits() const { return 2 * symbols; }
     double duration_s() const { return symbols * symbol_s; }
@@ -38,5 +40,8 @@ const layout& dcr_layout();
 
 //! The frame of our packet link (docs/packet-link.md), which is one code word.
 const layout& link_layout(bool is_binary);
+
+//! The burst of our radio control (docs/rc.md): one GFSK frame of the packet link.
+const layout& rc_layout();
 
 } // namespace gr::jpradio::fsk4

@@ -97,6 +97,8 @@ correction reader::fit_known(const lock& at, bool with_preamble)
 
 std::optional<frame> reader::acquire(const sync_hit& hit)
 {
+    if (d_form.is_alone && !hit.has_preamble)
+        return std::nullopt;
     frame result = load(hit.at);
     apply(fit_known(result.at, hit.has_preamble), result.at);
     const correction step = fit_known(result.at, hit.has_preamble);
@@ -123,6 +125,8 @@ bool reader::has_header(const frame& candidate)
 
 std::optional<frame> reader::follow(const lock& at, float usual_noise, bool may_open)
 {
+    if (d_form.is_alone)
+        return std::nullopt;
     frame result = load(at);
     sample(result);
     if (result.power + result.noise < 1.5f * usual_noise || result.snr < 0.2f)

@@ -46,7 +46,7 @@ class RcEar(Ear):
     """Gives each update once, at the time of its first slot and at the link's centre."""
 
     def __init__(self, sample_rate: float) -> None:
-        self._receiver = _native.Receiver(sample_rate / _SPEED, ["link-gfsk"])
+        self._receiver = _native.Receiver(sample_rate / _SPEED, ["rc-gfsk"])
         self._links: dict[tuple[int, bool], list[_Link]] = {}
 
     def push(self, samples: Samples) -> list[Heard]:
