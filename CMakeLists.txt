@@ -12,7 +12,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 # GNU Radio's package picks the interpreter that it was built for, whatever is on PATH.
 set(ENABLE_TESTING OFF CACHE BOOL "Unused: the tests are run by pytest")
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
 find_package(FFTW3f REQUIRED)
 include(GNUInstallDirs)
 

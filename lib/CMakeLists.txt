@@ -4,8 +4,8 @@
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS dsp/*.cc fec/*.cc modem/*.cc)
 add_library(jpradio-core STATIC ${core_sources})
 target_include_directories(jpradio-core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(jpradio-core PUBLIC gnuradio::gnuradio-fft PRIVATE gnuradio::gnuradio-filter
-                                                              fftw3f::fftw3f)
+target_link_libraries(jpradio-core PUBLIC gnuradio::gnuradio-fft 
+                      PRIVATE gnuradio::gnuradio-fec gnuradio::gnuradio-filter fftw3f::fftw3f)
 # These let loops vectorise and, unlike -ffast-math, keep the tests for NaN.
 target_compile_options(
     jpradio-core PRIVATE -fopenmp-simd -fno-math-errno -fno-trapping-math

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/conv_code.h"
 
+#include "dsp/vector_math.h"
+
 #include <algorithm>
 #include <array>
 #include <bitset>
@@ -17,6 +19,24 @@ std::array<float, 4> branch_metrics(const float* pair)
     return { 0, pair[1], pair[0], pair[0] + pair[1] };
 }
 
+// Each state's best path at every step. States 2i and 2i + 1 come from i and i + half.
+JPRADIO_VECTORISED void
+run_forward(const float* coded, int steps, int half, const float* sent, float* from)
+{
+    for (int step = 0; step < steps; step++, from += 2 * half) {
+        const float first = coded[2 * step], second = coded[2 * step + 1];
+        float* const to = from + 2 * half;
+#pragma omp simd
+        for (int i = 0; i < half; i++) {
+            const auto metric = [&](int branch) {
+                return first * sent[2 * branch * half + i] + second * sent[(2 * branch + 1) * half + i];
+            };
+            to[2 * i] = std::max(from[i] + metric(0), from[i + half] + metric(2));
+            to[2 * i + 1] = std::max(from[i] + metric(1), from[i + half] + metric(3));
+        }
+    }
+}
+
 } // namespace
 
 conv_code::conv_code(int constraint, unsigned first_generator, unsigned second_generator)
@@ -27,6 +47,10 @@ conv_code::conv_code(int constraint, unsigned first_generator, unsigned second_g
     const auto parity = [](unsigned word) { return std::bitset<16>(word).count() & 1; };
     for (unsigned reg = 0; reg < 1u << constraint; reg++)
         d_outputs.push_back(parity(reg & first_generator) << 1 | parity(reg & second_generator));
+    for (const int ends : { 0, 1, 1 << d_memory, 1 << d_memory | 1 })
+        for (const int shift : { 1, 0 })
+            for (int between = 0; between < 1 << d_memory; between += 2)
+                d_sent.push_back(d_outputs[ends | between] >> shift & 1);
 }
 
 bit_vector conv_code::encode(const bit_vector& bits) const
@@ -46,18 +70,15 @@ bit_vector conv_code::decode(const soft_vector& coded, soft_vector* extrinsic) c
     const int states = 1 << d_memory;
     const int steps = coded.size() / 2;
     const uint8_t* const outputs = d_outputs.data();
-    std::vector<float> forward((steps + 1) * states, impossible);
+    // Kept, as fresh memory of this size would cost more than the decoding.
+    thread_local std::vector<float> store;
+    store.resize(std::max<size_t>(store.size(), (steps + 1) * states));
+    float* const forward = store.data();
+    std::fill_n(forward, states, impossible);
     forward[0] = 0;
-    // A branch is a register content: its low bits are the next state, its high the last.
-    for (int step = 0; step < steps; step++) {
-        const auto metric = branch_metrics(&coded[2 * step]);
-        const float* from = &forward[step * states];
-        float* to = &forward[(step + 1) * states];
-        for (int low = 0, high = states; low < states; low++, high++)
-            to[low] = std::max(from[low >> 1] + metric[outputs[low]],
-                               from[high >> 1] + metric[outputs[high]]);
-    }
+    run_forward(coded.data(), steps, states / 2, d_sent.data(), forward);
 
+    // A branch is a register content: its low bits are the next state, its high the last.
     bit_vector bits(steps);
     for (int step = steps - 1, low = 0; step >= 0; step--) {
         const auto metric = branch_metrics(&coded[2 * step]);

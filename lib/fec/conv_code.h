@@ -35,6 +35,8 @@ public:
 private:
     int d_memory;
     std::vector<uint8_t> d_outputs; // By register content, the newest bit lowest
+    // The same as floats, [oldest bit][newest bit][output][the bits between]
+    std::vector<float> d_sent;
 };
 
 } // namespace gr::jpradio

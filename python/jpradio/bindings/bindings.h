@@ -21,3 +21,4 @@ void bind_blocks(py::module_& module);
 void bind_dsp(py::module_& module);
 void bind_fec(py::module_& module);
 void bind_modems(py::module_& module);
+void bind_relief(py::module_& module);

@@ -9,4 +9,5 @@ PYBIND11_MODULE(_native, module)
     bind_dsp(module);
     bind_fec(module);
     bind_modems(module);
+    bind_relief(module);
 }

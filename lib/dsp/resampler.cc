@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/resampler.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::jpradio {
+namespace {
+
+constexpr float absurd = 1e9f;
+
+JPRADIO_VECTORISED void
+take(const cfloat* in, int count, float first, float turns, float* re, float* im)
+{
+    const float* parts = reinterpret_cast<const float*>(in);
+#pragma omp simd
+    for (int i = 0; i < count; i++) {
+        const bool is_sane = std::fabs(parts[2 * i]) + std::fabs(parts[2 * i + 1]) < absurd;
+        const float x = is_sane ? parts[2 * i] : 0, y = is_sane ? parts[2 * i + 1] : 0;
+        const float cos = cos_turns(first + i * turns), sin = sin_turns(first + i * turns);
+        re[i] = x * cos + y * sin;
+        im[i] = y * cos - x * sin;
+    }
+}
+
+JPRADIO_VECTORISED cfloat
+weigh(const float* re, const float* im, const float* weights, int count, float share)
+{
+    float x = 0, y = 0;
+#pragma omp simd reduction(+ : x, y)
+    for (int i = 0; i < count; i++) {
+        const float weight = weights[i] + share * (weights[i + count] - weights[i]);
+        x += weight * re[i];
+        y += weight * im[i];
+    }
+    return { x, y };
+}
+
+} // namespace
+
+resampler::resampler(double in_hz,
+                     double out_hz,
+                     double reach_s,
+                     const std::function<double(double)>& weight,
+                     double center_hz)
+    : d_step(in_hz / out_hz), d_turns(center_hz / in_hz)
+{
+    if (!(d_step > 1e-3 && d_step < 1e3 && reach_s * in_hz < 1e5 && std::fabs(d_turns) <= 1))
+        throw std::invalid_argument("the sample rate does not suit this signal");
+    d_half = 4 * std::ceil(reach_s * in_hz / 4 - 1e-9);
+    d_phases = std::ceil(128 / std::max(d_step, 1.));
+    for (int phase = 0; phase <= d_phases; phase++)
+        for (int i = 1 - d_half; i <= d_half; i++) {
+            const double away_s = (i - double(phase) / d_phases) / in_hz;
+            d_weights.push_back(std::fabs(away_s) < reach_s ? weight(away_s) : 0);
+        }
+    restart();
+}
+
+void resampler::restart()
+{
+    d_input.re.assign(d_half, 0);
+    d_input.im.assign(d_half, 0);
+    d_dropped = d_taken = d_made = 0;
+}
+
+void resampler::push(const cfloat* in, size_t count, std::vector<cfloat>& out)
+{
+    // The mixer's phase is set afresh this often, as floats would lose it.
+    constexpr size_t run = 256, block = 64 * run;
+    for (const cfloat* const end = in + count; in < end;) {
+        for (const int64_t until = d_taken + block; in < end && d_taken < until;) {
+            const int size = std::min<size_t>(end - in, run - d_taken % run), at = d_input.size();
+            d_input.resize(at + size);
+            const float first = std::remainder(d_taken * d_turns, 1);
+            take(in, size, first, d_turns, &d_input.re[at], &d_input.im[at]);
+            in += size;
+            d_taken += size;
+        }
+        for (double time; (time = d_made * d_step) < d_taken - d_half; d_made++) {
+            const int64_t whole = time;
+            const double place = (time - whole) * d_phases;
+            const int phase = place, at = whole + 1 - d_dropped, taps = 2 * d_half;
+            out.push_back(weigh(
+                &d_input.re[at], &d_input.im[at], &d_weights[phase * taps], taps, place - phase));
+        }
+        const int spent = std::min<int64_t>(d_made * d_step, d_taken) - d_dropped;
+        for (auto* part : { &d_input.re, &d_input.im })
+            part->erase(part->begin(), part->begin() + spent);
+        d_dropped += spent;
+    }
+}
+
+void resampler::finish(std::vector<cfloat>& out)
+{
+    push(std::vector<cfloat>(d_half).data(), d_half, out);
+    restart();
+}
+
+} // namespace gr::jpradio

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/relief/receiver.h"
+
+#include "modem/relief/modulator.h"
+
+#include <stdexcept>
+
+namespace gr::jpradio::relief {
+namespace {
+
+constexpr int margin = burst_reader::margin;
+
+resampler filter_of(const waveform& form, double in_hz, double chip_rate, double center_hz)
+{
+    const auto weight = [&](double away_s) {
+        return form.pulse(away_s * chip_rate) * chip_rate / in_hz;
+    };
+    return { in_hz, chip_rate * form.oversampling, form.reach / chip_rate, weight, center_hz };
+}
+
+//! The preamble as it comes out of both filters.
+std::vector<cfloat> reference_of(const waveform& form)
+{
+    const double rate = form.chips_a_hz * form.oversampling;
+    auto chips = form.chips(bit_vector(form.header_bits), {}, 2);
+    chips.resize(form.preamble_chips);
+    std::vector<cfloat> sent, heard;
+    resampler shaper(1, form.oversampling, form.reach, [&](double at) { return form.pulse(at); });
+    shaper.push(chips.data(), chips.size(), sent);
+    shaper.finish(sent);
+    auto filter = filter_of(form, rate, form.chips_a_hz, 0);
+    filter.push(sent.data(), sent.size(), heard);
+    filter.finish(heard);
+    return heard;
+}
+
+void unscramble(soft_vector& soft, size_t first)
+{
+    for (float& value : soft)
+        value *= 1 - 2 * noise_bit(first++);
+}
+
+float decibels(float ratio) { return 10 * std::log10(std::fmax(ratio, 1e-20f)); }
+
+} // namespace
+
+receiver::receiver(const waveform& form, double spacing_hz, double sample_rate, double offset_hz)
+    : d_form(form),
+      d_chip_rate(form.chips_a_hz * spacing_hz),
+      d_offset_hz(offset_hz),
+      d_filter(filter_of(form, sample_rate, d_chip_rate, offset_hz)),
+      d_search(reference_of(form),
+               std::fmin(capture_hz / (d_chip_rate * form.oversampling), 0.05),
+               form.threshold),
+      d_reader(form.reader()),
+      d_samples(margin)
+{
+}
+
+double receiver::time_of(int64_t position) const
+{
+    return (double(position) / d_form.oversampling - d_form.reach) / d_chip_rate;
+}
+
+std::vector<burst> receiver::push(const cfloat* samples, size_t count)
+{
+    d_filter.push(samples, count, d_samples);
+    return read();
+}
+
+std::vector<burst> receiver::finish()
+{
+    d_filter.finish(d_samples);
+    std::vector<burst> found;
+    for (const int64_t end = d_first + d_samples.size(); d_position < end;) {
+        d_samples.resize(d_samples.size() + preamble_search::block);
+        for (burst& each : read())
+            found.push_back(std::move(each));
+    }
+    return found;
+}
+
+std::vector<burst> receiver::read()
+{
+    const auto samples_of = [&](int mode, int bytes) -> int64_t {
+        return chips_of(d_form, mode, bytes) * d_form.oversampling;
+    };
+    std::vector<burst> found;
+    for (;;) {
+        if (d_burst) {
+            const int64_t length = samples_of(d_burst->mode, d_burst->bytes);
+            if (samples_held() < length + margin)
+                break;
+            if (!station || !d_burst->station || d_burst->station == *station)
+                read_payload();
+            found.push_back(std::move(*d_burst));
+            d_burst.reset();
+            d_position += length;
+        } else if (d_turns) {
+            if (samples_held() < samples_of(0, 0) + margin)
+                break;
+            d_position += !read_header();
+            d_turns.reset();
+        } else if (samples_held() < preamble_search::block) {
+            break;
+        } else if (const auto match = d_search.find(here())) {
+            d_position += match->position;
+            d_turns = match->turns;
+        } else {
+            d_position += d_search.stride();
+        }
+    }
+    const int64_t spent = d_position - margin - d_first;
+    d_samples.erase(d_samples.begin(), d_samples.begin() + spent);
+    d_first += spent;
+    return found;
+}
+
+bool receiver::read_header()
+{
+    auto soft = d_reader->read_header(here(), *d_turns);
+    unscramble(soft, 0);
+    const auto head = header::decode(soft);
+    if (!head || size_t(head->mode) >= d_form.modes.size())
+        return false;
+    auto bits = head->encode(d_form.header_bits);
+    for (size_t i = 0; i < bits.size(); i++)
+        bits[i] ^= noise_bit(i);
+    const auto [turns, snr] = d_reader->confirm(here(), bits);
+
+    const int count = chips_of(d_form, 0, 0) * d_form.oversampling;
+    float power = 0;
+    for (int i = 0; i < count; i++)
+        power += std::norm(here()[i]) / count;
+    d_burst = burst{ *head,
+                     {},
+                     time_of(d_position),
+                     (chips_of(d_form, head->mode, head->bytes) + 2 * d_form.reach) / d_chip_rate,
+                     d_offset_hz + turns * d_chip_rate * d_form.oversampling,
+                     decibels(snr),
+                     decibels(power * snr / (1 + snr)), {} };
+    return true;
+}
+
+void receiver::read_payload()
+{
+    const mode& chosen = d_form.modes[d_burst->mode];
+    auto& symbols = d_reader->symbols;
+    symbols.clear();
+    auto soft =
+        d_reader->read_payload(here(), chosen.bits, chosen.code->coded_bits(d_burst->bytes));
+    d_burst->symbols.assign(symbols.begin(), symbols.begin() + std::min<size_t>(symbols.size(), 2048));
+    unscramble(soft, d_form.header_bits);
+    d_burst->payload = chosen.code->decode(soft, d_burst->bytes);
+}
+
+} // namespace gr::jpradio::relief

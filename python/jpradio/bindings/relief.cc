@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "modem/relief/modulator.h"
+#include "modem/relief/receiver.h"
+
+using namespace gr::jpradio;
+using namespace gr::jpradio::relief;
+
+namespace {
+
+const waveform& waveform_of(const std::string& system)
+{
+    if (system != "disaster-ofdm" && system != "disaster-qam")
+        throw py::value_error("the system must be disaster-ofdm or disaster-qam");
+    return system == "disaster-ofdm" ? ofdm_waveform() : qam_waveform();
+}
+
+py::bytes to_bytes(const byte_vector& values)
+{
+    return { reinterpret_cast<const char*>(values.data()), values.size() };
+}
+
+} // namespace
+
+void bind_relief(py::module_& module)
+{
+    module.def("relief_modes", [](const std::string& system) {
+        const waveform& form = waveform_of(system);
+        py::list modes;
+        for (const mode& each : form.modes)
+            modes.append(
+                py::make_tuple(each.name, each.bits, form.chips_a_hz * form.symbols_a_chip));
+        return modes;
+    });
+    module.def("relief_code", [](const std::string& system, int mode, const std::string& data) {
+        return to_array(waveform_of(system).modes.at(mode).code->encode({ data.begin(), data.end() }));
+    });
+
+    py::class_<modulator>(module, "ReliefModulator")
+        .def(py::init([](const std::string& system, double spacing_hz, double sample_rate) {
+            return new modulator(waveform_of(system), spacing_hz, sample_rate);
+        }))
+        .def("duration_s", &modulator::duration_s)
+        .def("samples", &modulator::samples)
+        .def("burst",
+             [](modulator& self, int network, int station, bool up, int mode, const py::bytes& in) {
+                 const std::string data = in;
+                 return to_array(
+                     self.burst({ network, station, up, mode }, { data.begin(), data.end() }));
+             });
+
+    py::class_<burst>(module, "ReliefBurst")
+        .def_readonly("network", &burst::network)
+        .def_readonly("station", &burst::station)
+        .def_readonly("uplink", &burst::uplink)
+        .def_readonly("mode", &burst::mode)
+        .def_property_readonly("payload", [](const burst& self) { return to_bytes(self.payload); })
+        .def_readonly("symbols", &burst::symbols)
+        .def_readonly("time_s", &burst::time_s)
+        .def_readonly("duration_s", &burst::duration_s)
+        .def_readonly("offset_hz", &burst::offset_hz)
+        .def_readonly("snr_db", &burst::snr_db)
+        .def_readonly("power_db", &burst::power_db);
+
+    py::class_<receiver>(module, "ReliefReceiver")
+        .def(py::init([](const std::string& system, double spacing_hz, double rate, double at_hz) {
+            return new receiver(waveform_of(system), spacing_hz, rate, at_hz);
+        }))
+        .def_readwrite("station", &receiver::station)
+        .def("push",
+             [](receiver& self, const input_array<cfloat>& samples) {
+                 return self.push(samples.data(), samples.size());
+             })
+        .def("finish", &receiver::finish)
+        .def_property_readonly("settled_s", &receiver::settled_s);
+}
