@@ -16,8 +16,10 @@ parameters:
   label: System
   dtype: enum
   default: None
-  options: [None, '''dcr''', '''community''', '''tracker''', '''animal''', '''phone''', '''telemetry''', '''rc''']
-  option_labels: [All in the band, DCR, Community radio, Tracker, Animal, Phone, Telemetry, Radio control]
+  options: [None, '''dcr''', '''community''', '''tracker''', '''animal''', '''phone''', '''telemetry''', '''rc''',
+    '''disaster-ofdm''', '''disaster-qam''']
+  option_labels: [All in the band, DCR, Community radio, Tracker, Animal, Phone, Telemetry, Radio control,
+    Relief OFDM, Relief QAM]
 - id: full_scale_dbm
   label: Full scale (dBm)
   dtype: raw

@@ -39,6 +39,8 @@ _HOMES = {
     "rc_transmitter": ".systems.rc",
     "recording_info": ".blocks.recording_source",
     "recording_source": ".blocks.recording_source",
+    "relief_child": ".systems.relief",
+    "relief_parent": ".systems.relief",
     "rzssb_demod": "._native",
     "rzssb_mod": "._native",
     "signal_generator": ".systems.generators",

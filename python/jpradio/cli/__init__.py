@@ -16,7 +16,7 @@ _COMMANDS = {
     "monitor": "show the calls that a radio hears, live",
     "receiver": "the same in a window, with a waterfall",
     "transmit": "send a system's signal to a file or a radio",
-    "link": "run a two-way station that carries a program's data",
+    "link": "run a two-way station that carries a program's bytes, or a network",
     "channels": "list a system's channels and bonded sets",
     "rules": "show what applies to one channel and power",
     "measure": "check a recorded transmitter against the rules",

@@ -4,6 +4,7 @@
 import argparse
 import os
 from collections.abc import Iterator
+from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 
@@ -42,20 +43,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--annotate", type=Path, metavar="OUT", help="write SigMF annotations")
     group.add_argument("--plot", type=Path, metavar="OUT.png", help="draw a labelled waterfall")
     group.add_argument("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
+    group.add_argument("--pcap", type=Path, metavar="OUT.pcap", help="save the Ethernet frames")
     add_map_arguments(parser)
     add_filter_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     names = list_inputs(args.files)
-    if args.frames and (args.annotate or args.plot or args.voice):
-        raise UsageError("--annotate, --plot and --voice work on calls; leave out --frames")
+    if args.frames and (args.annotate or args.plot or args.voice or args.pcap):
+        raise UsageError("--annotate, --plot, --voice and --pcap work on calls; leave out --frames")
     if args.frames and (args.map or args.geojson or args.gpx or args.here):
         raise UsageError("--map, --geojson, --gpx and --here work on calls; leave out --frames")
     if len(names) > 1 and (args.annotate or args.plot):
         raise UsageError(f"--annotate and --plot describe one recording, not {len(names)}")
-    with Console("utf-8" if args.csv else None) as console:
-        results = Results(args, names, console)
+    with Console("utf-8" if args.csv else None) as console, ExitStack() as closing:
+        results = Results(args, names, console, closing)
         try:
             for event in _events(args, names, console, results):
                 results.take(event)

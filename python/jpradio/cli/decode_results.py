@@ -4,6 +4,7 @@
 import argparse
 import time
 from collections.abc import Sequence
+from contextlib import ExitStack
 
 from ..blocks.records import CALL_KEYS, FRAME_KEYS
 from ..recordings.opener import files_of
@@ -11,6 +12,7 @@ from ..recordings.output import check_output
 from ..reports.advice import TunerCheck, why_nothing
 from ..reports.annotations import Annotations
 from ..reports.call_tables import call_columns, frame_columns
+from ..reports.capture import Capture
 from ..reports.stations import STATION_KEYS, Stations, station_columns
 from ..reports.text import plural
 from ..reports.voice import VoiceFolder
@@ -26,8 +28,11 @@ from .maps import Maps
 
 
 class Results:
-    def __init__(self, args: argparse.Namespace, names: Sequence[str], console: Console) -> None:
-        self._args, self._console = args, console
+    def __init__(
+        self, args: argparse.Namespace, names: Sequence[str], console: Console, closing: ExitStack
+    ) -> None:
+        self._args, self._console, self._closing = args, console, closing
+        self._capture: Capture | None = None
         self._filter = Filter(args)
         self._open_files(names)
         self._inputs = len(names)
@@ -49,7 +54,9 @@ class Results:
             raise UsageError("--annotate and --plot name the same file; give each its own")
         for picture in self.pictures:
             check_output(picture.path, files_of(names[0]))
-        inputs = (file for name in names for file in files_of(name))
+        inputs = [file for name in names for file in files_of(name)]
+        if args.pcap:
+            check_output(args.pcap, inputs)
         self.maps = Maps(args, inputs, (args.annotate, args.plot), self._console.say)
         self._voice = VoiceFolder(args.voice, names) if args.voice else None
 
@@ -88,6 +95,9 @@ class Results:
             self._console.say(f"{opened.name}: {line}")
         self._tuner = TunerCheck(self._args.ppm)
         self._found_here = 0
+        # Not before now, or an input that fails would replace a good file with an empty one.
+        if self._args.pcap and not self._capture:
+            self._capture = Capture(self._args.pcap, self._closing)
 
     def _found(self, found: Found) -> None:
         record = found.record
@@ -110,6 +120,8 @@ class Results:
             picture.mark(record)
         if self._voice:
             self._voice.add(found)
+        if self._capture:
+            self._capture.add(record)
 
     def _closed(self, closed: Closed) -> None:
         self._recordings += 1
@@ -144,6 +156,7 @@ class Results:
             f"{self._hidden} more left out by the filters": self._hidden,
             f"a filter needs {self._filter.lacked}, which some lack": self._filter.lacked,
             plural(len(self._voice.names) if self._voice else 0, "voice file"): self._voice,
+            plural(self._capture.frames if self._capture else 0, "Ethernet frame"): self._capture,
             f"{plural(self.failures, 'input')} failed": self.failures,
             "stopped early": self._console.stopped(),
             f"took {time.monotonic() - self._began_at:.1f} s": True,

@@ -6,13 +6,17 @@ from importlib import import_module
 
 _SYSTEMS = {
     "telemetry": ("link_telemetry", "carry bytes between two programs"),
+    "disaster-ofdm": ("link_relief", "join networks by the OFDM relief link"),
+    "disaster-qam": ("link_relief", "join networks by the single-carrier relief link"),
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     systems = parser.add_subparsers(dest="system", metavar="SYSTEM", required=True)
     for system, (module, summary) in _SYSTEMS.items():
-        command = systems.add_parser(system, help=summary, description=summary.capitalize() + ".")
+        command = systems.add_parser(
+            system, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        )
         import_module(f".{module}", __package__).add_arguments(command)
 
 

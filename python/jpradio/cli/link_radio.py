@@ -4,8 +4,9 @@
 import argparse
 import queue
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from .._types import Samples
 from ..radios import shared_air
 from ..radios.models import RadioError, model_of
 from ..radios.running import SILENT_S, running
-from ..radios.sink import radio_sink
+from ..radios.sink import USUAL_PEAK, radio_sink
 from ..radios.source import radio_source
 from .arguments import UsageError
 from .on_air import add_sensing_arguments, require_on_air
@@ -39,14 +40,19 @@ class _AirOutlet(gr.sync_block):
     ) -> None:
         gr.sync_block.__init__(self, "air_outlet", None, [np.complex64] * len(receive_hz))
         self.set_output_multiple(air.block_samples)
-        self._air, self._centres = air, (send_hz, receive_hz)
+        self._air, self._send_hz, self._receive_hz = air, send_hz, list(receive_hz)
         self.sent: queue.Queue[Samples] = queue.Queue()
         self.sent.put(np.zeros(air.block_samples, np.complex64))
         self.failure: RadioError | None = None
 
+    def set_center_hz(self, center_hz: float) -> None:
+        self._receive_hz[0] = center_hz
+
     def work(self, _: Any, outputs: list[Samples]) -> int:
         try:
-            heard = self._air.exchange(self.sent.get(timeout=0.05), *self._centres)
+            heard = self._air.exchange(
+                self.sent.get(timeout=0.05), self._send_hz, self._receive_hz[:]
+            )
         except queue.Empty:
             return 0
         except RadioError as error:
@@ -79,45 +85,58 @@ def station_options(args: argparse.Namespace, senses: bool) -> dict[str, Any]:
     return {"full_scale_dbm": args.full_scale_dbm, "blank_s": 0.3, "real_time": True}
 
 
-@contextmanager
-def on_the_air(
-    args: argparse.Namespace,
-    graph: gr.top_block,
-    station: Any,
-    rate: float,
-    power_w: float,
-    send_hz: float,
-    receive_hz: Sequence[float],
-) -> Iterator[Callable[[], None]]:
-    """Runs a station with an input for each of `receive_hz`.
+@dataclass
+class LinkRadio:
+    args: argparse.Namespace
+    rate: float
+    power_w: float
+    send_hz: float
+    receive_hz: Sequence[float]  # For each of the station's inputs
+    peak: float = USUAL_PEAK
 
-    It gives a function that raises RadioError once the radio is lost.
-    """
-    if not is_simulated(args):
-        sources = _open_sources(args, rate, receive_hz)
-        sink = radio_sink(
-            args.radio, send_hz, rate, args.gain, args.ppm, args.antenna, args.address, True
-        )
-        for port, source in enumerate(sources):
-            graph.connect(source, (station, port))
-        graph.connect(station, sink)
-        with running(graph):
-            yield _watch(station, args.radio)
-        return
-    path = shared_air.parse_path(args.radio.removeprefix("sim:"))
-    with closing(shared_air.SharedAir(path, rate, power_w)) as air:
-        outlet = _AirOutlet(air, send_hz, receive_hz)
-        inlet = _AirInlet(air.block_samples, outlet.sent)
-        for port in range(len(receive_hz)):
-            graph.connect((outlet, port), (station, port))
-        graph.connect(station, inlet)
+    @contextmanager
+    def running(self, graph: gr.top_block, station: Any) -> Iterator[None]:
+        self._station, self._count = station, 0
+        with ExitStack() as stack:
+            if is_simulated(self.args):
+                self._join_air(graph, stack)
+            else:
+                self._open_radios(graph)
+            self._moved_at = time.monotonic()
+            with running(graph):
+                yield
 
-        def check() -> None:
-            if outlet.failure:
-                raise outlet.failure
+    def retune(self, center_hz: float) -> None:
+        """The first input."""
+        self._sources[0].set_center_hz(center_hz)
 
-        with running(graph):
-            yield check
+    def check(self) -> None:
+        """Raises RadioError once the radio is lost."""
+        if is_simulated(self.args):
+            if self._sources[0].failure:
+                raise self._sources[0].failure
+        elif (count := self._station.nitems_written(0)) != self._count:
+            self._count, self._moved_at = count, time.monotonic()
+        elif time.monotonic() - self._moved_at > SILENT_S:
+            raise RadioError(f"{self.args.radio} has stopped; check its cable and power")
+
+    def _open_radios(self, graph: gr.top_block) -> None:
+        args = self.args
+        self._sources = _open_sources(args, self.rate, self.receive_hz)
+        settings = (args.gain, args.ppm, args.antenna, args.address, True)
+        self._sink = radio_sink(args.radio, self.send_hz, self.rate, *settings, peak=self.peak)
+        for port, source in enumerate(self._sources):
+            graph.connect(source, (self._station, port))
+        graph.connect(self._station, self._sink)
+
+    def _join_air(self, graph: gr.top_block, stack: ExitStack) -> None:
+        path = shared_air.parse_path(self.args.radio.removeprefix("sim:"))
+        air = stack.enter_context(closing(shared_air.SharedAir(path, self.rate, self.power_w)))
+        outlet = _AirOutlet(air, self.send_hz, self.receive_hz)
+        self._sources, self._sink = [outlet], _AirInlet(air.block_samples, outlet.sent)
+        for port in range(len(self.receive_hz)):
+            graph.connect((outlet, port), (self._station, port))
+        graph.connect(self._station, self._sink)
 
 
 def _open_sources(args: argparse.Namespace, rate: float, receive_hz: Sequence[float]) -> list[Any]:
@@ -132,16 +151,3 @@ def _open_sources(args: argparse.Namespace, rate: float, receive_hz: Sequence[fl
         radio_source(radio, center_hz, rate, args.sense_gain, ppm, "", address)
         for (radio, ppm, address), center_hz in zip(radios, receive_hz, strict=False)
     ]
-
-
-def _watch(station: Any, name: str) -> Callable[[], None]:
-    count, moved_at = 0, time.monotonic()
-
-    def check() -> None:
-        nonlocal count, moved_at
-        if station.nitems_written(0) != count:
-            count, moved_at = station.nitems_written(0), time.monotonic()
-        elif time.monotonic() - moved_at > SILENT_S:
-            raise RadioError(f"{name} has stopped; check its cable and power")
-
-    return check

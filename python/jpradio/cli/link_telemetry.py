@@ -21,7 +21,7 @@ from . import arguments
 from .arguments import UsageError
 from .byte_ends import Pipes, Port, address
 from .console import Console
-from .link_radio import add_link_radio_arguments, on_the_air, station_options
+from .link_radio import LinkRadio, add_link_radio_arguments, station_options
 from .selection import add_selection_arguments, selected_channel, selected_rules, selected_usage
 
 _RATE_STEP = 40_000  # It divides every radio's rate.
@@ -100,7 +100,8 @@ def run(args: argparse.Namespace) -> int:
     receive_hz = [send_hz, *filter(None, [args.receive_frequency])]
     with Chatter(), Console() as console:
         end = Port(args.listen) if args.listen else Pipes()
-        with on_the_air(args, graph, station, rate, rules.power_w, send_hz, receive_hz) as check:
+        radio = LinkRadio(args, rate, rules.power_w, send_hz, receive_hz)
+        with radio.running(graph, station):
             console.say(
                 rules_lines(rules)[0]
                 + (f"; listening on {end.name}" if isinstance(end, Port) else "")
@@ -108,7 +109,7 @@ def run(args: argparse.Namespace) -> int:
             relay = _Relay(args, station, end, console)
             try:
                 while not console.stopped() and relay.goes_on():
-                    check()
+                    radio.check()
                     relay.feed()
                     try:
                         relay.take(*events.get(timeout=0.01))

@@ -34,6 +34,8 @@ from .console import Console, say
 from .inputs import add_input_arguments, input_options
 from .selection import add_selection_arguments, selected_channel, selected_rules
 
+_ROUND_HZ = 12_500
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a recording of one transmitter, or -")
@@ -117,15 +119,20 @@ def _measure(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Measur
     return result if narrow == rules else measure(stream, narrow)
 
 
-def _free_carrier(args: argparse.Namespace, stream: Stream) -> Channel | None:
-    """With no raster, the strongest signal's own frequency, unless a tolerance is to be judged."""
-    table = table_of(args.system)
-    if not table.ranges_hz or any("tolerance_ppm" in entry for entry in table.limits):
-        return None
-    spacing_hz = args.spacing or table.usual_spacing_hz
-    offset_hz = find_carrier(stream, survey(stream, spacing_hz), spacing_hz, None)
-    carrier_hz = round((stream.true_center_hz or 0) + offset_hz, -5)
-    return find_channel(args.system, None, carrier_hz, args.spacing)
+def _free_carrier(args: argparse.Namespace, stream: Stream, center_hz: float) -> Channel:
+    """With no raster, the strongest signal is taken to be meant for a round frequency."""
+    spacings = [args.spacing] if args.spacing else table_of(args.system).spacings_hz
+    spectrum = survey(stream, spacings[0] / 4)
+    offset_hz = find_carrier(stream, spectrum, spacings[0], None)
+    low_hz, high_hz = extent_hz(spectrum, offset_hz, 1.5 * spacings[-1])
+    spacing_hz = next((each for each in spacings if 1.1 * each > high_hz - low_hz), spacings[-1])
+    carrier_hz = round((center_hz + (low_hz + high_hz) / 2) / _ROUND_HZ) * _ROUND_HZ
+    if not any("tolerance_ppm" in entry for entry in table_of(args.system).limits):
+        carrier_hz = round(center_hz + offset_hz, -5)
+    elif stream.center_hz and abs(low_hz + high_hz) < _ROUND_HZ:
+        carrier_hz = round(stream.center_hz)
+    say(f"taking the signal to be meant for {carrier_hz / 1e6:.9g} MHz; --frequency gives another")
+    return find_channel(args.system, None, carrier_hz, spacing_hz)
 
 
 def _strongest_channel(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Channel:
@@ -133,8 +140,8 @@ def _strongest_channel(args: argparse.Namespace, stream: Stream, is_audio: bool)
     if stream.true_center_hz is None:
         raise UsageError("the recording has no centre; give --center, --channel or --frequency")
     plan = [c for c in in_band(args.system, args.band) if args.spacing in (None, c.spacing_hz)]
-    if not plan and not is_audio and (free := _free_carrier(args, stream)):
-        return free
+    if table_of(args.system).ranges_hz and not is_audio:
+        return _free_carrier(args, stream, stream.true_center_hz)
     if not plan:
         raise UsageError(f"{args.system} has no such channels to go by; give --frequency")
     spacings = sorted({each.spacing_hz for each in plan})

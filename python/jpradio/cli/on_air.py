@@ -57,7 +57,7 @@ def require_on_air(args: argparse.Namespace, senses: bool) -> None:
 
 
 def send_on_air(
-    args: argparse.Namespace, rules: Rules, packets: Sequence[Packet], rate: float
+    args: argparse.Namespace, rules: Rules, packets: Sequence[Packet], rate: float, peak: float
 ) -> int:
     senses = rules.carrier_sense_dbm is not None
     require_on_air(args, senses)
@@ -79,6 +79,7 @@ def send_on_air(
         args.antenna,
         args.address,
         True,
+        peak=peak,
     )
     open_source = partial(
         radio_source,

@@ -7,7 +7,6 @@ from typing import Any
 from ..rules import Channel, Rules, find_channel, rules_for
 from . import arguments
 
-_power = arguments.quantity("1 or 100mW", "w", least=1e-12, most=1e6)
 _bit_rate = arguments.quantity("9600", "bit/s", "bps", least=1, most=1e9)
 _gain = arguments.quantity("2.14", "dbi", least=-100, most=100)
 
@@ -21,7 +20,9 @@ def add_selection_arguments(
     place.add_argument("--frequency", type=arguments.frequency, help="such as 351.2875M")
     group.add_argument("--band", help="for a DCR channel: dcr351 (default), dcr467 or dcr154")
     group.add_argument("--spacing", type=arguments.spacing, help="where one frequency has several")
-    group.add_argument("--power", type=_power, help=f"rated watts (default: {default_power})")
+    group.add_argument(
+        "--power", type=arguments.power, help=f"rated watts (default: {default_power})"
+    )
     group.add_argument("--modulation", type=str.lower, help="such as 4fsk")
     group.add_argument("--bit-rate", type=_bit_rate, help="channel bits a second")
     group.add_argument("--gain-dbi", type=_gain, help="the antenna's gain, to check EIRP")

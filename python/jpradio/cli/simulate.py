@@ -43,6 +43,13 @@ def _interferer(text: str) -> Interferer:
     return Interferer(kind, _offset(numbers[0]), decibels(numbers[1]))
 
 
+def _echo(text: str) -> tuple[float, float]:
+    if text.count(":") != 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 10:-3 (microseconds, dB)")
+    delay, level = text.split(":")
+    return 1e-6 * quantity("10", "us", least=0, most=1000)(delay), decibels(level)
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("system", choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
     parser.add_argument("--modulation", type=str.lower, help="such as 4fsk")
@@ -62,6 +69,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(
             flag, type=parse, default=0.0, metavar=unit.upper().replace("%", "PCT"), help=summary
         )
+    group.add_argument(
+        "--echo", type=_echo, metavar="US:DB", help="a second path, which fades by itself"
+    )
     group.add_argument("--worst-case", action="store_true", help="every error is at its limit")
     group.add_argument(
         "--interferer",
@@ -101,6 +111,7 @@ def run(args: argparse.Namespace) -> int:
         args.worst_case,
         tuple(args.interferer or ()),
         args.antennas,
+        args.echo,
     )
     levels = [ebn0_of_level(level_dbm, mode.bit_rate) for level_dbm in args.level_dbm or ()]
     sweep = levels or args.ebn0 or _sweep("8:24:4" if args.fading else "2:12:2")
@@ -124,6 +135,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _title(args: argparse.Namespace, mode: Mode, conditions: Conditions) -> str:
+    echo = args.echo or (0, 0)
     bound = "off by" if args.worst_case else "within"
     parts = {
         f"{mode.system} {mode.modulation} at {mode.bit_rate:g} bit/s": True,
@@ -131,6 +143,7 @@ def _title(args: argparse.Namespace, mode: Mode, conditions: Conditions) -> str:
         f"carrier {bound} {args.carrier_error:g} Hz": args.carrier_error,
         f"clock {bound} {args.clock_error:g} ppm": args.clock_error,
         f"deviation {bound} {args.deviation_error:g} %": args.deviation_error,
+        f"an echo {1e6 * echo[0]:g} us late at {echo[1]:+g} dB": args.echo,
         f"{args.antennas} antennas": args.antennas > 1,
     }
     others = (

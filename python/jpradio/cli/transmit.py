@@ -56,7 +56,8 @@ def run(args: argparse.Namespace) -> int:
     own_rate = mode.stream_rate(rules) if mode else None
     if args.radio:
         rate = own_rate or math.ceil(4 * channel.spacing_hz / _RADIO_RATE_STEP) * _RADIO_RATE_STEP
-        return send_on_air(args, rules, _packets(args, mode, content, rules, rate), rate)
+        packets = _packets(args, mode, content, rules, rate)
+        return send_on_air(args, rules, packets, rate, mode.peak if mode else Mode.peak)
     center_hz = args.center or channel.frequency_hz
     reach_hz = abs(channel.frequency_hz - center_hz) + 2 * channel.spacing_hz
     if rules.band_edge:
@@ -68,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"this signal needs a --rate of at least {width_hz / 1e6:g}M")
     offset_hz = offset_within(replace(channel, spacing_hz=width_hz), rate, center_hz)
     for path in pair_of(args.output):
-        check_output(path, filter(None, [args.audio, args.track]))
+        check_output(path, filter(None, [args.audio, args.track, args.pcap]))
 
     packets = _packets(args, mode, content, rules, rate)
     chunks = _shifted(_gated(packets, rules, rate), offset_hz, rate)

@@ -15,7 +15,7 @@ from .bursts import Activity, find_bursts, pieces
 from .checks import Check
 from .downconverter import Downconverter
 from .emissions import NO_LIMIT, Scene
-from .modulations import Analysis, analyser_for
+from .modulations import FRAMED, Analysis, analyser_for
 from .on_off import time_checks
 from .spectrum import Averager, Spectrum, fft_size, sliding_sums
 from .timing import Span
@@ -150,6 +150,8 @@ def measure(stream: Stream, rules: Rules) -> Measurement:
         band = (carrier_hz - 0.6 * spacing_hz, carrier_hz + 0.6 * spacing_hz)
         carrier_hz = signal.less(noise).centroid_hz(*band)
     channel = Downconverter(stream.rate, carrier_hz, 0.7 * spacing_hz)
+    if rules.modulation in FRAMED:
+        inside = [(max(start_s - _RAMP_S, 0), end_s + _RAMP_S) for start_s, end_s in activity.spans]
     bursts = _some_bursts(channel.run(stream.read()), channel.rate, inside)
     analysis = analyser_for(rules.modulation)(bursts, _true_rate(channel.rate, stream), rules)
     if analysis.carrier_hz is not None:

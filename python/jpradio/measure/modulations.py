@@ -13,6 +13,9 @@ from .checks import Check
 
 # Each is a module of this package with analyse().
 _ANALYSERS = {"4fsk": "fsk4", "pi4qpsk": "pi4qpsk", "rzssb": "rzssb"}
+# These are read from their preambles, so they need the bursts with their starts.
+FRAMED = ("bpsk", "qpsk", "qpsk34", "16qam", "16qam34", "64qam")
+_ANALYSERS |= dict.fromkeys(FRAMED, "relief")
 
 
 @dataclass

@@ -13,15 +13,16 @@ from .front_end import USABLE, FrontEnd
 from .keyer import Keyer
 from .models import RadioError, model_of
 
-# Our signals peak at up to 1.8, and a HackRF wraps round beyond 1.
-_LEVEL = 0.5
+# That of all our signals but the relief links'. A HackRF wraps round beyond 1.
+USUAL_PEAK = 1.8
+_FULLEST = 0.9
 
 
 class radio_sink(gr.hier_block2):
     """Sends the bursts of a transmit gate, centred on `center_hz`, by any radio or to SigMF.
 
     A real radio needs `on_air`, and sends nothing that has not passed the gate. The gain
-    defaults to the radio's least.
+    defaults to the radio's least. A sample of size `peak` nearly fills the converter.
     """
 
     def __init__(
@@ -34,6 +35,8 @@ class radio_sink(gr.hier_block2):
         antenna: str = "",
         address: str = "",
         on_air: bool = False,
+        *,
+        peak: float = USUAL_PEAK,
     ) -> None:
         model = model_of(radio)
         if model.driver != "file" and not on_air:
@@ -58,7 +61,7 @@ class radio_sink(gr.hier_block2):
         clock = resampler(sample_rate, sample_rate * (1 + ppm * 1e-6), USABLE * sample_rate)
         self.connect(
             self,
-            blocks.multiply_const_cc(_LEVEL),
+            blocks.multiply_const_cc(_FULLEST / peak),
             *clock,
             *resampler(sample_rate, front.rate, USABLE * sample_rate),
             blocks.rotator_cc(2 * math.pi * front.offset_hz / front.rate),

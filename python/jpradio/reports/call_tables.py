@@ -2,6 +2,7 @@
 """The columns of the tables of calls and frames."""
 
 from .._types import Record
+from .text import plural
 from .writers import Column, column
 
 
@@ -29,6 +30,7 @@ def _notes(record: Record) -> str:
         _range(record): record["distance_m"] is not None,
         f'"{record["text"]}"': record["text"],
         f"{len(record['fixes'] or ())} fixes": record["fixes"],
+        plural(len(record["data"] or ()), "frame"): record["message"] == "ethernet",
         "relayed": record["hops"],
         f"CTCSS {record['ctcss_hz']} Hz": record["ctcss_hz"],
         f"DCS {record['dcs']}": record["dcs"],
@@ -52,7 +54,7 @@ def call_columns(record: Record) -> list[Column]:
     ]
     if not is_dcr:
         who = [
-            column("System", 9, "system"),
+            column("System", max(len(record["system"]), 9), "system"),
             column("From", 12, "caller"),
             column("Message", 8, "message"),
         ]

@@ -1,6 +1,6 @@
 # 400 MHz relief links of telecom carriers. There is no raster. Children send 37.4 MHz above
 # the parent, so the parent's 417.5-420 MHz shrinks to where both of a pair fit.
-modulations: [ofdm]
+modulations: [bpsk, qpsk, qpsk34, 16qam, 16qam34, 64qam] # On the carriers; our own choice
 ranges_hz: [[417512500, 419962500], [454912500, 457362500]]
 spacings_hz: [300000, 600000]
 limits:

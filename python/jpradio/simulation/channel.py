@@ -19,6 +19,18 @@ def noise_power(ebn0_db: float, sample_rate: float, bit_rate: float) -> float:
     return sample_rate / bit_rate / 10 ** (ebn0_db / 10)
 
 
+def paths(samples: Samples, sample_rate: float, echo: tuple[float, float] | None) -> list[Samples]:
+    """The direct signal and any echo, which share its power."""
+    if not echo:
+        return [samples]
+    delay_s, ratio = echo[0], 10 ** (echo[1] / 20)
+    length = len(samples) + int(delay_s * sample_rate)
+    size = 1 << length.bit_length()
+    lag = np.exp(-2j * np.pi * delay_s * np.fft.fftfreq(size, 1 / sample_rate))
+    late = ratio * np.fft.ifft(np.fft.fft(samples, size) * lag)[:length]
+    return [(each / np.hypot(1, ratio)).astype(np.complex64) for each in (samples, late)]
+
+
 def rayleigh_gain(
     count: int, doppler_hz: float, sample_rate: float, rng: np.random.Generator
 ) -> Samples:

@@ -40,6 +40,7 @@ class Conditions:
     worst_case: bool = False
     interferers: tuple[Interferer, ...] = ()
     antennas: int = 1
+    echo: tuple[float, float] | None = None  # Its delay in seconds, and dB against the direct path
 
 
 class Link:
@@ -68,7 +69,8 @@ class Link:
         antennas = [channel.noise(length, power, self.rng) for _ in range(conditions.antennas)]
         for first, samples in sent:
             moved = shifted(samples, self._draw(conditions.carrier_error_hz), rate)
-            self._add(antennas, first, moved)
+            for path in channel.paths(moved, rate, conditions.echo):
+                self._add(antennas, first, path)
         for other in conditions.interferers:
             seed = int(self.rng.integers(1 << 15))
             symbol_rate = symbol_rate_of(self._mode.system, self._mode.spacing_hz)

@@ -22,6 +22,8 @@ _MAKERS = {
     "phone": ["link_ear:make_ears", "fm_ear:make_ears"],
     "telemetry": ["link_ear:make_ears"],
     "rc": ["rc_ear:make_ears"],
+    "disaster-ofdm": ["relief_ear:make_ears"],
+    "disaster-qam": ["relief_ear:make_ears"],
 }
 SYSTEMS = tuple(_MAKERS)
 # These cost nothing extra, so they are sought whatever the centre frequency says.

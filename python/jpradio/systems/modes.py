@@ -38,6 +38,11 @@ _MODES = {
     ("telemetry", "4fsk"): "telemetry_mode:Telemetry",
     ("telemetry", "gfsk"): "telemetry_mode:Telemetry",
     ("rc", "gfsk"): "rc_mode:RadioControl",
+    **{
+        ("disaster-ofdm", modulation): "relief_mode:Relief"
+        for modulation in ("bpsk", "qpsk", "qpsk34", "16qam", "16qam34", "64qam")
+    },
+    **{("disaster-qam", each): "relief_mode:Relief" for each in ("qpsk", "16qam", "64qam")},
 }
 SYSTEMS = tuple(dict.fromkeys(system for system, _ in _MODES))
 
@@ -61,6 +66,7 @@ class Content:
     audio: Path | None = None
     tone: str | None = None
     servos: tuple[float, ...] | None = None
+    pcap: Path | None = None
 
 
 class Packet(NamedTuple):
@@ -82,6 +88,7 @@ class Mode(ABC):
     takes: ClassVar[tuple[str, ...]] = ()  # The fields of Content that it can send
     max_antennas: ClassVar[int] = 1
     usual_messages: ClassVar[int] = 500  # For a point of `simulate`; fewer where they are long
+    peak: ClassVar[float] = 1.8  # The size that no sample exceeds
     gap_s: ClassVar[float] = 0.1  # The least between simulated messages
     # The published Eb/N0 in dB for the criterion below, by Doppler frequency; 0 is no fading.
     published_ebn0_db: ClassVar[dict[float, float]] = {}

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The modes of a relief link's modem, and how long its bursts last."""
+
+from bisect import bisect_right
+
+from .. import _native
+from .._types import Samples
+from ..rules import RuleError
+
+# The SNR of a symbol at which 1 % of 1500-byte frames are lost in white noise.
+_NEEDED_DB = {
+    "disaster-ofdm": [2.5, 5.0, 8.0, 11.0, 14.5, 20.0],
+    "disaster-qam": [11.5, 17.0, 23.0],
+}
+_MOST_BYTES = (1 << 14) - 1
+# Against a mean of 1.
+PEAK = 3.6
+
+
+def least_rate(spacing_hz: float) -> float:
+    """The sample rate at which a radio's flat band just holds the channel."""
+    return spacing_hz * 4 / 3
+
+
+class ReliefModem:
+    def __init__(self, system: str, spacing_hz: float, sample_rate: float | None = None) -> None:
+        modes = _native.relief_modes(system)
+        self.names = [name for name, _, _ in modes]
+        self.bits = [bits for _, bits, _ in modes]
+        self.bit_rates = [bits * symbols * spacing_hz for _, bits, symbols in modes]
+        self.needed_db = _NEEDED_DB[system]
+        rate = sample_rate or least_rate(spacing_hz)
+        self._modulator = _native.ReliefModulator(system, spacing_hz, rate)
+
+    def mode_named(self, name: str) -> int:
+        if name not in self.names:
+            raise RuleError(f"there is no mode {name}; choose from {', '.join(self.names)}")
+        return self.names.index(name)
+
+    def duration_s(self, mode: int, size: int) -> float:
+        return self._modulator.duration_s(mode, size)
+
+    def length(self, mode: int, size: int) -> int:
+        return self._modulator.samples(mode, size)
+
+    def size_within(self, mode: int, duration_s: float) -> int:
+        sizes = range(1, _MOST_BYTES + 1)
+        return bisect_right(sizes, duration_s, key=lambda size: self.duration_s(mode, size))
+
+    def burst(
+        self, mode: int, payload: bytes, network: int = 0, station: int = 0, uplink: bool = False
+    ) -> Samples:
+        return self._modulator.burst(network, station, uplink, mode, payload)

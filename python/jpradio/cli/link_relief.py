@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""jpradio link disaster-ofdm and disaster-qam"""
+
+import argparse
+import json
+import math
+import queue
+from contextlib import closing
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .._types import Record
+from ..blocks.pdus import MessageBlock, make_pdu
+from ..blocks.relief_modem import PEAK, least_rate
+from ..radios.running import Chatter
+from ..radios.shared_air import BLOCK_S
+from ..reports.link_status import StatusLines
+from ..systems.relief import pair_rules, relief_child, relief_parent
+from . import arguments
+from .arguments import UsageError
+from .console import Console
+from .link_radio import LinkRadio, add_link_radio_arguments, is_simulated, station_options
+from .tap import Tap, interface_name
+
+# A grant must outlast the buffers of both radios.
+_RADIO_LEAD_S = 0.5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the link").add_argument
+    add("--role", required=True, choices=("parent", "child"))
+    add("--tap", required=True, type=interface_name, metavar="NAME", help="the network interface")
+    add("--id", required=True, type=arguments.name, help="this station: up to 12 hex digits")
+    add("--children", type=arguments.name_list, metavar="ID,...", help="all that may join a parent")
+    add("--parent", type=arguments.name, metavar="ID", help="the only one that a child joins")
+    add("--frequency", type=arguments.frequency, default=418e6, help="the parent's (default: 418M)")
+    add("--spacing", type=arguments.spacing, help="default: a single channel's")
+    add("--power", type=arguments.power, help="rated watts (default: the most allowed)")
+    add("--modulation", type=str.lower, help="the fastest that a parent may choose")
+    add("--json", action="store_true", help="the status as JSON Lines")
+    add("--duration", type=arguments.seconds, metavar="S", help="stop after this")
+    add_link_radio_arguments(parser)
+
+
+def _make_station(args: argparse.Namespace, radio: LinkRadio) -> Any:
+    is_parent = args.role == "parent"
+    if is_parent and (args.parent or not args.children):
+        raise UsageError(
+            "a parent takes --children, the identifiers that may join, and no --parent"
+        )
+    if not is_parent and (args.children or args.modulation):
+        raise UsageError("--children and --modulation are for the parent")
+    place = (radio.rate, args.system, args.frequency, args.id)
+    scale_dbm = station_options(args, senses=is_parent)["full_scale_dbm"]
+    options = {"spacing_hz": args.spacing, "power_w": args.power}
+    if is_simulated(args):
+        options["latency_s"] = BLOCK_S
+    elif is_parent:
+        options |= {"lead_s": _RADIO_LEAD_S, "real_time": True}
+    try:
+        if not is_parent:
+            return relief_child(*place, args.parent or "", scale_dbm, **options)
+        options |= {"retune": radio.retune, "modulation": args.modulation}
+        return relief_parent(*place, args.children, scale_dbm, **options)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+
+
+def run(args: argparse.Namespace) -> int:
+    down, up = pair_rules(args.system, args.frequency, args.spacing, args.power)
+    own, other = (down, up) if args.role == "parent" else (up, down)
+    send_hz, receive_hz = own.channel.frequency_hz, other.channel.frequency_hz
+    rate = least_rate(own.channel.spacing_hz)
+    radio = LinkRadio(args, rate, own.power_w, send_hz, [receive_hz], PEAK)
+    station, graph, lines = _make_station(args, radio), gr.top_block(), StatusLines()
+    statuses: queue.Queue[Record] = queue.Queue()
+    with closing(Tap(args.tap)) as tap, Chatter(), Console() as console:
+        handlers = {
+            "received": lambda _, frame: tap.write(frame.tobytes()),
+            "status": lambda meta, _: statuses.put(meta),
+        }
+        inbox = MessageBlock("inbox", handlers, [])
+        for port in handlers:
+            graph.msg_connect(station, port, inbox, port)
+        with radio.running(graph, station):
+            console.say(
+                f"{args.system} {args.role} on {args.tap}: sends on {send_hz / 1e6:g} MHz at "
+                f"{own.power_w:g} W, hears {receive_hz / 1e6:g} MHz; the link is not encrypted"
+            )
+            last = (args.duration or math.inf) * rate
+            try:
+                while not console.stopped() and station.nitems_written(0) < last:
+                    radio.check()
+                    if frame := tap.read(0.05):
+                        station.to_basic_block()._post(pmt.intern("send"), make_pdu({}, frame))
+                    while not statuses.empty():
+                        status = statuses.get()
+                        console.write(
+                            (json.dumps(status) if args.json else lines.of(status)) + "\n"
+                        )
+            finally:
+                station.abort()
+    return 130 if console.interrupted else 0

@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the bursts of the relief links carry. The format is our own: docs/relief-format.md."""
+
+import binascii
+import struct
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .ethernet import LEAST_BYTES, MOST_BYTES
+
+SYSTEMS = ("disaster-ofdm", "disaster-qam")
+DUPLEX_HZ = 37_400_000
+FRAME_S = 0.04
+FRAME_NUMBERS = 1 << 16
+MAX_CHILDREN = 15
+
+BULK, VOICE, CONTROL = range(3)
+HEAD_BYTES = CHECK_BYTES = 4
+
+_FIRST, _LAST, _SIZE = 1 << 13, 1 << 12, (1 << 11) - 1
+_BEACON, _REPORT, _GOODBYE = 1, 2, 3
+_INVITATION = 15
+_OPENING = struct.Struct(">B6sH")
+_ENTRY = struct.Struct(">BH6s")
+_REPORT_BODY = struct.Struct(">bHH")
+
+
+def with_check(message: bytes) -> bytes:
+    return message + zlib.crc32(message).to_bytes(CHECK_BYTES, "little")
+
+
+def segment(kind: int, data: bytes, is_first: bool = True, is_last: bool = True) -> bytes:
+    word = (kind << 14 | _FIRST * is_first | _LAST * is_last | len(data)).to_bytes(2, "big")
+    return word + binascii.crc_hqx(word, 0xFFFF).to_bytes(2, "big") + data
+
+
+class Grant(NamedTuple):
+    """A child's turn on the uplink. With `invited`, the child of that identifier may join."""
+
+    station: int
+    start_s: float
+    mode: int = 0
+    size: int = 0
+    attenuation_db: int = 0
+    advance_s: float = 0.0
+    invited: int | None = None
+
+    def pack(self) -> bytes:
+        mode, rest = _INVITATION, (self.invited or 0).to_bytes(6, "big")
+        if self.invited is None:
+            advance = round(self.advance_s * 1e6).to_bytes(3, "big", signed=True)
+            mode, rest = self.mode, struct.pack(">HB", self.size, self.attenuation_db) + advance
+        return _ENTRY.pack(self.station << 4 | mode, round(self.start_s * 1e6), rest)
+
+    @staticmethod
+    def unpack(first: int, start_us: int, rest: bytes) -> "Grant":
+        if first & 15 == _INVITATION:
+            return Grant(first >> 4, start_us / 1e6, invited=int.from_bytes(rest, "big"))
+        size, attenuation_db = struct.unpack(">HB", rest[:3])
+        advance_s = int.from_bytes(rest[3:], "big", signed=True) / 1e6
+        return Grant(first >> 4, start_us / 1e6, first & 15, size, attenuation_db, advance_s)
+
+
+@dataclass(frozen=True)
+class Beacon:
+    source: int
+    frame: int
+    lead_s: float = 0.0  # From its own start to the uplink frame that its grants divide
+    grants: tuple[Grant, ...] = ()
+
+    def pack(self) -> bytes:
+        lead = round(self.lead_s * 1e3).to_bytes(2, "big")
+        return _control(_BEACON, self, lead + b"".join(each.pack() for each in self.grants))
+
+
+@dataclass(frozen=True)
+class Report:
+    """It opens each of a child's bursts."""
+
+    source: int
+    frame: int  # Of the beacon that granted this burst
+    snr_db: float = 0.0  # Of the downlink
+    voice_bytes: int = 0  # Still waiting after this burst
+    bulk_bytes: int = 0
+    is_goodbye: bool = False
+
+    def pack(self) -> bytes:
+        halves = min(max(round(2 * self.snr_db), -128), 127)
+        waiting = (min(each, 0xFFFF) for each in (self.voice_bytes, self.bulk_bytes))
+        kind = _GOODBYE if self.is_goodbye else _REPORT
+        return _control(kind, self, _REPORT_BODY.pack(halves, *waiting))
+
+
+def _control(kind: int, message: Beacon | Report, body: bytes) -> bytes:
+    opening = _OPENING.pack(kind, message.source.to_bytes(6, "big"), message.frame % FRAME_NUMBERS)
+    return segment(CONTROL, with_check(opening + body))
+
+
+REPORT_BYTES = len(Report(0, 0).pack())
+
+
+def _read_control(data: bytes) -> Beacon | Report | None:
+    try:
+        kind, identifier, frame = _OPENING.unpack_from(data)
+        source, body = int.from_bytes(identifier, "big"), data[_OPENING.size :]
+        if kind == _BEACON:
+            grants = tuple(Grant.unpack(*each) for each in _ENTRY.iter_unpack(body[2:]))
+            return Beacon(source, frame, int.from_bytes(body[:2], "big") / 1e3, grants)
+        halves, voice, bulk = _REPORT_BODY.unpack(body)
+    except struct.error:
+        return None
+    report = Report(source, frame, halves / 2, voice, bulk, kind == _GOODBYE)
+    return report if kind in (_REPORT, _GOODBYE) else None
+
+
+def _segments(payload: bytes) -> Iterator[tuple[int, bytes]]:
+    """After a damaged head, it hunts for the next."""
+    at = 0
+    while at + HEAD_BYTES <= len(payload):
+        word = payload[at] << 8 | payload[at + 1]
+        end = at + HEAD_BYTES + (word & _SIZE)
+        if end > len(payload) or binascii.crc_hqx(payload[at : at + HEAD_BYTES], 0xFFFF):
+            at += 1
+            continue
+        yield word, payload[at + HEAD_BYTES : end]
+        at = end
+
+
+class Joiner:
+    """Joins one sender's segments. A lost one shows in the check of the whole."""
+
+    def __init__(self) -> None:
+        self.damaged = 0
+        self._parts: dict[int, bytes] = {}
+
+    def add(self, payload: bytes) -> list[bytes | Beacon | Report]:
+        """The Ethernet frames and control messages that this burst completes."""
+        found: list[bytes | Beacon | Report] = []
+        for word, data in _segments(payload):
+            kind = word >> 14
+            before = self._parts.pop(kind, b"")
+            self.damaged += bool(before and word & _FIRST)
+            data = data if word & _FIRST else before + data
+            if not word & _LAST and len(data) <= MOST_BYTES + CHECK_BYTES:
+                self._parts[kind] = data
+            elif with_check(message := data[:-CHECK_BYTES]) != data:
+                self.damaged += 1
+            elif kind == CONTROL:
+                found += filter(None, [_read_control(message)])
+            elif kind < CONTROL and LEAST_BYTES <= len(message) <= MOST_BYTES:
+                found.append(message)
+        return found

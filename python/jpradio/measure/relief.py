@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The carrier and constellation of a relief link's bursts, by its own receiver."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import _native
+from .._types import Samples
+from ..rules import Rules
+from .modulations import Analysis
+
+
+def analyse(bursts: Sequence[Samples], rate: float, rules: Rules) -> Analysis:
+    found = []
+    for samples in filter(np.iscomplexobj, bursts):
+        receiver = _native.ReliefReceiver(rules.system, rules.channel.spacing_hz, rate, 0)
+        found += receiver.push(samples) + receiver.finish()
+    if not found:
+        return Analysis()
+    densest = max(burst.mode for burst in found)
+    points = [point for burst in found if burst.mode == densest for point in burst.symbols]
+    carrier_hz = float(np.median([burst.offset_hz for burst in found]))
+    return Analysis([], carrier_hz, "constellation", np.array(points[:3000]) if points else None)
