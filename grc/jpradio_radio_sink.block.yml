@@ -37,6 +37,11 @@ parameters:
   dtype: string
   default: ''
   hide: part
+- id: peak
+  label: Signal's peak
+  dtype: real
+  default: '1.8'
+  hide: part
 - id: on_air
   label: On air
   dtype: bool
@@ -54,7 +59,7 @@ asserts:
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.radio_sink(${radio}, ${center_hz}, ${sample_rate}, ${gain_db}, ${ppm}, ${antenna},
-    ${address}, ${on_air})
+    ${address}, ${on_air}, peak=${peak})
 documentation: |
   Sends the bursts of a Transmit Gate, and nothing else, by any radio. Each ends cleanly, and
   the gain is at its least between bursts and on exit.
@@ -65,5 +70,6 @@ documentation: |
 
   A gain of None is the least. A real radio needs "On air". An SDR is not type-approved in
   Japan: use a dummy load, a cable or a licence. Set "Real radio" on the gate, with a blanking
-  time of 0.3 s.
+  time of 0.3 s. A sample as large as the peak nearly fills the converter: 1.8 suits every system
+  but the relief links, which need 3.6.
 file_format: 1

@@ -126,7 +126,7 @@ def _free_carrier(args: argparse.Namespace, stream: Stream, center_hz: float) ->
     offset_hz = find_carrier(stream, spectrum, spacings[0], None)
     low_hz, high_hz = extent_hz(spectrum, offset_hz, 1.5 * spacings[-1])
     spacing_hz = next((each for each in spacings if 1.1 * each > high_hz - low_hz), spacings[-1])
-    carrier_hz = round((center_hz + (low_hz + high_hz) / 2) / _ROUND_HZ) * _ROUND_HZ
+    carrier_hz: float = round((center_hz + (low_hz + high_hz) / 2) / _ROUND_HZ) * _ROUND_HZ
     if not any("tolerance_ppm" in entry for entry in table_of(args.system).limits):
         carrier_hz = round(center_hz + offset_hz, -5)
     elif stream.center_hz and abs(low_hz + high_hz) < _ROUND_HZ:

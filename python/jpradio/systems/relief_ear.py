@@ -21,7 +21,7 @@ _BIN_HZ = 1500
 # A receiver takes in 7 kHz either side.
 _SAME_HZ = 5e3
 _IDLE_S = 1.0
-_MOST_LANES = 8
+_MOST_LANES = 16
 # Parts of the spacing from the carrier: just inside each system's band edge, and just outside.
 _INSIDE = {"disaster-ofdm": (0.38, 0.44), "disaster-qam": (0.28, 0.34)}
 _OUTSIDE = (0.46, 0.52)
@@ -54,9 +54,13 @@ def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> l
         ) / (end - first + 1)
 
     fits = np.ones(size, bool)
+    insides = []
     for side in (-1, 1):
         inside, outside = (mean(side * a, side * b) for a, b in (_INSIDE[system], _OUTSIDE))
         fits &= inside > _STEP * outside + 1e-5 * power.max()
+        insides.append(inside)
+    # Edges that are very unlike belong to two signals.
+    fits &= np.maximum(*insides) < 30 * np.minimum(*insides)
     starts, ends = np.flatnonzero(np.diff(fits, prepend=False, append=False)).reshape(-1, 2).T
     middles_hz = ((starts + ends - 1) / 2 - size // 2) * rate / size
     return [hz for hz in middles_hz.tolist() if 2 * abs(hz) + spacing_hz <= rate]

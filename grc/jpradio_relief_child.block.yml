@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: jpradio_relief_child
+label: Relief Child
+category: '[JP Radio]/Disaster relief'
+flags: [python]
+parameters:
+- {id: sample_rate, label: Sample rate, dtype: real, default: samp_rate}
+- id: system
+  label: Modem
+  dtype: enum
+  default: "'disaster-ofdm'"
+  options: ["'disaster-ofdm'", "'disaster-qam'"]
+  option_labels: [OFDM, Single-carrier QAM]
+- {id: frequency_hz, label: Parent's frequency (Hz), dtype: real, default: 418e6}
+- id: spacing_hz
+  label: Spacing
+  dtype: enum
+  default: None
+  options: [None, '150000', '300000', '600000']
+  option_labels: [Single channel, 150 kHz, 300 kHz, 600 kHz]
+- {id: identifier, label: Identifier, dtype: string, default: 'A'}
+- {id: parent, label: Parent, dtype: string, default: ''}
+- {id: full_scale_dbm, label: Full scale (dBm), dtype: real, default: float('nan')}
+- {id: power_w, label: Rated power (W), dtype: real, default: '0', hide: part}
+- {id: latency_s, label: Known delay (s), dtype: real, default: '0', hide: part}
+inputs:
+- {domain: stream, dtype: complex}
+- {domain: message, id: send, optional: true}
+outputs:
+- {domain: stream, dtype: complex}
+- {domain: message, id: received, optional: true}
+- {domain: message, id: status, optional: true}
+asserts:
+- ${ 0 < len(identifier) <= 12 and set(identifier.lower()) <= set('0123456789abcdef') }
+- ${ 417.5e6 < frequency_hz < 420e6 }
+- ${ sample_rate >= 150e3 }
+templates:
+  imports: from gnuradio import jpradio
+  make: jpradio.relief_child(${sample_rate}, ${system}, ${frequency_hz}, ${identifier},
+    ${parent}, ${full_scale_dbm}, spacing_hz=${spacing_hz}, power_w=${power_w},
+    latency_s=${latency_s})
+documentation: |
+  A child of a disaster-relief link. It sends only in the turns that its parent grants. With no parent
+  named, it joins any that invites its identifier.
+
+  The input and the output are each about their own carrier: the parent sends at its frequency, and
+  the children 37.4 MHz higher. The sample rate must be at least 4/3 of the spacing. The output has
+  passed the transmit gate. It peaks at 3.6, which a Radio Sink must be told.
+
+  send, received: Ethernet frames of 14 to 1518 bytes, as a TUNTAP PDU block has them.
+  status: event (joined, left, or once a second state), partner, joined, send_mode, receive_mode,
+  snr_db, level_dbm, range_km, and counts of bytes and of dropped and damaged frames.
+
+  The frames are this project's own, and the link is not encrypted.
+file_format: 1

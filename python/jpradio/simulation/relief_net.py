@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A relief parent and its children, joined sample by sample with no scheduler."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._types import Record, Samples
+from ..blocks.bursts import shifted
+from ..blocks.relief_modem import ReliefModem, least_rate
+from ..blocks.simulated_air import NOISE_DBM_A_HZ
+from ..stations.relief_child import Child
+from ..stations.relief_mac import Mac
+from ..stations.relief_parent import Parent
+from ..systems.relief import pair_rules
+from ..systems.relief_radio import ReliefRadio
+from . import channel
+
+_KM_A_SECOND = 299_792.458
+
+
+@dataclass(eq=False)
+class Site:
+    radio: ReliefRadio
+    level_dbm: float = -80  # Of the path to the parent, either way and at full power
+    km: float = 0
+    offset_hz: float = 0
+    sent: Samples = field(default_factory=lambda: np.zeros(0, np.complex64))
+    frames: list[bytes] = field(default_factory=list)
+    events: list[Record] = field(default_factory=list)
+
+    @property
+    def mac(self) -> Mac:
+        return self.radio.mac
+
+
+class ReliefNet:
+    """Full scale is 0 dBm. The air delays by two steps, of which the stations know."""
+
+    def __init__(
+        self,
+        system: str,
+        spacing_hz: int,
+        children: list[int],
+        modulation: str | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.rate, self.now_s = least_rate(spacing_hz), 0.0
+        self._rules = pair_rules(system, 418e6, spacing_hz, None)
+        self._modem = ReliefModem(system, spacing_hz)
+        self._step, self._rng = round(self.rate / 100), np.random.default_rng(seed)
+        top_mode = self._modem.mode_named(modulation) if modulation else None
+        self.parent = self.site(Parent(self._modem, 1, children, 0.04, top_mode, seed))
+        self.children: list[Site] = []
+
+    def site(self, mac: Mac, level_dbm: float = -80, km: float = 0, offset_hz: float = 0) -> Site:
+        rules = self._rules[isinstance(mac, Child)]
+        radio = ReliefRadio(mac, self._modem, rules, self.rate, 0, 0.01 - 1 / self.rate, 0)
+        return Site(radio, level_dbm, km, offset_hz, np.zeros(3 * self._step, np.complex64))
+
+    def add(self, identifier: int, level_dbm: float = -80, km: float = 0, hz: float = 0) -> Site:
+        self.children.append(self.site(Child(self._modem, identifier), level_dbm, km, hz))
+        return self.children[-1]
+
+    def run(self, seconds: float, each_step: Callable[[], object] = lambda: None) -> None:
+        for _ in range(round(100 * seconds)):
+            each_step()
+            heard = {site: self._path(self.parent, site, 1) for site in self.children}
+            uplink = [self._path(site, site, -1) for site in self.children]
+            for site, samples in [*heard.items(), (self.parent, np.sum(uplink, axis=0))]:
+                self._step_site(site, samples)
+            self.now_s += 0.01
+
+    def _path(self, sender: Site, child: Site, sign: int) -> Samples:
+        first = self._step - round(child.km / _KM_A_SECOND * self.rate)
+        samples = sender.sent[first : first + self._step] * 10 ** (child.level_dbm / 20)
+        return shifted(samples, sign * child.offset_hz, self.rate, round(self.now_s * self.rate))
+
+    def _step_site(self, site: Site, samples: Samples) -> None:
+        heard = channel.noise(self._step, 10 ** (NOISE_DBM_A_HZ / 10) * self.rate, self._rng)
+        heard += samples
+        out = site.radio.step(heard, heard)[0]
+        site.sent = np.concatenate([site.sent[self._step :], out])
+        for port, meta, payload in site.mac.outputs:
+            site.frames.append(payload) if port == "received" else site.events.append(meta)
+        site.mac.outputs.clear()
