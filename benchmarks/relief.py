@@ -38,7 +38,7 @@ LOSSES: list[tuple[str, int, str, float, dict[str, Any]]] = [
 ]
 FLOWS = [(QAM, 150_000, "64qam", 500), (QAM, 300_000, "qpsk", 300), (OFDM, 600_000, "64qam", 1500)]
 FLOOD = """
-ip tuntap add t mode tap; ip address add 10.9.0.$0/24 dev t; ip link set t up
+ip tuntap add relief0 mode tap; ip address add 10.9.0.$0/24 dev relief0; ip link set relief0 up
 while kill -0 $$ 2>/dev/null; do
     dd if=/dev/zero bs=1472 count=20 status=none >/dev/udp/10.9.0.$((3 - $0))/9; sleep 0.1
 done 2>/dev/null >&2 &
@@ -89,7 +89,7 @@ def loads(system: str, spacing_hz: int, name: str) -> list[float]:
     with tempfile.TemporaryDirectory() as folder:
         stations = []
         for own, role in ((1, f"parent --children 2 --modulation {name}"), (2, "child")):
-            options = f"link {system} --spacing {spacing_hz} --tap t --id {own} --role {role}"
+            options = f"link {system} --spacing {spacing_hz} --tap relief0 --id {own} --role {role}"
             station = [sys.executable, str(command), *options.split(), "--json", "--radio"]
             script = ["unshare", "-n", "bash", "-c", FLOOD, str(own), *station, f"sim:{folder}/air"]
             stations.append(subprocess.Popen(script, stdout=subprocess.PIPE, text=True))

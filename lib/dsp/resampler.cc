@@ -36,6 +36,24 @@ weigh(const float* re, const float* im, const float* weights, int count, float s
     return { x, y };
 }
 
+//! The same for a run of outputs that fall on the input's own samples.
+JPRADIO_VECTORISED void
+filter(const float* re, const float* im, const float* weights, int taps, int count, cfloat* out)
+{
+    constexpr int width = 32;
+    for (int first = 0; first < count; first += width) {
+        float x[width] = {}, y[width] = {};
+        for (int tap = 0; tap < taps; tap++)
+#pragma omp simd
+            for (int i = 0; i < width; i++) {
+                x[i] += weights[tap] * re[first + tap + i];
+                y[i] += weights[tap] * im[first + tap + i];
+            }
+        for (int i = 0; i < std::min(width, count - first); i++)
+            out[first + i] = { x[i], y[i] };
+    }
+}
+
 } // namespace
 
 resampler::resampler(double in_hz,
@@ -76,6 +94,19 @@ void resampler::push(const cfloat* in, size_t count, std::vector<cfloat>& out)
             take(in, size, first, d_turns, &d_input.re[at], &d_input.im[at]);
             in += size;
             d_taken += size;
+        }
+        if (const int ready = d_taken - d_half - d_made; d_step == 1 && ready > 0) {
+            const int held = d_input.size();
+            d_input.resize(held + 32);
+            out.resize(out.size() + ready);
+            filter(&d_input.re[1],
+                   &d_input.im[1],
+                   d_weights.data(),
+                   2 * d_half,
+                   ready,
+                   &out.back() + 1 - ready);
+            d_input.resize(held);
+            d_made += ready;
         }
         for (double time; (time = d_made * d_step) < d_taken - d_half; d_made++) {
             const int64_t whole = time;

@@ -3,7 +3,9 @@
 
 #include "dsp/vector_math.h"
 
-#include <cstdint>
+#include "fec/conv_code.h"
+
+#include <algorithm>
 
 namespace gr::jpradio::relief {
 
@@ -15,7 +17,8 @@ public:
         : d_axis_bits((bits + 1) / 2),
           d_is_real(bits == 1),
           d_top((1 << d_axis_bits) - 1),
-          d_unit(d_is_real ? 1 : std::sqrt(1.5f / ((1 << bits) - 1)))
+          d_unit(d_is_real ? 1 : std::sqrt(1.5f / ((1 << bits) - 1))),
+          d_per_unit(1 / d_unit)
     {
     }
 
@@ -26,15 +29,33 @@ public:
 
     cfloat nearest(cfloat heard) const
     {
-        return { nearest(heard.real()), d_is_real ? 0 : nearest(heard.imag()) };
+        return { nearest(heard.real()), nearest(heard.imag()) * !d_is_real };
     }
 
     //! Log-likelihood ratios, by the distance to each bit's nearest boundary.
-    void soften(cfloat heard, float snr, float* soft) const
+    //! For each of `count` values, bit i of its axes goes to soft[2 i count] and the next.
+    void soften(const cfloat* heard, const float* snr, int count, float* __restrict soft) const
     {
-        soften(heard.real(), snr, soft);
-        if (!d_is_real)
-            soften(heard.imag(), snr, soft + d_axis_bits);
+        for (int k = 0; k < count; k++) {
+            soft[2 * k] = heard[k].real();
+            soft[2 * k + 1] = heard[k].imag();
+        }
+        for (int i = 1; i < d_axis_bits; i++)
+            for (int k = 2 * i * count; k < 2 * (i + 1) * count; k++)
+                soft[k] = std::fabs(soft[k - 2 * count]) - (1 << (d_axis_bits - i)) * d_unit;
+        // Without a limit, a click would outvote the rest of its block.
+        const auto limited = [](float it) { return std::max(-known_bit, std::min(known_bit, it)); };
+        for (int i = 0; i < d_axis_bits; i++, soft += 2 * count)
+            for (int k = 0; k < count; k++) {
+                soft[2 * k] = limited(4 * d_unit * snr[k] * soft[2 * k]);
+                soft[2 * k + 1] = limited(4 * d_unit * snr[k] * soft[2 * k + 1]);
+            }
+    }
+
+    //! Where soften() puts a bit of a value.
+    int place(int value, int bit, int count) const
+    {
+        return 2 * (bit % d_axis_bits * count + value) + bit / d_axis_bits;
     }
 
 private:
@@ -49,21 +70,13 @@ private:
 
     float nearest(float heard) const
     {
-        const float size = std::fabs(heard) / d_unit;
+        const float size = std::fabs(heard) * d_per_unit;
         return std::copysign((static_cast<int>(size < d_top ? size : d_top) | 1) * d_unit, heard);
-    }
-
-    void soften(float heard, float snr, float* soft) const
-    {
-        for (int i = 0; i < d_axis_bits; i++) {
-            soft[i] = 4 * d_unit * snr * heard;
-            heard = std::fabs(heard) - (1 << (d_axis_bits - 1 - i)) * d_unit;
-        }
     }
 
     int d_axis_bits;
     bool d_is_real;
-    float d_top, d_unit;
+    float d_top, d_unit, d_per_unit;
 };
 
 } // namespace gr::jpradio::relief

@@ -40,10 +40,8 @@ std::vector<cfloat> modulator::burst(header head, const byte_vector& payload)
     const mode& chosen = d_form.modes[head.mode];
     head.bytes = payload.size();
     bit_vector parts[] = { head.encode(d_form.header_bits), chosen.code->encode(payload) };
-    size_t index = 0;
-    for (bit_vector& part : parts)
-        for (uint8_t& bit : part)
-            bit ^= noise_bit(index++);
+    scramble(parts[0], 0);
+    scramble(parts[1], d_form.header_bits);
 
     auto chips = d_form.chips(parts[0], parts[1], chosen.bits);
     chips.insert(chips.begin(), d_form.reach, 0);

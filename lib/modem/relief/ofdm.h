@@ -15,7 +15,8 @@ using symbol = std::array<cfloat, carriers>;
 
 //! From -86 to 86, without 0.
 constexpr int bin_of(int carrier) { return carrier - carriers / 2 + (carrier >= carriers / 2); }
-constexpr bool is_pilot(int carrier) { return carrier % 22 == 9; }
+constexpr int first_pilot = 9, pilot_step = 22;
+constexpr bool is_pilot(int carrier) { return carrier % pilot_step == first_pilot; }
 
 //! Its values are also the pilots'.
 const symbol& preamble();

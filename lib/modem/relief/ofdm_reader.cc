@@ -28,7 +28,8 @@ std::vector<response> echo_basis()
         for (const double phase : { 0., pi / 2 }) {
             left.emplace_back();
             for (int carrier = 0; carrier < carriers; carrier++)
-                left.back()[carrier] = std::cos(2 * pi * bin_of(carrier) * delay / fft_size + phase);
+                left.back()[carrier] =
+                    std::cos(2 * pi * bin_of(carrier) * delay / fft_size + phase);
         }
     for (;;) {
         response next = *std::max_element(
@@ -69,7 +70,48 @@ JPRADIO_VECTORISED void
 turn_back(const cfloat* in, float first, float turns, float scale, cfloat* __restrict out)
 {
     for (int i = 0; i < fft_size; i++)
-        out[i] = in[i] * cfloat(cos_turns(first + i * turns), -sin_turns(first + i * turns)) * scale;
+        out[i] =
+            in[i] * cfloat(cos_turns(first + i * turns), -sin_turns(first + i * turns)) * scale;
+}
+
+JPRADIO_VECTORISED void decide(const symbol& values,
+                               const symbol& inverse,
+                               const constellation points,
+                               symbol& __restrict sent)
+{
+    for (int i = 0; i < carriers; i++)
+        sent[i] = points.nearest(values[i] * inverse[i]);
+    for (int i = first_pilot; i < carriers; i += pilot_step)
+        sent[i] = preamble()[i];
+}
+
+JPRADIO_VECTORISED symbol soften(symbol values,
+                                 const symbol& inverse,
+                                 const symbol& channel,
+                                 float noise,
+                                 const constellation points,
+                                 float* soft)
+{
+    response snr;
+    for (int i = 0; i < carriers; i++) {
+        values[i] *= inverse[i];
+        snr[i] = std::norm(channel[i]) / noise;
+    }
+    points.soften(values.data(), snr.data(), carriers, soft);
+    return values;
+}
+
+JPRADIO_VECTORISED float phase_of(const symbol& values, const symbol& channel, const symbol& sent)
+{
+    float re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+    for (int i = 0; i < carriers; i++) {
+        const float x = channel[i].real() * sent[i].real() - channel[i].imag() * sent[i].imag();
+        const float y = channel[i].real() * sent[i].imag() + channel[i].imag() * sent[i].real();
+        re += values[i].real() * x + values[i].imag() * y;
+        im += values[i].imag() * x - values[i].real() * y;
+    }
+    return std::atan2(im, re);
 }
 
 class reader : public burst_reader
@@ -109,7 +151,7 @@ public:
     quality confirm(const cfloat* burst, const bit_vector& header) override
     {
         const symbol sent[] = { preamble(), symbol_of(header.data(), d_header_places) };
-        d_turns += phase_of(heard(burst, 1), sent[1]) / (2 * pi * symbol_chips);
+        d_turns += phase_of(heard(burst, 1), d_channel, sent[1]) / (2 * pi * symbol_chips);
         const symbol values[] = { heard(burst, 0), heard(burst, 1) };
         learn(values[0], sent[0], 0);
         learn(values[1], sent[1], 1);
@@ -129,31 +171,32 @@ public:
     soft_vector read_payload(const cfloat* burst, int bits, size_t count) override
     {
         const constellation points(bits);
-        const auto places = interleaver(bits);
-        soft_vector soft, placed(carriers * bits);
+        auto places = interleaver(bits);
+        for (int& place : places)
+            place = points.place(place / bits, place % bits, carriers);
+        soft_vector soft((count + places.size() - 1) / places.size() * places.size());
+        soft_vector placed(carriers * 6);
+        float* next = soft.data();
         float phase = 0, slope = 0;
-        for (int index = 2; soft.size() < count; index++) {
-            symbol values = heard(burst, index), sent = preamble(), inverse;
+        for (int index = 2; next < soft.data() + count; index++) {
+            symbol values = heard(burst, index), sent, inverse;
             for (int i = 0; i < carriers; i++)
                 inverse[i] = std::conj(d_channel[i]) / (std::norm(d_channel[i]) + tiny);
             turn(values, phase = std::remainder(phase + slope, float(2 * pi)));
             for (int pass = 0; pass < 2; pass++) {
-                for (int i = 0; i < carriers; i++)
-                    sent[i] = is_pilot(i) ? sent[i] : points.nearest(values[i] * inverse[i]);
-                const float error = phase_of(values, sent);
+                decide(values, inverse, points, sent);
+                const float error = phase_of(values, d_channel, sent);
                 turn(values, error);
                 phase += error;
                 slope += error * std::max(1.f / index, 0.1f);
             }
-            for (int i = 0; i < carriers; i++)
-                if (!is_pilot(i)) {
-                    symbols.push_back(values[i] * inverse[i]);
-                    const float snr = std::norm(d_channel[i]) / d_noise;
-                    points.soften(symbols.back(), snr, &placed[i * bits]);
-                }
-            // A click would otherwise outvote the rest of the block.
+            const symbol equalised =
+                soften(values, inverse, d_channel, d_noise, points, placed.data());
             for (const int place : places)
-                soft.push_back(std::clamp(placed[place], -known_bit, known_bit));
+                *next++ = placed[place];
+            for (int i = 0; i < carriers && symbols.size() < most_symbols; i++)
+                if (!is_pilot(i))
+                    symbols.push_back(equalised[i]);
             // Dense constellations need less lag, and their SNR allows it.
             learn(values, sent, bits > 2 ? 0.65f : 0.85f);
         }
@@ -179,14 +222,6 @@ private:
         const cfloat back = std::polar(1.f, -phase);
         for (cfloat& value : values)
             value *= back;
-    }
-
-    float phase_of(const symbol& values, const symbol& sent) const
-    {
-        cfloat sum = 0;
-        for (int i = 0; i < carriers; i++)
-            sum += values[i] * std::conj(d_channel[i] * sent[i]);
-        return std::arg(sum);
     }
 
     void learn(const symbol& values, const symbol& sent, float memory)

@@ -28,7 +28,6 @@ public:
             power += std::norm(burst[i]) / (2 * preamble_symbols);
         d_scale = 1 / std::sqrt(power);
         d_turns = turns;
-        symbols.clear();
         train(burst, opening_symbols({}));
         return follow(burst, 2, header_symbols);
     }
@@ -104,9 +103,14 @@ private:
             const auto heard = input_of(d_sent.size(), gain);
             const cfloat direct = d_equaliser.apply(heard, 0, equaliser::forward);
             const cfloat out = direct + d_equaliser.apply(heard, equaliser::forward);
-            symbols.push_back(out);
+            if (symbols.size() < most_symbols)
+                symbols.push_back(out);
             d_sent.push_back(points.nearest(out));
-            points.soften(out, 1 / d_error, &soft[i * bits]);
+            float planes[6];
+            const float snr = 1 / d_error;
+            points.soften(&out, &snr, 1, planes);
+            for (int bit = 0; bit < bits; bit++)
+                soft[i * bits + bit] = planes[points.place(0, bit, 1)];
             d_equaliser.learn(heard, d_sent.back());
 
             cfloat error = (out - d_sent.back()) * std::conj(direct);

@@ -34,12 +34,6 @@ std::vector<cfloat> reference_of(const waveform& form)
     return heard;
 }
 
-void unscramble(soft_vector& soft, size_t first)
-{
-    for (float& value : soft)
-        value *= 1 - 2 * noise_bit(first++);
-}
-
 float decibels(float ratio) { return 10 * std::log10(std::fmax(ratio, 1e-20f)); }
 
 } // namespace
@@ -124,8 +118,7 @@ bool receiver::read_header()
     if (!head || size_t(head->mode) >= d_form.modes.size())
         return false;
     auto bits = head->encode(d_form.header_bits);
-    for (size_t i = 0; i < bits.size(); i++)
-        bits[i] ^= noise_bit(i);
+    scramble(bits, 0);
     const auto [turns, snr] = d_reader->confirm(here(), bits);
 
     const int count = chips_of(d_form, 0, 0) * d_form.oversampling;
@@ -138,18 +131,18 @@ bool receiver::read_header()
                      (chips_of(d_form, head->mode, head->bytes) + 2 * d_form.reach) / d_chip_rate,
                      d_offset_hz + turns * d_chip_rate * d_form.oversampling,
                      decibels(snr),
-                     decibels(power * snr / (1 + snr)), {} };
+                     decibels(power * snr / (1 + snr)),
+                     {} };
     return true;
 }
 
 void receiver::read_payload()
 {
     const mode& chosen = d_form.modes[d_burst->mode];
-    auto& symbols = d_reader->symbols;
-    symbols.clear();
+    d_reader->symbols.clear();
     auto soft =
         d_reader->read_payload(here(), chosen.bits, chosen.code->coded_bits(d_burst->bytes));
-    d_burst->symbols.assign(symbols.begin(), symbols.begin() + std::min<size_t>(symbols.size(), 2048));
+    d_burst->symbols = d_reader->symbols;
     unscramble(soft, d_form.header_bits);
     d_burst->payload = chosen.code->decode(soft, d_burst->bytes);
 }

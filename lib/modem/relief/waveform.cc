@@ -5,7 +5,7 @@
 
 namespace gr::jpradio::relief {
 
-uint8_t noise_bit(size_t index)
+const bit_vector& noise_bits()
 {
     constexpr size_t period = 32767;
     static const bit_vector sequence = [] {
@@ -15,7 +15,7 @@ uint8_t noise_bit(size_t index)
             bits[i] = bits[i - 15] ^ bits[i - 14];
         return bits;
     }();
-    return sequence[index % period];
+    return sequence;
 }
 
 std::vector<cfloat> known_symbols(int count)

@@ -32,7 +32,8 @@ public:
     virtual quality confirm(const cfloat* burst, const bit_vector& header) = 0;
     virtual soft_vector read_payload(const cfloat* burst, int bits, size_t count) = 0;
 
-    //! The last payload's symbols, after the equaliser.
+    //! The payload's first symbols after the equaliser, until they are taken.
+    static constexpr size_t most_symbols = 2048;
     std::vector<cfloat> symbols;
 };
 
@@ -64,7 +65,35 @@ const waveform& ofdm_waveform();
 const waveform& qam_waveform();
 
 //! The sequence of x^15 + x^14 + 1 that scrambles, and makes the preambles.
-uint8_t noise_bit(size_t index);
+const bit_vector& noise_bits();
+inline uint8_t noise_bit(size_t index) { return noise_bits()[index % 32767]; }
+
+//! Calls `flip` with each value and its bit of that sequence, from bit `first` on.
+template <typename T, typename F>
+void with_noise(std::vector<T>& values, size_t first, F flip)
+{
+    const bit_vector& noise = noise_bits();
+    for (size_t done = 0; done < values.size();) {
+        const size_t at = (first + done) % noise.size();
+        const size_t count = std::min(values.size() - done, noise.size() - at);
+        T* __restrict const part = &values[done];
+        const uint8_t* const bits = &noise[at];
+        for (size_t i = 0; i < count; i++)
+            flip(part[i], bits[i]);
+        done += count;
+    }
+}
+
+inline void scramble(bit_vector& bits, size_t first)
+{
+    with_noise(bits, first, [](uint8_t& bit, uint8_t noise) { bit ^= noise; });
+}
+
+inline void unscramble(soft_vector& soft, size_t first)
+{
+    with_noise(soft, first, [](float& value, uint8_t noise) { value *= 1 - 2 * noise; });
+}
+
 //! QPSK from that sequence, well away from where scrambling begins.
 std::vector<cfloat> known_symbols(int count);
 

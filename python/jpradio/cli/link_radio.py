@@ -40,6 +40,7 @@ class _AirOutlet(gr.sync_block):
     ) -> None:
         gr.sync_block.__init__(self, "air_outlet", None, [np.complex64] * len(receive_hz))
         self.set_output_multiple(air.block_samples)
+        self.set_min_output_buffer(4 * air.block_samples)
         self._air, self._send_hz, self._receive_hz = air, send_hz, list(receive_hz)
         self.sent: queue.Queue[Samples] = queue.Queue()
         self.sent.put(np.zeros(air.block_samples, np.complex64))
@@ -74,7 +75,7 @@ def is_simulated(args: argparse.Namespace) -> bool:
 def station_options(args: argparse.Namespace, senses: bool) -> dict[str, Any]:
     """What a station must know of its radio; UsageError if that cannot serve."""
     if is_simulated(args):
-        return {"full_scale_dbm": shared_air.FULL_SCALE_DBM, "blank_s": 0.03}
+        return {"full_scale_dbm": shared_air.FULL_SCALE_DBM, "blank_s": 2 * shared_air.BLOCK_S}
     require_on_air(args, senses)
     model = model_of(args.radio)
     if model.driver == "file" or not (model.full_duplex or args.sense_radio):

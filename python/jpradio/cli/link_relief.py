@@ -2,10 +2,11 @@
 """jpradio link disaster-ofdm and disaster-qam"""
 
 import argparse
+import ctypes
 import json
 import math
 import queue
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 import pmt
@@ -26,6 +27,7 @@ from .tap import Tap, interface_name
 
 # A grant must outlast the buffers of both radios.
 _RADIO_LEAD_S = 0.5
+_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,8 +59,9 @@ def _make_station(args: argparse.Namespace, radio: LinkRadio) -> Any:
     options = {"spacing_hz": args.spacing, "power_w": args.power}
     if is_simulated(args):
         options["latency_s"] = BLOCK_S
-    elif is_parent:
-        options |= {"lead_s": _RADIO_LEAD_S, "real_time": True}
+    if is_parent:
+        options["lead_s"] = 0.04 + BLOCK_S if is_simulated(args) else _RADIO_LEAD_S
+        options["real_time"] = not is_simulated(args)
     try:
         if not is_parent:
             return relief_child(*place, args.parent or "", scale_dbm, **options)
@@ -68,7 +71,19 @@ def _make_station(args: argparse.Namespace, radio: LinkRadio) -> Any:
         raise UsageError(str(error)) from None
 
 
+def _keep_freed_memory() -> None:
+    """glibc would hand each burst's buffers back to the kernel, for a tenth of the whole load."""
+    with suppress(OSError):
+        for option, size in (
+            (_M_TRIM_THRESHOLD, 1 << 26),
+            (_M_MMAP_THRESHOLD, 1 << 24),
+            (_M_TOP_PAD, 1 << 24),
+        ):
+            ctypes.CDLL("libc.so.6").mallopt(option, size)
+
+
 def run(args: argparse.Namespace) -> int:
+    _keep_freed_memory()
     down, up = pair_rules(args.system, args.frequency, args.spacing, args.power)
     own, other = (down, up) if args.role == "parent" else (up, down)
     send_hz, receive_hz = own.channel.frequency_hz, other.channel.frequency_hz

@@ -26,7 +26,7 @@ from ..blocks.bursts import shifted
 from ..blocks.simulated_air import NOISE_DBM_A_HZ
 from .models import RadioError
 
-BLOCK_S = 0.01
+BLOCK_S = 0.02
 FULL_SCALE_DBM = -60.0
 
 # The rate, the centre that it sends on, and those of two receivers (0 for none).
@@ -84,7 +84,11 @@ def _serve(listener: socket.socket, rate: float, size: int) -> None:
                 its_rate, *centres = _HEADER.unpack(_read(link, _HEADER.size))
                 if its_rate == rate:
                     sent[link] = (centres, np.frombuffer(_read(link, 8 * size), np.complex64))
-        on_air = [(link, centres[0], each) for link, (centres, each) in sent.items() if each.any()]
+        on_air = [
+            (link, centres[0], each)
+            for link, (centres, each) in sent.items()
+            if each.view(np.uint64).any()
+        ]
         for link, (centres, _) in sent.items():
             for center_hz in filter(None, centres[1:]):
                 total = np.zeros(size, np.complex64)

@@ -71,7 +71,8 @@ def systems_for(sample_rate: float, center_hz: float | None, asked: Iterable[str
     others = (each for each in SYSTEMS if each not in _ALWAYS)
     present = [each for each in others if is_within(each, center_hz, sample_rate)]
     # At 2.4 GHz, each wide burst would be searched as dozens of narrow signals.
-    return list(asked) or (present if "rc" in present else [*_ALWAYS, *present])
+    is_crowded = "rc" in present and sample_rate > 2e5
+    return list(asked) or (present if is_crowded else [*_ALWAYS, *present])
 
 
 def ears_for(listening: Listening) -> list[Ear]:

@@ -124,5 +124,7 @@ class ReliefRadio:
             sending.mode, sending.payload, sending.network, sending.station, is_child
         )
         at = max(round(sending.time_s * self._rate) - first, 0)
-        self._ahead = np.pad(self._ahead, (0, max(at + len(samples) - len(self._ahead), 0)))
-        self._ahead[at : at + len(samples)] += samples * 10 ** (-sending.attenuation_db / 20)
+        if (lacking := at + len(samples) - len(self._ahead)) > 0:
+            self._ahead = np.concatenate([self._ahead, np.zeros(lacking, np.complex64)])
+        samples *= np.float32(10 ** (-sending.attenuation_db / 20))
+        self._ahead[at : at + len(samples)] += samples

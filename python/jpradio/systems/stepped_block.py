@@ -49,6 +49,8 @@ class SteppedBlock(gr.basic_block, PduPorts):
     ) -> None:
         gr.basic_block.__init__(self, name, [np.complex64] * ports, [np.complex64])
         self.set_tag_propagation_policy(gr.TPP_DONT)
+        # Room for whole steps, as each piece of one costs a call.
+        self.set_min_output_buffer(8 * radio.samples_due)
         self._radio, self._pdus, self._rate = radio, pdus, sample_rate
         self._freshness = Freshness() if real_time else None
         self._heard: Samples = np.zeros((ports, 0), np.complex64)
@@ -72,7 +74,8 @@ class SteppedBlock(gr.basic_block, PduPorts):
         count = min(map(len, [*inputs, *outputs]))
         if count_breaks(self.get_tags_in_window(0, 0, count)):
             self._radio.lose_samples()
-        heard = np.concatenate([self._heard, [each[:count] for each in inputs]], axis=1)
+        new = inputs[0][None, :count] if len(inputs) == 1 else [each[:count] for each in inputs]
+        heard = np.concatenate([self._heard, new], axis=1)
         parts = [self._to_send]
         position = self.nitems_written(0) + len(self._to_send)
         while heard.shape[1] >= (due := self._radio.samples_due):
