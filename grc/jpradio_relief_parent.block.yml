@@ -4,7 +4,7 @@ label: Relief Parent
 category: '[JP Radio]/Disaster relief'
 flags: [python]
 parameters:
-- {id: sample_rate, label: Sample rate, dtype: real, default: samp_rate}
+- {id: sample_rate, label: Sample rate, dtype: real, default: '400000'}
 - id: system
   label: Modem
   dtype: enum
