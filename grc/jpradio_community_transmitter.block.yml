@@ -8,7 +8,7 @@ parameters:
   label: Sample rate
   dtype: real
   default: samp_rate
-- id: device_id
+- id: identifier
   label: Device ID
   dtype: string
   default: 127-0000001
@@ -131,7 +131,7 @@ outputs:
 asserts:
 - ${ sample_rate >= 8e3 }
 - ${ all(0 < len(m) < 4 and 0 < len(s) < 8 and (m + s).isdigit() and int(m + s) > 0 and int(m)
-  < 128 and int(s) < 2**21 for m, _, s in (device_id.partition('-'), (called or '1-1').partition('-')))
+  < 128 and int(s) < 2**21 for m, _, s in (identifier.partition('-'), (called or '1-1').partition('-')))
   }
 - ${ 0 <= group <= 63 }
 - ${ len(caller_name.encode('cp932', 'replace')) <= 12 }
@@ -141,7 +141,7 @@ asserts:
 - ${ jpradio.is_allowed('community', channel, power_w) }
 templates:
   imports: from gnuradio import jpradio
-  make: jpradio.community_transmitter(${sample_rate}, ${device_id}, ${channel}, ${power_w}, ${sensing},
+  make: jpradio.community_transmitter(${sample_rate}, ${identifier}, ${channel}, ${power_w}, ${sensing},
     called=${called}, group=${group}, name=${caller_name}, sync_bursts=${sync_bursts}, continuous=${continuous},
     real_time=${real_time}, always_sense=${always_sense}, listen_s=${listen_s}, blank_s=${blank_s},
     max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s}, max_stream_wait_s=${max_stream_wait_s},

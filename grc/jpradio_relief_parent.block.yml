@@ -21,17 +21,17 @@ parameters:
 - {id: identifier, label: Identifier, dtype: string, default: '1'}
 - {id: children, label: Children, dtype: raw, default: "['A', 'B', 'C']"}
 - {id: modulation, label: Fastest mode, dtype: string, default: '', hide: part}
-- id: assume_free
-  label: Assume free (simulation)
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
+- id: sensing
+  label: Carrier sense
+  dtype: enum
+  default: "'free'"
+  options: ["'input'", "'free'"]
+  option_labels: [From input, Assume free (simulation)]
 - id: source
   label: Radio Source's ID
   dtype: string
   default: source
-  hide: ${ 'all' if assume_free else 'none' }
+  hide: ${ 'all' if 'free' in sensing else 'none' }
 - {id: full_scale_dbm, label: Full scale (dBm), dtype: real, default: float('nan')}
 - {id: power_w, label: Rated power (W), dtype: real, default: '0', hide: part}
 - {id: latency_s, label: Known delay (s), dtype: real, default: '0', hide: part}
@@ -55,7 +55,7 @@ templates:
     jpradio.relief_parent(${sample_rate}, ${system}, ${frequency_hz}, ${identifier},
     ${children}, ${full_scale_dbm}, spacing_hz=${spacing_hz}, power_w=${power_w},
     latency_s=${latency_s}, lead_s=${lead_s}, modulation=${modulation},
-    assume_free=${assume_free}, real_time=not ${assume_free},
+    sensing=${sensing}, real_time=${'free' not in sensing},
     retune=lambda hz: getattr(self, ${source}).set_center_hz(hz))
 documentation: |
   The parent of a disaster-relief link. It invites the children whose identifiers are listed, shares

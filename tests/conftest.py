@@ -112,3 +112,12 @@ def qt():
     from PyQt5.QtWidgets import QApplication
 
     return QApplication([])
+
+
+@pytest.fixture(scope="session")
+def speech(tmp_path_factory):
+    from gnuradio.jpradio.recordings.speech import read_speech
+
+    path = tmp_path_factory.mktemp("speech") / "speech.wav"
+    subprocess.run(["espeak-ng", "-w", path, "Six trucks at the north gate, over."], check=True)
+    return read_speech(path, 8000)[:16000]

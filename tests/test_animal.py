@@ -1,10 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Animal beacons, plain collar pulses and the approach alarm."""
 
-import subprocess
-import sys
-import time
-
 import numpy as np
 import pytest
 from containers import save_sigmf
@@ -16,7 +12,7 @@ from gnuradio.jpradio.frames.beacon import MODULATIONS, BeaconFrame
 from gnuradio.jpradio.systems.beacon_modem import modulate
 from gnuradio.jpradio.systems.bench_signals import bench_signal, keyed
 from gnuradio.jpradio.systems.decoder import BandDecoder
-from test_radios import Mock
+from mocks import sent_by_example
 
 RATE = 48_000
 CHANNEL_3_HZ = 142_960_000
@@ -253,19 +249,7 @@ def test_the_loopback_example(example):
 
 
 def test_the_receive_example_hears_the_transmit_example(example, compiled, mock_driver, tmp_path):
-    radio = Mock(tmp_path, np.zeros(2, np.complex64))
-    command = [sys.executable, compiled / "animal_transmit.py", "--radio", radio.name]
-    with subprocess.Popen([*command, "--on-air", "1"], stdout=subprocess.DEVNULL) as process:
-        deadline = time.monotonic() + 30
-        while time.monotonic() < deadline and not (
-            radio.sent.exists() and len(radio.values("tx_gain")) > 2
-        ):
-            time.sleep(0.05)
-        process.terminate()
-    captures = [{"frequency": radio.values("tx_frequency")[0]}]
-    path = save_sigmf(
-        tmp_path / "x", radio.sent.read_bytes(), datatype="ci8", rate=2e6, captures=captures
-    )
+    path = sent_by_example(compiled / "animal_transmit.py", tmp_path, senses=False)
     graph = example("animal_receive", radio=f"file:{path}")
     inbox = Inbox(graph, graph.alarm, "alarms")
     run(graph)

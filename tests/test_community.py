@@ -2,15 +2,11 @@
 """Community radio, against the standard's test signals and its look-alikes."""
 
 import json
-import subprocess
-import sys
-import time
 from dataclasses import replace
 from datetime import datetime, timezone
 
 import numpy as np
 import pytest
-from containers import save_sigmf
 from flowgraphs import Inbox, Outbox, run
 from gnuradio import gr, jpradio
 from gnuradio.jpradio.frames import community_messages as messages
@@ -18,8 +14,8 @@ from gnuradio.jpradio.frames import dcr_4fsk
 from gnuradio.jpradio.frames.community_framer import TONE, CallFramer, Transmission
 from gnuradio.jpradio.frames.fsk4 import PREAMBLE, build_frame, code_block
 from gnuradio.jpradio.frames.position import Fix
+from mocks import sent_by_example
 from signals import add, column, decode, fsk4, hex_dibits, noise
-from test_radios import Mock
 
 CH18_HZ = 146_984_375
 CALLER, CALLED, NAME = "127-0123456", "127-0000654", "無線試験No.9"
@@ -241,20 +237,7 @@ def test_the_loopback_example(example):
 
 
 def test_the_receive_example_hears_the_transmit_example(example, compiled, mock_driver, tmp_path):
-    radio = Mock(tmp_path, np.zeros(2, np.complex64))
-    options = ["--radio", radio.name, "--on-air", "1", "--full-scale-dbm", "-70"]
-    command = [sys.executable, compiled / "community_transmit.py", *options]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        deadline = time.monotonic() + 30
-        while time.monotonic() < deadline and not (
-            radio.sent.exists() and len(radio.values("tx_gain")) > 2
-        ):
-            time.sleep(0.05)
-        process.terminate()
-    captures = [{"frequency": radio.values("tx_frequency")[0]}]
-    path = save_sigmf(
-        tmp_path / "x", radio.sent.read_bytes(), datatype="ci8", rate=2e6, captures=captures
-    )
+    path = sent_by_example(compiled / "community_transmit.py", tmp_path)
     graph = example("community_receive", radio=f"file:{path}")
     inbox = Inbox(graph, graph.receiver, "calls")
     run(graph)

@@ -1,10 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Companion definitions and the example flowgraphs."""
 
-import subprocess
-import sys
-import time
-
 import numpy as np
 import pytest
 import yaml
@@ -12,7 +8,7 @@ from conftest import EXAMPLES, ROOT
 from containers import save_sigmf
 from flowgraphs import Inbox, run
 from gnuradio import blocks, jpradio
-from test_radios import Mock
+from mocks import sent_by_example
 
 DEFINITIONS = {
     path.name.split(".")[0]: yaml.safe_load(path.read_text()) for path in (ROOT / "grc").iterdir()
@@ -119,22 +115,7 @@ def test_a_bad_value_turns_red(new_block, key, values):
 def test_the_receive_example_hears_the_transmit_example(
     example, compiled, mock_driver, tmp_path, monkeypatch, modulation
 ):
-    radio = Mock(tmp_path, np.zeros(2, np.complex64))
-    options = ["--radio", radio.name, "--on-air", "1", "--full-scale-dbm", "-70"]
-    with subprocess.Popen(
-        [sys.executable, compiled / f"dcr_{modulation}_transmit.py", *options],
-        stdout=subprocess.DEVNULL,
-    ) as process:
-        deadline = time.monotonic() + 30
-        while time.monotonic() < deadline and not (
-            radio.sent.exists() and len(radio.values("tx_gain")) > 2
-        ):
-            time.sleep(0.05)
-        process.terminate()
-    captures = [{"frequency": radio.values("tx_frequency")[0]}]
-    path = save_sigmf(
-        tmp_path / "x", radio.sent.read_bytes(), datatype="ci8", rate=2e6, captures=captures
-    )
+    path = sent_by_example(compiled / f"dcr_{modulation}_transmit.py", tmp_path)
     monkeypatch.chdir(tmp_path)
     graph = example(f"dcr_{modulation}_receive", radio=f"file:{path}")
     inbox = Inbox(graph, graph.tracker, "calls")

@@ -20,37 +20,8 @@ from flowgraphs import run, tag, tone
 from gnuradio import blocks, gr, iio, jpradio, uhd
 from gnuradio.jpradio.radios import drivers
 from gnuradio.jpradio.radios.models import RadioError
-from signals import CENTER_HZ, CSM, add, call_dibits, column, decode, fsk4, noise
-
-PLAY_RATE = 240_000
-OTHER = "198765432"
-
-
-def two_calls(rate=PLAY_RATE):
-    band = add(noise(2.2, rate), fsk4(call_dibits(), rate), 0.3, rate, 32)
-    return add(band, fsk4(call_dibits(OTHER), rate, -12500), 1.2, rate, 28)
-
-
-class Mock:
-    def __init__(self, folder, samples=None, **more):
-        self._folder = folder
-        (folder / "play").write_bytes(pack(two_calls() if samples is None else samples, "i1"))
-        settings = {"driver": "jpradio_mock", "play_hz": CENTER_HZ, "play_rate": PLAY_RATE} | more
-        settings |= {name: folder / name for name in ("play", "record", "log")}
-        self.address = ",".join(f"{key}={value}" for key, value in settings.items())
-        self.name = f"soapy:{self.address}"
-
-    @property
-    def events(self):
-        lines = (self._folder / "log").read_text().splitlines()
-        return [(line.split()[0], float(line.split()[1])) for line in lines]
-
-    def values(self, key):
-        return [value for name, value in self.events if name == key]
-
-    @property
-    def sent(self):
-        return self._folder / "record"
+from mocks import OTHER, PLAY_RATE, QUIET, Mock, two_calls
+from signals import CENTER_HZ, CSM, call_dibits, column, decode, fsk4
 
 
 @pytest.fixture
@@ -145,7 +116,6 @@ def test_the_live_table_on_a_terminal(tmp_path):
 
 CALL = ("transmit", "dcr", "--csm", CSM, "--channel", 15, "--duration", 0.8)
 SENSED = ("--on-air", "--full-scale-dbm", -70, "--gain", 20)
-QUIET = np.zeros(2, np.complex64)
 
 
 def check_what_was_sent(cli, radio, modulation="4fsk", ppm=0):

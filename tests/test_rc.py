@@ -19,7 +19,7 @@ from gnuradio.jpradio.frames import rc
 from gnuradio.jpradio.simulation.airfield import Pilot, airfield, pilots
 from gnuradio.jpradio.simulation.channel import noise
 from gnuradio.jpradio.systems.rc_model import Model
-from test_radios import QUIET, Mock
+from mocks import QUIET, Mock
 
 RATE, ID = 4e6, "0123456789AB"
 SAFE = [1500.0, 1500.0, 1000.0] + [1500.0] * 5

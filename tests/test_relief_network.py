@@ -12,7 +12,8 @@ from contextlib import ExitStack, suppress
 
 import pytest
 from conftest import COMMAND
-from test_radios import QUIET, Mock
+from flowgraphs import Inbox, run
+from mocks import QUIET, Mock, sent_by_example
 
 SIZE = 400_000
 SERVER = """
@@ -139,3 +140,19 @@ def test_a_parent_on_a_radio_listens_then_sends_beacons(host, mock_driver, cli, 
 )
 def test_wrong_usage(cli, options, words):
     cli("link", "disaster-qam", "--tap", "x", "--id", 1, *options.split()).assert_one_line(2, words)
+
+
+@pytest.mark.parametrize("modem", ["ofdm", "qam"])
+def test_the_receive_example_hears_the_transmit_example(
+    host, example, compiled, mock_driver, tmp_path, modem
+):
+    path = sent_by_example(
+        compiled / f"disaster_{modem}_transmit.py",
+        tmp_path,
+        is_enough=lambda radio: radio.sent.stat().st_size > 1e6,
+        prefix=("ip", "netns", "exec", host(1).name),
+    )
+    graph = example(f"disaster_{modem}_receive", radio=f"file:{path}")
+    inbox = Inbox(graph, graph.receiver, "calls")
+    run(graph)
+    assert (inbox.metas[0]["system"], inbox.metas[0]["message"]) == (f"disaster-{modem}", "beacon")

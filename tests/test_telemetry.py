@@ -20,9 +20,9 @@ from gnuradio.jpradio.simulation.link import Conditions
 from gnuradio.jpradio.simulation.trials import message_errors
 from gnuradio.jpradio.stations.role import Role
 from gnuradio.jpradio.systems.modes import mode_for
+from mocks import QUIET, Mock
 from signals import add, decode, noise, vowel, write_wav_of
 from stations import Net, metas, outputs
-from test_radios import QUIET, Mock
 
 # A channel of each width where the tolerance is the most Hz, and the least bit rate asked of it.
 WIDTHS = [

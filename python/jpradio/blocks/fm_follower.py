@@ -2,8 +2,10 @@
 """Follows FM signals: noise squelch, tuning, de-emphasis and the tone filter."""
 
 import math
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -56,13 +58,13 @@ class Piece:
     audio: Reals  # Of all the parts
     tone: Tone | None
 
-    @property
+    @cached_property
     def power(self) -> float:
         return float(self.cut.power[self.parts].mean())
 
-    @property
+    @cached_property
     def snr(self) -> float:
-        return snr_of(float(np.median(self.cut.roughness[self.parts])))
+        return snr_of(statistics.median(self.cut.roughness[self.parts].tolist()))
 
 
 class Track:

@@ -49,7 +49,7 @@ def _dcs(hz: Reals) -> str | None:
     edges = np.arange(-words * DCS_BITS, 1) - np.arange(_PHASES)[:, None] / _PHASES
     bits = np.diff(np.interp(len(hz) - 1 + step * edges, np.arange(len(hz)), sums)) / step
     folded = bits.reshape(_PHASES, words, DCS_BITS).mean(1).astype(np.float32)
-    sizes = np.einsum("pb,wb->pw", folded, _words()) / np.sqrt(DCS_BITS)
+    sizes = folded / np.float32(DCS_BITS**0.5) @ _words().T
     phase, word = divmod(int(np.argmax(sizes)), sizes.shape[1])
     least_hz = max(_LEAST_DEVIATION_HZ, _CODE_MATCH * bits[phase].std())
     return DCS_CODES[word // DCS_BITS] if sizes[phase, word] > least_hz else None
@@ -64,7 +64,7 @@ class ToneDetector:
     def __init__(self, rate: int) -> None:
         self._filter, self._step = Iir(_low_pass(rate)), rate // _RATE
         self._hz: Reals = np.zeros(0)
-        self._had_code = False
+        self._had_code, self._pieces, self._tone = False, 0, Tone()
         self.is_turned_off = False  # Whether the newest piece is the turn-off code of DCS
 
     def push(self, piece_hz: Reals) -> Tone | None:
@@ -74,7 +74,13 @@ class ToneDetector:
         self.is_turned_off = self._had_code and _is_turn_off(new - new.mean())
         if len(self._hz) < _LEAST or self.is_turned_off:
             return None
-        hz = self._hz - self._hz.mean()
+        self._pieces += 1
+        # Once the window is full, half of it must be new to be worth a second look.
+        if self._pieces <= 4 or self._pieces % 3 == 1:
+            self._tone = self._judge(self._hz - self._hz.mean())
+        return self._tone
+
+    def _judge(self, hz: Reals) -> Tone:
         # A code first, since the strongest line of some codes could pass for a tone.
         if code := _dcs(hz):
             self._had_code = True

@@ -56,7 +56,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a TCP port in place of standard input and output; on 127.0.0.1 by default",
     )
     add("--duration", type=arguments.seconds, metavar="S", help="stop after this")
-    add_selection_arguments(parser, required=True, default_power="10mW")
+    add_selection_arguments(
+        parser,
+        required=True,
+        default_power="10mW",
+        without=("--no-sensing", "--conversation", "--no-hopping"),
+    )
     add_link_radio_arguments(parser)
 
 

@@ -14,7 +14,8 @@ def add_listening_arguments(parser: argparse.ArgumentParser, has_calibration: bo
         "--system",
         choices=SYSTEMS,
         action="append",
-        help="only this; by default, all that have a channel in the band",
+        metavar="SYSTEM",
+        help=f"only this: {', '.join(SYSTEMS)} (default: all that have a channel in the band)",
     )
     if not has_calibration:
         group.add_argument(

@@ -39,7 +39,9 @@ _ROUND_HZ = 12_500
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a recording of one transmitter, or -")
-    parser.add_argument("--system", required=True, choices=SYSTEMS)
+    parser.add_argument(
+        "--system", required=True, choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS)
+    )
     parser.add_argument("--json", action="store_true", help="JSON Lines in place of the table")
     parser.add_argument("--report", type=Path, metavar="OUT.html", help="write a page with plots")
     add_selection_arguments(parser, required=False)

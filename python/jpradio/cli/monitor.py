@@ -16,11 +16,10 @@ from gnuradio import gr
 
 from .._types import Record, Samples
 from ..blocks.calls import Call
-from ..blocks.recording_source import recording_info
 from ..blocks.records import Tuning
 from ..frames.position import utc_text
-from ..radios.front_end import USABLE, least_rate
-from ..radios.models import RadioError, model_of
+from ..radios.front_end import USABLE
+from ..radios.models import model_of
 from ..radios.running import Chatter, Tap
 from ..radios.source import radio_source
 from ..recordings import open_recordings
@@ -29,21 +28,18 @@ from ..recordings.output import check_output
 from ..reports.live_board import LiveBoard
 from ..reports.text import plural
 from ..reports.voice import VoiceFolder
-from ..rules import find_channel, rules_for
-from ..rules.channels import bands_of, in_band, is_within
+from ..rules.channels import bands_of
 from ..systems.call_saver import CallSaver
 from ..systems.decoder import BandDecoder, Found
 from ..systems.ears import SYSTEMS
-from ..systems.modes import mode_for
 from . import arguments
-from .arguments import UsageError
+from .bands import tuning_for
 from .console import Console
 from .listening import add_listening_arguments, alarm_of, levels_of
 from .maps import Maps, add_map_arguments
 from .radio_options import add_radio_arguments
 
 _REDRAW_S = 0.05
-_RATE_STEP = 80e3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,54 +63,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--save", type=Path, metavar="DIR", help="keep each call's samples as SigMF")
     group.add_argument("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
     add_map_arguments(parser)
-
-
-def _without_raster(args: argparse.Namespace) -> tuple[float, float] | None:
-    """The centre and rate for a system that has no channels, if one is asked for or tuned to."""
-    tuned = (each for each in SYSTEMS if is_within(each, args.center, 0))
-    system = next(iter(args.system or tuned), None)
-    if system is None or bands_of(system):
-        return None
-    if not args.center:
-        raise UsageError(f"{system} has no channels; give the link's frequency as --center")
-    rules = rules_for(system, find_channel(system, None, args.center))
-    usual_rate = mode_for(system).stream_rate(rules) or 4 * rules.channel.spacing_hz
-    return args.center, args.rate or usual_rate
-
-
-def _band(args: argparse.Namespace, console: Console) -> tuple[float | None, float]:
-    """The centre and rate: of the most channels of the band that the radio can hold at once."""
-    model = model_of(args.radio)
-    if model.driver == "file" and not args.band:
-        try:
-            info = recording_info(model.arguments)
-        except ValueError as error:
-            raise RadioError(str(error)) from None
-        return args.center or info.center_hz, args.rate or info.sample_rate
-
-    def rate_for(span: list[int]) -> float:
-        return -(-(span[-1] - span[0] + 25e3) / USABLE // _RATE_STEP) * _RATE_STEP
-
-    systems = args.system or SYSTEMS
-    if not args.band and (rasterless := _without_raster(args)):
-        return rasterless
-    band = args.band or bands_of(systems[0])[0]
-    plans = (in_band(system, band) for system in systems if band in bands_of(system))
-    every = sorted({channel.frequency_hz for plan in plans for channel in plan})
-    if not every:
-        raise UsageError(
-            f"{systems[0]} has no band {band}; it has {', '.join(bands_of(systems[0]))}"
-        )
-    fastest = max(model.rates, default=2.4e6)
-    spans = (every[i:j] for i in range(len(every)) for j in range(i + 1, len(every) + 1))
-    fitting = (
-        span for span in spans if model.driver == "file" or least_rate(rate_for(span)) <= fastest
-    )
-    span = max(fitting, key=len)
-    if len(span) < len(every) and not (args.center or args.rate):
-        held = f"{len(span)} of the band's {len(every)} channels"
-        console.say(f"{model.name} holds {held}; --center picks others")
-    return args.center or (span[0] + span[-1]) / 2, args.rate or rate_for(span)
 
 
 class _Monitor:
@@ -230,7 +178,7 @@ def run(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
         chatter = stack.enter_context(Chatter())
         console = stack.enter_context(Console())
-        center_hz, rate = _band(args, console)
+        center_hz, rate = tuning_for(args, console)
         maps = Maps(args, _inputs(args.radio), [args.log], console.say, is_live=True)
         log = stack.enter_context(_open_log(args.log, args.radio)) if args.log else None
         settings = (args.gain, args.ppm, args.antenna, args.address, args.full_scale_dbm)

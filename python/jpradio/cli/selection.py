@@ -2,6 +2,7 @@
 """The options that choose a channel and the rules that go with it."""
 
 import argparse
+from collections.abc import Sequence
 from typing import Any
 
 from ..rules import Channel, Rules, find_channel, rules_for
@@ -12,7 +13,10 @@ _gain = arguments.quantity("2.14", "dbi", least=-100, most=100)
 
 
 def add_selection_arguments(
-    parser: argparse.ArgumentParser, required: bool, default_power: str = "the most allowed"
+    parser: argparse.ArgumentParser,
+    required: bool,
+    default_power: str = "the most allowed",
+    without: Sequence[str] = (),
 ) -> None:
     group = parser.add_argument_group("channel and use")
     place = group.add_mutually_exclusive_group(required=required)
@@ -32,7 +36,9 @@ def add_selection_arguments(
         ("--conversation", "a phone's 180 s limit on a whole conversation"),
         ("--no-hopping", "radio control on one frequency"),
     ):
-        group.add_argument(flag, action="store_true", help=summary)
+        if flag not in without:
+            group.add_argument(flag, action="store_true", help=summary)
+    parser.set_defaults(**{flag[2:].replace("-", "_"): False for flag in without})
 
 
 def selected_channel(args: argparse.Namespace) -> Channel:

@@ -21,7 +21,7 @@ class community_transmitter(Transmitter):
     def __init__(
         self,
         sample_rate: float,
-        device_id: str,
+        identifier: str,
         channel: str = "18",
         power_w: float | None = None,
         sensing: str = "input",
@@ -33,7 +33,7 @@ class community_transmitter(Transmitter):
         **gate_options: Any,
     ) -> None:
         usual = Transmission(
-            device_id, called=called, group=group, name=name, sync_bursts=sync_bursts or None
+            identifier, called=called, group=group, name=name, sync_bursts=sync_bursts or None
         )
         framer = community_framer(usual)
         gate = transmit_gate(sample_rate, "community", channel, power_w, sensing, **gate_options)

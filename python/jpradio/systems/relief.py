@@ -56,7 +56,7 @@ class relief_parent(_Station):
     """The uplink in and the downlink out, each about its own carrier; Ethernet frames as PDUs.
 
     `retune(center_hz)` moves the receiver that feeds it, so that it can listen before it sends.
-    A simulation may do without by `assume_free`. docs/relief.md has the other keywords.
+    A simulation may do without by `sensing="free"`. docs/relief.md has the other keywords.
     """
 
     def __init__(
@@ -69,7 +69,7 @@ class relief_parent(_Station):
         full_scale_dbm: float | None = None,
         *,
         retune: Callable[[float], None] | None = None,
-        assume_free: bool = False,
+        sensing: str = "input",
         spacing_hz: float | None = None,
         power_w: float | None = None,
         modulation: str | None = None,
@@ -79,6 +79,9 @@ class relief_parent(_Station):
         seed: int | None = None,
     ) -> None:
         full_scale_dbm = _calibration(full_scale_dbm)
+        if sensing not in ("input", "free"):
+            raise ValueError(f"sensing must be input or free, not {sensing!r}")
+        assume_free = sensing == "free"
         if not assume_free and (retune is None or full_scale_dbm is None):
             raise ValueError("a parent listens before it sends: give retune and full_scale_dbm")
         down, up = pair_rules(system, frequency_hz, spacing_hz, power_w)

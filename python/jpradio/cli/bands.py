@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The centre and rate at which a radio listens to a band."""
+
+import argparse
+
+from ..blocks.recording_source import recording_info
+from ..radios.front_end import USABLE, least_rate
+from ..radios.models import RadioError, model_of
+from ..rules import find_channel, rules_for
+from ..rules.channels import bands_of, in_band, is_within
+from ..systems.ears import SYSTEMS
+from ..systems.modes import mode_for
+from .arguments import UsageError
+from .console import Console
+
+_RATE_STEP = 80e3
+
+
+def _without_raster(args: argparse.Namespace) -> tuple[float, float] | None:
+    """The centre and rate for a system that has no channels, if one is asked for or tuned to."""
+    tuned = (each for each in SYSTEMS if is_within(each, args.center, 0))
+    system = next(iter(args.system or tuned), None)
+    if system is None or bands_of(system):
+        return None
+    if not args.center:
+        raise UsageError(f"{system} has no channels; give the link's frequency as --center")
+    rules = rules_for(system, find_channel(system, None, args.center))
+    usual_rate = mode_for(system).stream_rate(rules) or 4 * rules.channel.spacing_hz
+    return args.center, args.rate or usual_rate
+
+
+def tuning_for(args: argparse.Namespace, console: Console) -> tuple[float | None, float]:
+    """The centre and rate: of the most channels of the band that the radio can hold at once."""
+    model = model_of(args.radio)
+    if model.driver == "file" and not args.band:
+        try:
+            info = recording_info(model.arguments)
+        except ValueError as error:
+            raise RadioError(str(error)) from None
+        return args.center or info.center_hz, args.rate or info.sample_rate
+
+    def rate_for(span: list[int]) -> float:
+        return -(-(span[-1] - span[0] + 25e3) / USABLE // _RATE_STEP) * _RATE_STEP
+
+    systems = args.system or SYSTEMS
+    if not args.band and (rasterless := _without_raster(args)):
+        return rasterless
+    band = args.band or bands_of(systems[0])[0]
+    plans = (in_band(system, band) for system in systems if band in bands_of(system))
+    every = sorted({channel.frequency_hz for plan in plans for channel in plan})
+    if not every:
+        raise UsageError(
+            f"{systems[0]} has no band {band}; it has {', '.join(bands_of(systems[0]))}"
+        )
+    fastest = max(model.rates, default=2.4e6)
+    spans = (every[i:j] for i in range(len(every)) for j in range(i + 1, len(every) + 1))
+    fitting = (
+        span for span in spans if model.driver == "file" or least_rate(rate_for(span)) <= fastest
+    )
+    span = max(fitting, key=len)
+    if len(span) < len(every) and not (args.center or args.rate):
+        held = f"{len(span)} of the band's {len(every)} channels"
+        console.say(f"{model.name} holds {held}; --center picks others")
+    return args.center or (span[0] + span[-1]) / 2, args.rate or rate_for(span)
