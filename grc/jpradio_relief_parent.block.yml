@@ -55,8 +55,7 @@ templates:
     jpradio.relief_parent(${sample_rate}, ${system}, ${frequency_hz}, ${identifier},
     ${children}, ${full_scale_dbm}, spacing_hz=${spacing_hz}, power_w=${power_w},
     latency_s=${latency_s}, lead_s=${lead_s}, modulation=${modulation},
-    sensing=${sensing}, real_time=${'free' not in sensing},
-    retune=lambda hz: getattr(self, ${source}).set_center_hz(hz))
+    sensing=${sensing},    retune=lambda hz: getattr(self, ${source}).set_center_hz(hz))
 documentation: |
   The parent of a disaster-relief link. It invites the children whose identifiers are listed, shares
   out the time, chooses each one's mode and power, and switches Ethernet frames between them all.

@@ -61,7 +61,6 @@ def _make_station(args: argparse.Namespace, radio: LinkRadio) -> Any:
         options["latency_s"] = BLOCK_S
     if is_parent:
         options["lead_s"] = 0.04 + BLOCK_S if is_simulated(args) else _RADIO_LEAD_S
-        options["real_time"] = not is_simulated(args)
     try:
         if not is_parent:
             return relief_child(*place, args.parent or "", scale_dbm, **options)

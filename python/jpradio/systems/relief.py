@@ -38,9 +38,9 @@ def pair_rules(
 
 
 class _Station(SteppedBlock):
-    def __init__(self, name: str, radio: ReliefRadio, sample_rate: float, real_time: bool) -> None:
+    def __init__(self, name: str, radio: ReliefRadio, sample_rate: float) -> None:
         self._mac: Mac = radio.mac
-        super().__init__(name, radio, radio.mac.outputs, sample_rate, 1, real_time)
+        super().__init__(name, radio, radio.mac.outputs, sample_rate, 1, real_time=False)
         self.open_ports({"send": self._send}, ["received", "status"])
 
     def _send(self, _: Record, payload: Any) -> None:
@@ -75,7 +75,6 @@ class relief_parent(_Station):
         modulation: str | None = None,
         latency_s: float = 0.0,
         lead_s: float = 0.04,
-        real_time: bool = False,
         seed: int | None = None,
     ) -> None:
         full_scale_dbm = _calibration(full_scale_dbm)
@@ -96,7 +95,7 @@ class relief_parent(_Station):
         )
         place = (sample_rate, full_scale_dbm, latency_s, up.channel.frequency_hz)
         radio = ReliefRadio(mac, modem, down, *place, None if assume_free else retune)
-        super().__init__("relief_parent", radio, sample_rate, real_time)
+        super().__init__("relief_parent", radio, sample_rate)
 
 
 class relief_child(_Station):
@@ -121,9 +120,7 @@ class relief_child(_Station):
             modem, parse_own_id(identifier), parse_own_id(parent) if parent else None
         )
         place = (sample_rate, _calibration(full_scale_dbm), latency_s, down.channel.frequency_hz)
-        super().__init__(
-            "relief_child", ReliefRadio(self._child, modem, up, *place), sample_rate, False
-        )
+        super().__init__("relief_child", ReliefRadio(self._child, modem, up, *place), sample_rate)
 
     def abort(self) -> None:
         """Says goodbye to its parent, and sends no more. It returns within two seconds."""

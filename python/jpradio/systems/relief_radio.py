@@ -68,9 +68,7 @@ class ReliefRadio:
     def abort(self) -> None:
         self._is_aborted = True
 
-    def step(
-        self, _: Samples, heard: Samples, is_fresh: Callable[[], bool] = lambda: True
-    ) -> tuple[Samples, list[Tag]]:
+    def step(self, _: Samples, heard: Samples, __: object = None) -> tuple[Samples, list[Tag]]:
         gate, mac, count = self._gate, self.mac, self.samples_due
         first, was_on_air = first_sample(gate.now, self._rate), self.is_on_air
         if not gate.now and self._retune:
@@ -80,7 +78,7 @@ class ReliefRadio:
         if is_wanted and not (was_on_air or gate.waiting or self._is_aborted):
             gate.offer(Burst(None))
         for reading in self._sense(heard):
-            gate.begin_tick(reading if is_fresh() else None)
+            gate.begin_tick(reading)
             gate.end_tick()
 
         tags: list[Tag] = []
