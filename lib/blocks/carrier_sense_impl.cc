@@ -77,6 +77,8 @@ carrier_sense::sptr carrier_sense::make(double sample_rate,
                                         std::optional<double> full_scale_dbm,
                                         double average_s)
 {
+    if (std::isnan(level_dbm))
+        throw std::invalid_argument("the level must be a number of dBm");
     return gnuradio::make_block_sptr<carrier_sense_impl>(
         channel_meter(sample_rate, offsets_hz, width_hz, average_s),
         sample_rate,

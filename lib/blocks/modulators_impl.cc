@@ -10,6 +10,24 @@
 namespace gr::jpradio {
 namespace {
 
+// Half an hour of audio. A piece takes many times its own size while it is being sent.
+constexpr size_t most_items = 1 << 24;
+
+//! As Python reads it, where PMT takes nil and 0 for true.
+bool is_set(const pmt::pmt_t& flag)
+{
+    return pmt::is_integer(flag) ? pmt::to_long(flag) : pmt::is_true(flag) && !pmt::is_null(flag);
+}
+
+//! pmt::is_pdu() looks no further than the metadata's first link.
+bool has_sound_metadata(const pmt::pmt_t& pdu)
+{
+    pmt::pmt_t rest = pmt::car(pdu);
+    while (pmt::is_pair(rest) && pmt::is_pair(pmt::car(rest)))
+        rest = pmt::cdr(rest);
+    return pmt::is_null(rest);
+}
+
 template <typename Block, typename Modulator>
 class modulator_impl : public Block
 {
@@ -50,7 +68,8 @@ private:
     void take(const pmt::pmt_t& pdu)
     {
         constexpr bool takes_audio = std::is_same_v<item, float>;
-        if (pmt::is_pdu(pdu) &&
+        if (pmt::is_pdu(pdu) && has_sound_metadata(pdu) &&
+            pmt::length(pmt::cdr(pdu)) <= most_items &&
             (takes_audio ? pmt::is_f32vector : pmt::is_u8vector)(pmt::cdr(pdu))) {
             size_t bytes = 0;
             auto* items =
@@ -59,7 +78,8 @@ private:
             if (std::all_of(next.items.begin(), next.items.end(), Modulator::is_valid))
                 return d_waiting.push_back(std::move(next));
         }
-        this->d_logger->warn("dropped a message that is not a PDU of {}",
+        this->d_logger->warn("dropped a message that is not a PDU of at most {} {}",
+                             most_items,
                              takes_audio ? "finite floats" : "bytes from 0 to 3");
     }
 
@@ -67,7 +87,7 @@ private:
     {
         const piece next = std::move(d_waiting.front());
         d_waiting.pop_front();
-        const bool more = pmt::is_true(pmt::dict_ref(next.meta, pmt::mp("more"), pmt::PMT_F));
+        const bool more = is_set(pmt::dict_ref(next.meta, pmt::mp("more"), pmt::PMT_F));
         if (d_modulator.idle()) {
             if (next.items.empty())
                 return;

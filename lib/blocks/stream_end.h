@@ -10,7 +10,10 @@ namespace gr::jpradio {
 //! How many items are left on an input of a running block once that has ended; -1 before.
 inline int unread_at_end(const gr::block& running, int port)
 {
-    const auto reader = running.detail()->input(port);
+    const auto detail = running.detail();
+    if (!detail)
+        throw std::invalid_argument("this block is not running");
+    const auto reader = detail->input(port);
     gr::thread::scoped_lock lock(*reader->mutex());
     return reader->done() ? reader->items_available() : -1;
 }

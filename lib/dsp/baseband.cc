@@ -16,7 +16,8 @@ JPRADIO_VECTORISED void interpolate(const float* __restrict pairs,
 {
     const float last = available - 3;
     for (int i = 0; i < count; i++) {
-        const float position = std::min(std::max(first + step * i, 1.f), last);
+        // In this order, even NaN gives a place within the samples.
+        const float position = std::min(last, std::max(1.f, first + step * i));
         const int whole = static_cast<int>(position);
         const float u = position - whole;
         // Cubic Lagrange weights.

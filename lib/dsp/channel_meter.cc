@@ -8,6 +8,16 @@
 #include <stdexcept>
 
 namespace gr::jpradio {
+namespace {
+
+constexpr double most_rate_hz = 250e6;
+constexpr size_t most_channels = 1024;
+// Of taps and readings, over all the filters.
+constexpr double most_values = 1 << 25;
+// Of a filter, for each sample that one channel's width is of the rate.
+constexpr double taps_a_step = 27;
+
+} // namespace
 
 channel_meter::channel_meter(double rate_hz,
                              const std::vector<double>& offsets_hz,
@@ -15,16 +25,30 @@ channel_meter::channel_meter(double rate_hz,
                              double average_s)
     : d_rate_hz(rate_hz)
 {
+    if (!(rate_hz <= most_rate_hz))
+        throw std::invalid_argument("the sample rate must be at most 250 MS/s");
     if (!(width_hz >= 1000 && rate_hz >= width_hz && rate_hz <= 1e5 * width_hz))
         throw std::invalid_argument(
             "a channel must be at least 1 kHz wide, and no wider than the sample rate");
     if (!(average_s >= 1.0 / readings_a_second && average_s <= 1))
         throw std::invalid_argument("the averaging time must be from 1 ms to 1 s");
-    if (offsets_hz.empty())
-        throw std::invalid_argument("there is no channel to measure");
+    if (offsets_hz.empty() || offsets_hz.size() > most_channels)
+        throw std::invalid_argument("there must be from 1 to 1024 channels to measure");
+    for (size_t low = 0; low < offsets_hz.size(); low++) {
+        if (!(2 * std::fabs(offsets_hz[low]) + width_hz <= rate_hz))
+            throw std::invalid_argument(
+                "a channel lies outside the input; raise the sample rate or move the centre");
+        for (size_t high = 0; high < offsets_hz.size(); high++)
+            if (std::fabs(offsets_hz[high] - offsets_hz[low] - width_hz) < 1)
+                d_joins.emplace_back(low, high);
+    }
 
     // Only power is wanted, so the filters' outputs may alias.
     d_step = rate_hz / width_hz;
+    const size_t kept = std::ceil(average_s * rate_hz / d_step);
+    if ((offsets_hz.size() + d_joins.size()) * (taps_a_step * d_step + kept) > most_values)
+        throw std::invalid_argument(
+            "there is too much to measure; lower the sample rate or name fewer channels");
     const auto add_filter = [&](double offset_hz, double cutoff_hz) {
         const auto low_pass = filter::firdes::low_pass_2(
             1, rate_hz, cutoff_hz, 0.11 * width_hz, 65, fft::window::WIN_KAISER, 5.9);
@@ -33,19 +57,11 @@ channel_meter::channel_meter(double rate_hz,
             taps.push_back(low_pass[i] *
                            cfloat(std::polar(1.0, -2 * pi * offset_hz * i / rate_hz)));
     };
-    for (double offset_hz : offsets_hz) {
-        if (!(2 * std::fabs(offset_hz) + width_hz <= rate_hz))
-            throw std::invalid_argument(
-                "a channel lies outside the input; raise the sample rate or move the centre");
+    for (double offset_hz : offsets_hz)
         add_filter(offset_hz, 0.47 * width_hz);
-    }
-    for (size_t low = 0; low < offsets_hz.size(); low++)
-        for (size_t high = 0; high < offsets_hz.size(); high++)
-            if (std::fabs(offsets_hz[high] - offsets_hz[low] - width_hz) < 1) {
-                add_filter(offsets_hz[low] + width_hz / 2, 0.15 * width_hz);
-                d_joins.emplace_back(low, high);
-            }
-    d_recent.assign(d_taps.size(), std::vector<float>(std::ceil(average_s * rate_hz / d_step)));
+    for (const auto& [low, high] : d_joins)
+        add_filter(offsets_hz[low] + width_hz / 2, 0.15 * width_hz);
+    d_recent.assign(d_taps.size(), std::vector<float>(kept));
 }
 
 size_t channel_meter::samples_due() const

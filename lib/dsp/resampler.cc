@@ -63,8 +63,10 @@ resampler::resampler(double in_hz,
                      double center_hz)
     : d_step(in_hz / out_hz), d_turns(center_hz / in_hz)
 {
-    if (!(d_step > 1e-3 && d_step < 1e3 && reach_s * in_hz < 1e5 && std::fabs(d_turns) <= 1))
+    if (!(d_step > 1e-3 && d_step < 1e3 && reach_s * in_hz < 1e5))
         throw std::invalid_argument("the sample rate does not suit this signal");
+    if (!(std::fabs(d_turns) <= 1))
+        throw std::invalid_argument("the signal lies outside the input");
     d_half = 4 * std::ceil(reach_s * in_hz / 4 - 1e-9);
     d_phases = std::ceil(128 / std::max(d_step, 1.));
     for (int phase = 0; phase <= d_phases; phase++)

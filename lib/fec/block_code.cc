@@ -47,6 +47,8 @@ bit_vector block_code::encode(const bit_vector& info, bool zero_start) const
 {
     if (static_cast<int>(info.size()) != d_info_bits)
         throw std::invalid_argument("this block holds " + std::to_string(d_info_bits) + " bits");
+    if (std::any_of(info.begin(), info.end(), [](uint8_t bit) { return bit > 1; }))
+        throw std::invalid_argument("a bit must be 0 or 1");
     bit_vector checked = info;
     const uint32_t check = (zero_start ? d_crc.from_zero() : d_crc).of(info.data(), info.size());
     for (int i = d_crc.width - 1; i >= 0; i--)

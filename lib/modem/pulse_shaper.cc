@@ -31,10 +31,15 @@ int64_t pulse_shaper::burst_samples(int64_t symbols) const
     return std::ceil((symbols + 2 * d_reach) * d_samples_per_symbol - 1e-6);
 }
 
-void pulse_shaper::write(const std::vector<cfloat>& symbols, bool last)
+void pulse_shaper::check_writable() const
 {
     if (d_ended)
         throw std::logic_error("the last burst has not been read to its end");
+}
+
+void pulse_shaper::write(const std::vector<cfloat>& symbols, bool last)
+{
+    check_writable();
     if (d_idle) {
         d_symbols.assign(1 + 2 * d_reach, 0);
         d_settled_turns = d_sample = d_written = 0;

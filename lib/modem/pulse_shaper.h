@@ -28,15 +28,23 @@ public:
     //! Makes up to `count` samples, and returns how many the queued symbols allowed.
     size_t read(cfloat* out, size_t count);
 
+    //! read() can make no more than this before the next write().
+    size_t most_samples() const { return (d_symbols.size() + 1) * d_samples_per_symbol; }
+
     //! True before a burst's first write() and after its last sample has been read.
     bool idle() const { return d_idle; }
 
+    //! `symbols` is from 0 to 2^40.
     int64_t burst_samples(int64_t symbols) const;
 
     //! Samples since the burst began, in symbols; of the next sample to be read.
     double position() const { return d_sample / d_samples_per_symbol; }
     //! The burst's length in symbols, or infinity until it has been ended.
     double length() const { return d_ended ? d_written + 2. * d_reach : HUGE_VAL; }
+
+protected:
+    //! \throws std::logic_error if a burst has been ended and not read to its end.
+    void check_writable() const;
 
 private:
     static constexpr int knots = 128;

@@ -8,6 +8,7 @@
 #include "modem/rzssb/listener.h"
 
 #include <algorithm>
+#include <set>
 #include <stdexcept>
 
 namespace gr::jpradio {
@@ -52,6 +53,8 @@ receiver::receiver(double rate_hz,
       d_period_blocks(std::lround(period_s / d_history.block_s()))
 {
     const std::vector<std::string> all{ "4fsk", "pi4qpsk", "rzssb" };
+    if (std::set(modulations.begin(), modulations.end()).size() < modulations.size())
+        throw std::invalid_argument("each modulation must be named only once");
     if (audio)
         d_listeners.push_back(follow<fsk4::reader>(
             fsk4::dcr_layout(), std::make_unique<fsk4::audio_source>(d_history)));

@@ -19,10 +19,11 @@ class receiver
 public:
     /*!
      * \param rate_hz one that spectrum_history takes
-     * \param modulations of "4fsk", "pi4qpsk" and "rzssb"; none stands for those three. The packet
-     * link's are "link-gfsk" and "link-4fsk" \param audio the samples' real part is an FM
-     * discriminator's output, and so 4FSK \param voice whether RZ SSB's audio is wanted, and not
-     * only its length \throws std::invalid_argument otherwise
+     * \param modulations of "4fsk", "pi4qpsk" and "rzssb"; none stands for those three. Our own
+     *        formats are "link-gfsk", "link-4fsk" and "rc-gfsk". Each may be named once.
+     * \param audio the samples' real part is an FM discriminator's output, and so 4FSK
+     * \param voice whether RZ SSB's audio is wanted, and not only its length
+     * \throws std::invalid_argument otherwise
      */
     receiver(double rate_hz,
              const std::vector<std::string>& modulations,

@@ -36,7 +36,8 @@ sync_hit audio_source::regress(int position, bool with_preamble) const
     }
     xx -= x * x / taps, xy -= x * y / taps;
     const double spread = yy - y * y / taps;
-    if (!(spread > 1e-9 * yy) || xy == 0)
+    // Fainter audio than this would need a gain that overflows.
+    if (!(spread > 1e-9 * yy && std::fabs(xy) > 1e-20 * xx))
         return { {}, with_preamble, 0 };
 
     // Real samples have half the freedom of complex ones.

@@ -14,7 +14,9 @@ modulator::modulator(double rate_hz, double deviation_hz, double symbol_rate, bo
       d_symbols_per_sample(symbol_rate / rate_hz),
       d_unit_turns(deviation_hz / symbol_rate)
 {
-    if (!(deviation_hz > 0 && rate_hz >= 6 * deviation_hz + 2 * symbol_rate))
+    if (!(deviation_hz >= 1 && symbol_rate >= 1))
+        throw std::invalid_argument("the deviation and the symbol rate must be at least 1 Hz");
+    if (!(rate_hz >= 6 * deviation_hz + 2 * symbol_rate))
         throw std::invalid_argument("the sample rate is too low for this 4FSK signal");
 }
 

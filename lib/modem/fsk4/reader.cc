@@ -91,8 +91,8 @@ correction reader::fit_known(const lock& at, bool with_preamble)
                        known.size() * samples_per_symbol,
                        at.carrier_hz,
                        at.inverted,
-                       d_samples);
-    return fit(d_samples, d_form.shape, known, at.deviation);
+                       d_known_samples);
+    return fit(d_known_samples, d_form.shape, known, at.deviation);
 }
 
 std::optional<frame> reader::acquire(const sync_hit& hit)

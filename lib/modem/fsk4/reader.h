@@ -42,7 +42,7 @@ private:
     std::unique_ptr<source> d_input;
     trellis d_trellis;
     baseband d_channel;
-    split_samples d_samples;
+    split_samples d_samples, d_known_samples; // Of the whole frame, and of its known symbols
     weighted_samples d_weighted;
 };
 

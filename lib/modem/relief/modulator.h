@@ -25,7 +25,4 @@ private:
     resampler d_shaper;
 };
 
-//! From the first chip to the last.
-size_t chips_of(const waveform& form, int mode, size_t bytes);
-
 } // namespace gr::jpradio::relief

@@ -103,7 +103,8 @@ private:
             const auto heard = input_of(d_sent.size(), gain);
             const cfloat direct = d_equaliser.apply(heard, 0, equaliser::forward);
             const cfloat out = direct + d_equaliser.apply(heard, equaliser::forward);
-            if (symbols.size() < most_symbols)
+            // A huge jump in level within a burst can throw the taps to infinity.
+            if (symbols.size() < most_symbols && std::norm(out) < 1e12f)
                 symbols.push_back(out);
             d_sent.push_back(points.nearest(out));
             float planes[6];

@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/relief/receiver.h"
 
-#include "modem/relief/modulator.h"
-
-#include <stdexcept>
-
 namespace gr::jpradio::relief {
 namespace {
 
@@ -40,7 +36,7 @@ float decibels(float ratio) { return 10 * std::log10(std::fmax(ratio, 1e-20f)); 
 
 receiver::receiver(const waveform& form, double spacing_hz, double sample_rate, double offset_hz)
     : d_form(form),
-      d_chip_rate(form.chips_a_hz * spacing_hz),
+      d_chip_rate(form.chip_rate(spacing_hz, sample_rate)),
       d_offset_hz(offset_hz),
       d_filter(filter_of(form, sample_rate, d_chip_rate, offset_hz)),
       d_search(reference_of(form),
@@ -77,7 +73,7 @@ std::vector<burst> receiver::finish()
 std::vector<burst> receiver::read()
 {
     const auto samples_of = [&](int mode, int bytes) -> int64_t {
-        return chips_of(d_form, mode, bytes) * d_form.oversampling;
+        return d_form.chips_of(mode, bytes) * d_form.oversampling;
     };
     std::vector<burst> found;
     for (;;) {
@@ -121,14 +117,14 @@ bool receiver::read_header()
     scramble(bits, 0);
     const auto [turns, snr] = d_reader->confirm(here(), bits);
 
-    const int count = chips_of(d_form, 0, 0) * d_form.oversampling;
+    const int count = d_form.chips_of(0, 0) * d_form.oversampling;
     float power = 0;
     for (int i = 0; i < count; i++)
         power += std::norm(here()[i]) / count;
     d_burst = burst{ *head,
                      {},
                      time_of(d_position),
-                     (chips_of(d_form, head->mode, head->bytes) + 2 * d_form.reach) / d_chip_rate,
+                     (d_form.chips_of(head->mode, head->bytes) + 2 * d_form.reach) / d_chip_rate,
                      d_offset_hz + turns * d_chip_rate * d_form.oversampling,
                      decibels(snr),
                      decibels(power * snr / (1 + snr)),

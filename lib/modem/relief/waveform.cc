@@ -2,8 +2,34 @@
 #include "modem/relief/waveform.h"
 
 #include "modem/relief/constellation.h"
+#include "modem/relief/header.h"
+
+#include <stdexcept>
 
 namespace gr::jpradio::relief {
+
+double waveform::chip_rate(double spacing_hz, double sample_rate) const
+{
+    if (!(spacing_hz >= 1e3 && spacing_hz <= 1e7))
+        throw std::invalid_argument("the channel's spacing must be from 1 kHz to 10 MHz");
+    if (!(sample_rate >= spacing_hz && sample_rate <= 500 * spacing_hz))
+        throw std::invalid_argument(
+            "the sample rate must be at least the channel's spacing, and at most 500 times it");
+    return chips_a_hz * spacing_hz;
+}
+
+const mode& waveform::mode_for(int index, size_t bytes) const
+{
+    if (index < 0 || size_t(index) >= modes.size() || bytes > header::most_bytes)
+        throw std::invalid_argument("a burst cannot have that mode or length");
+    return modes[index];
+}
+
+size_t waveform::chips_of(int index, size_t bytes) const
+{
+    const mode& chosen = mode_for(index, bytes);
+    return chips_for(chosen.code->coded_bits(bytes), chosen.bits);
+}
 
 const bit_vector& noise_bits()
 {

@@ -52,6 +52,13 @@ public:
     int header_bits;
     float threshold; //!< Of the preamble's squared correlation coefficient
 
+    //! \throws std::invalid_argument unless samples at this rate can carry such a channel.
+    double chip_rate(double spacing_hz, double sample_rate) const;
+    //! \throws std::invalid_argument unless a burst can have this mode and length.
+    const mode& mode_for(int index, size_t bytes) const;
+    //! Of a burst, from the first chip to the last.
+    size_t chips_of(int index, size_t bytes) const;
+
     virtual double pulse(double chips) const = 0;
     //! With the preamble and the header.
     virtual size_t chips_for(size_t payload_bits, int bits) const = 0;

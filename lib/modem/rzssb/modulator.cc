@@ -71,11 +71,14 @@ std::vector<cfloat> modulator::limited_sideband(int count) const
 
 void modulator::write(const item* audio, size_t count, bool last)
 {
+    check_writable();
     if (idle()) {
         d_audio.assign(reach + lead, 0);
         d_made = 0;
     }
-    d_audio.insert(d_audio.end(), audio, audio + count);
+    std::transform(audio, audio + count, std::back_inserter(d_audio), [](item sample) {
+        return is_valid(sample) ? sample : 0;
+    });
     if (last)
         d_audio.insert(d_audio.end(), lead + reach, 0);
     const int ready = std::max<int>(d_audio.size() - 2 * reach, 0);

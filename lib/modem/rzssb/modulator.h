@@ -20,6 +20,7 @@ public:
 
     static bool is_valid(item sample) { return std::fabs(sample) < 1e6f; }
 
+    //! Samples that are not valid count as silence.
     void write(const item* audio, size_t count, bool last);
 
     //! The audio has 10 ms of carrier before and after it, for the ramps and its filter.

@@ -2,7 +2,19 @@
 #include "bindings.h"
 #include "fec/block_code.h"
 
+#include <algorithm>
+#include <cmath>
+
 using namespace gr::jpradio;
+
+soft_vector finite_soft_bits(const input_array<float>& soft)
+{
+    constexpr float most = 1e4f;
+    soft_vector values(soft.data(), soft.data() + soft.size());
+    for (float& value : values)
+        value = std::isnan(value) ? 0 : std::clamp(value, -most, most);
+    return values;
+}
 
 void bind_fec(py::module_& module)
 {
@@ -32,7 +44,8 @@ void bind_fec(py::module_& module)
                 if (soft.size() != code.sent_bits())
                     throw py::value_error("wrong number of soft bits for this block");
                 soft_vector extrinsic(margin ? soft.size() : 0);
-                return code.decode(soft.data(), margin ? extrinsic.data() : nullptr);
+                return code.decode(finite_soft_bits(soft).data(),
+                                   margin ? extrinsic.data() : nullptr);
             },
             py::arg("soft"),
             py::arg("margin") = false);

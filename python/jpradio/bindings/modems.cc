@@ -16,7 +16,11 @@ py::class_<Modulator> bind_modulator(py::module_& module, const char* name)
 {
     return py::class_<Modulator>(module, name)
         .def("burst_samples",
-             [](const Modulator& self, int64_t items) { return self.burst_samples(items); })
+             [](const Modulator& self, int64_t items) {
+                 if (items < 0 || items > int64_t(1) << 39)
+                     throw py::value_error("a burst cannot have that length");
+                 return self.burst_samples(items);
+             })
         .def(
             "write",
             [](Modulator& self, const input_array<typename Modulator::item>& items, bool last) {
@@ -25,6 +29,7 @@ py::class_<Modulator> bind_modulator(py::module_& module, const char* name)
             py::arg("items"),
             py::arg("last"))
         .def("read", [](Modulator& self, size_t count) {
+            count = std::min(count, self.most_samples());
             py::array_t<cfloat> samples(count);
             samples.resize({ self.read(samples.mutable_data(), count) }, false);
             return samples;
@@ -61,7 +66,7 @@ py::tuple read_fsk4_header(const input_array<float>& on_air)
     const fsk4::layout& form = fsk4::dcr_layout();
     if (on_air.size() != form.bits())
         throw py::value_error("a frame has 384 soft bits");
-    soft_vector plain(on_air.data(), on_air.data() + on_air.size());
+    soft_vector plain = finite_soft_bits(on_air);
     std::string hard(plain.size() / 8, 0);
     for (size_t i = 0; i < plain.size(); i++) {
         plain[i] *= 1 - 2 * form.whitening[i];

@@ -33,7 +33,8 @@ void bind_relief(py::module_& module)
         return modes;
     });
     module.def("relief_code", [](const std::string& system, int mode, const std::string& data) {
-        return to_array(waveform_of(system).modes.at(mode).code->encode({ data.begin(), data.end() }));
+        const auto& code = waveform_of(system).mode_for(mode, data.size()).code;
+        return to_array(code->encode({ data.begin(), data.end() }));
     });
 
     py::class_<modulator>(module, "ReliefModulator")
