@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from .._types import Record
-from .pdus import MessageBlock
+from .pdus import MessageBlock, check_numbers
 
 # Plain pulses carry no identifier, so their frequency names them.
 _SAME_COLLAR_HZ = 250
@@ -31,6 +31,7 @@ class approach_alarm(MessageBlock):
         self._level_dbm = level_dbm
 
     def _hear(self, call: Record, _: Any) -> None:
+        check_numbers(call, "time_s")
         for last in [
             each for each in self._near if call["time_s"] - each["time_s"] > self._timeout_s
         ]:
@@ -40,6 +41,10 @@ class approach_alarm(MessageBlock):
             return
         if call.get("level_dbm") is None:
             raise ValueError("it has no level_dbm; give the receiver its calibration")
+        check_numbers(call, "level_dbm", *([] if call.get("caller") else ["offset_hz"]))
+        check_numbers({"frequency_hz": call.get("frequency_hz") or 0}, "frequency_hz")
+        if not isinstance(call.get("caller"), str | None):
+            raise ValueError("its caller is not text")
         known = next((each for each in self._near if _is_same(each, call)), None)
         is_near = call["level_dbm"] >= self._level_dbm - (self._hysteresis_db if known else 0)
         self._near = [each for each in self._near if each is not known] + [call] * is_near

@@ -31,7 +31,7 @@ def _ramp(ticks: Any) -> Any:
 
 
 def _number(value: Any) -> float | None:
-    return float(value) if type(value) in (int, float) and math.isfinite(value) else None
+    return float(value) if type(value) in (int, float) and abs(value) < 1e15 else None
 
 
 class BurstGate:

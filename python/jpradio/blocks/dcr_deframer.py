@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The DCR deframer block."""
 
+from collections.abc import Hashable
 from typing import Any
 
 from .._types import Record
 from ..frames import dcr
 from ..frames.heard import Heard, Reception
-from .pdus import MessageBlock
+from .pdus import MessageBlock, check_numbers
 
 
 def heard_to_meta(heard: Heard) -> Record:
@@ -18,7 +19,12 @@ def heard_to_meta(heard: Heard) -> Record:
 
 
 def meta_to_heard(meta: Record, voice: bytes) -> Heard:
-    fields = dict(meta)
+    check_numbers(meta, *Reception._fields, "duration_s", "good", "typical")
+    if meta["duration_s"] <= 0 or not isinstance(meta["data"] or [], list):
+        raise ValueError("it needs a duration above 0, and its data as a list")
+    if not all(isinstance(meta[key], Hashable) for key in meta.keys() - {"data"}):
+        raise ValueError("one of its fields is not a plain value")
+    fields: Record = meta | {"data": meta["data"] or []}
     reception = Reception(*(fields.pop(key) for key in Reception._fields))
     own = {key: fields.pop(key) for key in _OWN_KEYS}
     return Heard(reception, **own, fields=fields, voice=voice)

@@ -10,6 +10,9 @@ from gnuradio import gr
 
 from .._types import Record
 
+# Twice the voice of the longest call. Reading more would take a block out for seconds.
+_MOST_BYTES = 1 << 26
+
 
 def to_pmt(value: Any) -> Any:
     # As pmt.to_pmt, but a dict keeps its order, which is how Message Debug prints it.
@@ -33,11 +36,23 @@ def read_pdu(pdu: Any) -> tuple[Record, Any]:
     """The metadata and the payload, an array; ValueError if the message is no PDU."""
     if not pmt.is_pdu(pdu):
         raise ValueError("it is not a PDU")
-    meta, vector = pmt.to_python(pmt.car(pdu)) or {}, pmt.cdr(pdu)
+    vector = pmt.cdr(pdu)
+    if pmt.length(vector) * pmt.uniform_vector_itemsize(vector) > _MOST_BYTES:
+        raise ValueError(f"its payload is over {_MOST_BYTES >> 20} MiB")
+    meta = pmt.to_python(pmt.car(pdu)) or {}
+    if not isinstance(meta, dict):
+        raise ValueError("its metadata is not a dictionary")
     if pmt.is_u8vector(vector) and (size := pmt.length(vector)):
         # Ten times as fast as by way of a list.
         return meta, np.frombuffer(bytearray(pmt.serialize_str(vector)[-size:]), np.uint8)
     return meta, pmt.to_python(vector)
+
+
+def check_numbers(meta: Record, *keys: str) -> None:
+    """For a block that keeps a message, where a bad value would spoil the later ones."""
+    for key in keys:
+        if not (isinstance(meta[key], int | float) and abs(meta[key]) < 1e12):
+            raise ValueError(f"its {key} is not a number within range")
 
 
 class PduPorts:
@@ -66,9 +81,10 @@ class PduPorts:
         def guarded(pdu: Any) -> None:
             try:
                 handler(*read_pdu(pdu))
-            except (KeyError, TypeError, ValueError) as error:
-                cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-                self._log.warn(f"dropped a message on {port}: {cause}")
+            # Whatever gets past here ends the block's thread, and the flowgraph hangs.
+            except Exception as error:
+                cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+                self._log.warn(f"dropped a message on {port}: {cause[:200]}")
 
         # GNU Radio finds a Python handler by its name on the block.
         guarded.__name__ = f"_on_{port}"
