@@ -66,6 +66,19 @@ def one_call(rate=48000, offset_hz=6250, ebn0_db=30):
     return add(noise(0.7, rate), fsk4(call_dibits(), rate, offset_hz), 0.1, rate, ebn0_db)
 
 
+def busy(seconds, rate=48000):
+    """Calls of many lengths and levels on three channels."""
+    band, rng = noise(seconds, rate), np.random.default_rng(3)
+    for offset_hz in (-12500, 0, 6250):
+        time_s = rng.uniform(0, 1)
+        while time_s < seconds:
+            frames = int(rng.integers(3, 100))
+            dibits = call_dibits(f"2{rng.integers(10**8):08}", frames, seed=frames)
+            add(band, fsk4(dibits, rate, offset_hz), time_s, rate, rng.uniform(8, 25))
+            time_s += frames * 0.08 + rng.uniform(0.4, 3)
+    return band
+
+
 def discriminator(samples, rate):
     """As rtl_fm makes it: a channel filter, then the phase step of each sample."""
     spectrum = np.fft.fft(samples) * (abs(np.fft.fftfreq(len(samples), 1 / rate)) < 3500)

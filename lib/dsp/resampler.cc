@@ -84,6 +84,17 @@ void resampler::restart()
     d_dropped = d_taken = d_made = 0;
 }
 
+int64_t resampler::skip(int64_t count)
+{
+    if (d_taken || count < 0)
+        throw std::invalid_argument("only the start of a stream can be skipped");
+    d_taken = count;
+    d_made = std::max<int64_t>(count - d_half, 0) / d_step;
+    d_dropped = d_made * d_step;
+    d_input.resize(d_half + d_taken - d_dropped);
+    return d_made;
+}
+
 void resampler::push(const cfloat* in, size_t count, std::vector<cfloat>& out)
 {
     // The mixer's phase is set afresh this often, as floats would lose it.

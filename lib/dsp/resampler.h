@@ -27,6 +27,8 @@ public:
 
     //! Appends the output that these complete. NaN and absurd values count as 0.
     void push(const cfloat* in, size_t count, std::vector<cfloat>& out);
+    //! In place of that many zeros, before the first push(). Returns the outputs left out.
+    int64_t skip(int64_t count);
     //! Appends the output up to the input's end, and starts again at time 0.
     void finish(std::vector<cfloat>& out);
 

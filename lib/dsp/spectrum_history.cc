@@ -85,6 +85,13 @@ size_t spectrum_history::push(const cfloat* samples, size_t count)
     return count;
 }
 
+void spectrum_history::skip(int64_t count)
+{
+    d_blocks = std::max<int64_t>(count - d_margin, 0) / d_hop;
+    d_filled = count + d_margin - d_blocks * d_hop;
+    d_dc_bins.resize(std::min<size_t>(d_blocks, dc_blocks));
+}
+
 void spectrum_history::transform()
 {
     cfloat* result = &d_spectra[d_blocks % d_depth * d_size];

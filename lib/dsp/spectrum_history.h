@@ -38,6 +38,9 @@ public:
     //! NaN, infinite and absurdly large samples count as zero.
     size_t push(const cfloat* samples, size_t count);
 
+    //! In place of that many zeros, at no cost. Only before the first push().
+    void skip(int64_t count);
+
     int64_t blocks() const { return d_blocks; }
     double block_s() const { return d_hop / d_rate_hz; }
     //! Time up to which extract() has data.

@@ -2,6 +2,7 @@
 #include "modem/follower.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::jpradio {
 namespace {
@@ -21,6 +22,15 @@ bool is_near(const lock& at, double carrier_hz)
     return std::fabs(at.carrier_hz - carrier_hz) < same_signal_hz;
 }
 
+double rounded(double value, double step) { return std::nearbyint(value / step) * step; }
+
+float rounded(float value)
+{
+    int exponent;
+    const float fraction = std::frexp(value, &exponent);
+    return std::ldexp(rounded(fraction, 0x1p-9), exponent);
+}
+
 } // namespace
 
 follower::follower(std::unique_ptr<frame_reader> reader, double reach_back_s)
@@ -35,9 +45,19 @@ follower::follower(std::unique_ptr<frame_reader> reader, double reach_back_s)
 // Of a frame whose samples, and the filter's tail, are all there.
 double follower::last_start_s(double now_s) const { return now_s - d_frame_s - 5 * d_symbol_s; }
 
+// The rounding is far finer than any estimate. It makes two followers that joined a signal at
+// different times agree to the last bit within a few frames, so a file can be read in pieces.
 lock follower::shifted(lock at, int frames) const
 {
-    at.time_s += frames * d_frame_s;
+    at.time_s = rounded(at.time_s + frames * d_frame_s, 0x1p-19);
+    if (at.audio_gain_hz) {
+        // Or the first sync word's guess at the audio's scale would stay for the whole call.
+        const double zero = at.audio_zero + std::exchange(at.carrier_hz, 0) / at.audio_gain_hz;
+        at.audio_gain_hz = rounded(at.audio_gain_hz / std::exchange(at.deviation, 1));
+        at.audio_zero = rounded(zero, 0.125 / at.audio_gain_hz);
+    }
+    at.carrier_hz = rounded(at.carrier_hz, 0.125);
+    at.deviation = rounded(at.deviation);
     return at;
 }
 
@@ -174,6 +194,8 @@ void follower::drop(track& signal, double before_s, std::vector<frame>& out)
 void follower::report(frame found, std::vector<frame>& out)
 {
     d_reader->polish(found);
+    if (found.at.audio_gain_hz)
+        found.at.carrier_hz = 0; // Audio shows none
     out.push_back(std::move(found));
 }
 

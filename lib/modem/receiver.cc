@@ -82,6 +82,17 @@ std::vector<frame> receiver::push(const cfloat* samples, size_t count)
     return frames;
 }
 
+void receiver::skip(int64_t count)
+{
+    if (d_samples || count < 0)
+        throw std::invalid_argument("only the start of a stream can be skipped");
+    d_samples = count;
+    d_history.skip(count);
+    std::vector<frame> none;
+    for (const auto& each : d_listeners)
+        each->search(d_history.end_s(), {}, none);
+}
+
 void receiver::end_period(std::vector<frame>& out)
 {
     const double now_s = d_history.end_s();

@@ -33,6 +33,10 @@ public:
     //! Returns the frames that these samples complete: in order for any one signal.
     std::vector<frame> push(const cfloat* samples, size_t count);
 
+    //! In place of that many zeros, at no cost. Only before the first push().
+    //! \throws std::invalid_argument otherwise
+    void skip(int64_t count);
+
     //! Ends the input and returns the frames that were still held.
     std::vector<frame> finish();
 

@@ -58,6 +58,12 @@ std::vector<burst> receiver::push(const cfloat* samples, size_t count)
     return read();
 }
 
+void receiver::skip(int64_t count)
+{
+    d_position = d_filter.skip(count);
+    d_first = d_position - margin;
+}
+
 std::vector<burst> receiver::finish()
 {
     d_filter.finish(d_samples);
@@ -97,7 +103,8 @@ std::vector<burst> receiver::read()
             d_position += match->position;
             d_turns = match->turns;
         } else {
-            d_position += d_search.stride();
+            // Back onto a fixed grid, so that a silence forgets where the last burst ended.
+            d_position += d_search.stride() - d_position % d_search.stride();
         }
     }
     const int64_t spent = d_position - margin - d_first;

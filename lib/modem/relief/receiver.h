@@ -27,6 +27,8 @@ public:
     std::optional<int> station;
 
     std::vector<burst> push(const cfloat* samples, size_t count);
+    //! In place of that many zeros, at no cost. Only before the first push().
+    void skip(int64_t count);
     //! Reads what there is of a burst that the input's end cuts short.
     std::vector<burst> finish();
 

@@ -141,6 +141,7 @@ void bind_modems(py::module_& module)
                      unlocked.emplace();
                  return self.push(data, count);
              })
+        .def("skip", &receiver::skip)
         .def("finish", &receiver::finish)
         .def_property_readonly("settled_s", &receiver::settled_s)
         .def_property_readonly("busy_s", &receiver::busy_s);

@@ -72,6 +72,7 @@ void bind_relief(py::module_& module)
              [](receiver& self, const input_array<cfloat>& samples) {
                  return self.push(samples.data(), samples.size());
              })
+        .def("skip", &receiver::skip)
         .def("finish", &receiver::finish)
         .def_property_readonly("settled_s", &receiver::settled_s);
 }

@@ -3,6 +3,7 @@
 
 import math
 import statistics
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,9 +22,12 @@ _HYSTERESIS_DB = 3
 _HANG_PIECES = 4
 _APART_HZ = 4500
 _MOST_STEP_HZ = 200
+# The carrier is a plain mean of this many. A running mean would never quite forget.
+_CARRIER_PIECES = 12
 # A carrier that falls this far from one piece to the next was keyed off; a fade takes longer.
 _KEYED_OFF = 10 ** (-18 / 10)
 _OTHER_STATION_HZ = 500
+_DC_CORNER_HZ = 5
 
 
 def roughness_at(snr_db: float) -> float:
@@ -42,7 +46,9 @@ class FmAudio:
     def __init__(self) -> None:
         first, second = emphasis(RATE)
         de_emphasis = [1 / first, 0, 0, 1, second / first, 0]
-        self._filter = Iir(np.vstack([speech_band(RATE), de_emphasis]))
+        # The speech filter lets a little DC through, and that would tell how the call was tuned.
+        no_dc = [1, -1, 0, 1, 2 * math.pi * _DC_CORNER_HZ / RATE - 1, 0]
+        self._filter = Iir(np.vstack([speech_band(RATE), de_emphasis, no_dc]))
 
     def __call__(self, hz: Reals) -> Reals:
         return self._filter(hz)[:: RATE // AUDIO_RATE]
@@ -71,6 +77,7 @@ class Track:
     def __init__(self, carrier_hz: float, squelch_db: float) -> None:
         self.carrier_hz = self._first_hz = carrier_hz
         self.pieces = self.misses = 0
+        self._means_hz: deque[float] = deque(maxlen=_CARRIER_PIECES)
         self.tones = ToneDetector(RATE)
         self._audio = FmAudio()
         self._opens, self._holds = map(roughness_at, (squelch_db, squelch_db - _HYSTERESIS_DB))
@@ -87,12 +94,14 @@ class Track:
             is_keyed_off = cut.power.mean() < _KEYED_OFF * self._whole_power
             self.is_over = is_keyed_off or self.misses >= _HANG_PIECES
             return None
-        hz = np.zeros_like(cut.hz).reshape(PARTS, -1)
+        hz = np.full_like(cut.hz, self.carrier_hz - self._first_hz).reshape(PARTS, -1)
         hz[parts] = cut.hz.reshape(PARTS, -1)[parts] - self._first_hz
         self.pieces += 1
-        error_hz = self._first_hz + hz[parts].mean() - self.carrier_hz
-        self.carrier_hz += min(max(error_hz / min(self.pieces, 8), -_MOST_STEP_HZ), _MOST_STEP_HZ)
-        piece = Piece(self, cut, parts, self._audio(hz.ravel()), self.tones.push(hz.ravel()))
+        self._means_hz.append(float(self._first_hz + hz[parts].mean()))
+        error_hz = statistics.fmean(self._means_hz) - self.carrier_hz
+        self.carrier_hz += min(max(error_hz, -_MOST_STEP_HZ), _MOST_STEP_HZ)
+        tone = self.tones.push(hz.ravel(), cut.number)
+        piece = Piece(self, cut, parts, self._audio(hz.ravel()), tone)
         self._power = piece.power
         if len(parts) == PARTS:
             self._whole_power = piece.power

@@ -45,10 +45,14 @@ class Cut(NamedTuple):
     roughness: Reals
     power: Reals  # Of each part
     is_dc: bool  # Nothing but a line at 0 Hz: a recorder's offset, or a pause in a call there
+    number: int  # Of the piece, in the stream
 
 
 class Spectrum:
-    def __init__(self, bins: Samples, bin_hz: float, mean: complex, taper: Samples) -> None:
+    def __init__(
+        self, bins: Samples, bin_hz: float, mean: complex, taper: Samples, number: int
+    ) -> None:
+        self._number = number
         self._bins, self._bin_hz, self._mean, self._taper = bins, bin_hz, mean, taper
 
     def humps(self) -> list[float]:
@@ -85,7 +89,8 @@ class Spectrum:
         best = int(np.argmin(roughness.sum(1) + _PENALTY[: len(choices)] + 1e3 * is_made_up))
         samples = choices[best].astype(complex)
         turns = np.angle(samples[1:] * samples[:-1].conj()) / (2 * np.pi)
-        return Cut((turns * _WINDOW + center) * self._bin_hz, roughness[best], power[best], is_dc)
+        hz = (turns * _WINDOW + center) * self._bin_hz
+        return Cut(hz, roughness[best], power[best], is_dc, self._number)
 
 
 # Taking out an offset that is not there does harm, so it has to help clearly.
@@ -120,6 +125,13 @@ class Spectra:
         self._taper = fft.fft(self._window).take(_NEAR_DC, mode="wrap")
         self._samples = np.zeros(size, np.complex64)
         self._filled = self._margin = part // 2
+        self._count = 0
+
+    def skip(self, samples: int) -> int:
+        """In place of that many zeros, before the first push(). Returns the pieces left out."""
+        self._count = max(samples + self._margin + self._hop - len(self._samples), 0) // self._hop
+        self._filled = samples + self._margin - self._count * self._hop
+        return self._count
 
     def push(self, samples: Samples) -> Iterator[Spectrum]:
         size = len(self._samples)
@@ -143,4 +155,5 @@ class Spectra:
             values[~(abs(values) < 1e10)] = 0
         bins = fft.fft(self._samples * self._window, overwrite_x=True)
         mean = bins[0] / self._taper[_WINDOW // 2]
-        return Spectrum(bins, self._bin_hz, mean, self._taper)
+        self._count += 1
+        return Spectrum(bins, self._bin_hz, mean, self._taper, self._count - 1)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from .._types import Record
-from ..frames.fsk4 import SoftFrame
-from ..frames.heard import Reception
+from ..frames.heard import Heard, Reception
 from ..frames.position import utc_text
 from ..rules import nearest_channel
 from .calls import Call
@@ -75,13 +74,8 @@ class Tuning:
                 )
         return record
 
-    def frame_record(self, frame: SoftFrame, reception: Reception) -> Record:
-        blocks = (frame.block(0), frame.block(1))
-        return self._place(reception) | {
-            "rich": frame.rich,
-            "sacch": frame.sacch,
-            "blocks": [None if block is None else block.hex().upper() for block in blocks],
-        }
+    def frame_record(self, frame: Heard) -> Record:
+        return self._place(frame.reception) | frame.fields
 
     def _place(self, reception: Reception) -> Record:
         error_hz = ((self.center_hz or 0) + reception.offset_hz) * self.ppm * 1e-6

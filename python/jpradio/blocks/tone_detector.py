@@ -17,6 +17,7 @@ _TONE_SHARE, _TONE_TOLERANCE = 0.4, 0.01
 _CODE_MATCH = 0.85
 _PHASES = 4
 _FFT = 4096
+_CODE_KEPT = 16  # Pieces after a code in which its turn-off may come
 
 
 @cache
@@ -64,25 +65,27 @@ class ToneDetector:
     def __init__(self, rate: int) -> None:
         self._filter, self._step = Iir(_low_pass(rate)), rate // _RATE
         self._hz: Reals = np.zeros(0)
-        self._had_code, self._pieces, self._tone = False, 0, Tone()
+        self._since_code, self._pieces, self._tone = _CODE_KEPT, 0, Tone()
         self.is_turned_off = False  # Whether the newest piece is the turn-off code of DCS
 
-    def push(self, piece_hz: Reals) -> Tone | None:
+    def push(self, piece_hz: Reals, number: int) -> Tone | None:
         """What the last half second holds; None while it is too early to say."""
         new = self._filter(piece_hz)[:: self._step]
         self._hz = np.concatenate([self._hz, new])[-_MOST:]
-        self.is_turned_off = self._had_code and _is_turn_off(new - new.mean())
+        self._since_code += 1
+        self.is_turned_off = self._since_code < _CODE_KEPT and _is_turn_off(new - new.mean())
         if len(self._hz) < _LEAST or self.is_turned_off:
             return None
         self._pieces += 1
         # Once the window is full, half of it must be new to be worth a second look.
-        if self._pieces <= 4 or self._pieces % 3 == 1:
+        # By the piece's number in the stream, so that it does not matter when listening began.
+        if self._pieces <= 4 or number % 3 == 0:
             self._tone = self._judge(self._hz - self._hz.mean())
         return self._tone
 
     def _judge(self, hz: Reals) -> Tone:
         # A code first, since the strongest line of some codes could pass for a tone.
         if code := _dcs(hz):
-            self._had_code = True
+            self._since_code = 0
             return Tone(dcs=code)
         return Tone(_ctcss(hz))

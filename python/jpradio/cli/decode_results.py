@@ -40,7 +40,7 @@ class Results:
         self._stations = Stations()
         self._tuner = TunerCheck(args.ppm)
         self._began_at = time.monotonic()
-        self._duration_s = 0.0
+        self._duration_s = self._resumed_s = 0.0
         self._recordings = self._shown = self._hidden = self._found_here = self.failures = 0
 
     def _open_files(self, names: Sequence[str]) -> None:
@@ -126,6 +126,7 @@ class Results:
     def _closed(self, closed: Closed) -> None:
         self._recordings += 1
         self._duration_s += closed.duration_s
+        self._resumed_s += closed.resumed_s
         self.maps.whereabouts.end_recording(closed.duration_s)
         advice = self._tuner.advice()
         if not self._found_here and not self._console.stopped():
@@ -158,6 +159,7 @@ class Results:
             plural(len(self._voice.names) if self._voice else 0, "voice file"): self._voice,
             plural(self._capture.frames if self._capture else 0, "Ethernet frame"): self._capture,
             f"{plural(self.failures, 'input')} failed": self.failures,
+            f"{self._resumed_s:.1f} s were already done": self._resumed_s,
             "stopped early": self._console.stopped(),
             f"took {time.monotonic() - self._began_at:.1f} s": True,
         }

@@ -41,6 +41,16 @@ class Heard:
     # For a message that spans frames: this frame's share, and what joins such shares.
     part: Any = None
     assembler: Callable[[], "Assembler"] | None = None
+    # For a frame whose meaning depends on earlier transmissions: what remembers those.
+    memory: Callable[[], "Memory"] | None = None
+
+
+class Memory:
+    """Reads frames in the light of all before them. Each stream gets one of its own."""
+
+    def read(self, heard: Heard) -> bool:
+        """Completes the frame, and says whether it is worth reporting."""
+        return True
 
 
 class Assembler:

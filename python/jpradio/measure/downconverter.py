@@ -36,6 +36,12 @@ class Downconverter:
         )
         self._parts: list[Samples] = [np.zeros(self._size // 8, np.complex64)]
 
+    def skip(self, count: int) -> int:
+        """In place of that many zeros, before the first push(). Returns the outputs left out."""
+        blocks, rest = divmod(count, self._size * 3 // 4)
+        self._parts.append(np.zeros(rest, np.complex64))
+        return blocks * _OUT_SIZE * 3 // 4
+
     def push(self, samples: Samples) -> Samples:
         self._parts.append(samples)
         if sum(map(len, self._parts)) < self._size:

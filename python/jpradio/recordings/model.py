@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A recording: what is known about it, where that came from, and its samples."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
@@ -52,6 +53,8 @@ class Recording:
     data_path: Path | None = None
     sigmf: dict[str, Any] | None = None
     is_pipe: bool = False
+    # Whether a place in it is only reached by reading all that comes before.
+    is_compressed: bool = False
 
     @property
     def rate(self) -> float:
@@ -74,27 +77,40 @@ class Recording:
         return sum(map(self.count, self.captures))
 
     def read(
-        self, capture: Capture, chunk_samples: int = CHUNK_SAMPLES, finite: bool = True
+        self,
+        capture: Capture,
+        chunk_samples: int = CHUNK_SAMPLES,
+        finite: bool = True,
+        first: int = 0,
     ) -> Iterator[Samples]:
-        """The capture in chunks. A pipe that has gone quiet gives an empty one now and then.
+        """The capture from sample `first` on, in chunks. Of a file, all but the last are whole.
 
-        With `finite`, which costs a pass over floats, NaN and absurd values become zero.
+        A pipe that has gone quiet gives an empty one now and then. With `finite`, which costs
+        a pass over floats, NaN and absurd values become zero.
         """
         size = self.sample_type.size
+        skipped, held = first * size, b""
         with self.open() as stream:
             for offset, length in capture.extents:
-                stream.seek(offset)
-                left = float("inf") if length is None else length
-                rest = b""
+                left = math.inf if length is None else length // size * size
+                if skipped >= left:
+                    skipped -= int(left)
+                    continue
+                stream.seek(offset + skipped)
+                left, skipped = left - skipped, 0
                 while left > 0:
-                    raw: bytes | None = stream.read(int(min(left, chunk_samples * size)))
+                    wanted = min(left, chunk_samples * size - len(held))
+                    raw: bytes | None = stream.read(int(wanted))
                     if raw == b"":
                         break
                     left -= len(raw or b"")
-                    raw = rest + (raw or b"")
-                    whole = len(raw) // size * size
-                    rest = raw[whole:]
-                    yield self._to_samples(memoryview(raw)[:whole], finite)
+                    held += raw or b""
+                    if self.is_pipe or len(held) == chunk_samples * size:
+                        whole = len(held) // size * size
+                        yield self._to_samples(memoryview(held)[:whole], finite)
+                        held = held[whole:]
+        if whole := len(held) // size * size:
+            yield self._to_samples(memoryview(held)[:whole], finite)
 
     def _to_samples(self, raw: memoryview, finite: bool) -> Samples:
         values = self.sample_type.to_floats(raw, finite or self.content != "iq")

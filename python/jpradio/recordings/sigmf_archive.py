@@ -90,6 +90,7 @@ def read_archive(blank: Recording, path: Path) -> list[Recording]:
             name=blank.name if len(names) == 1 else f"{blank.name}:{posixpath.basename(stem)}",
             open=partial(_open_member, path, member),
             warnings=[],
+            is_compressed=path.suffix.lower() != ".sigmf",
         )
         sigmf.read_sigmf(recording, meta, size)
         recordings.append(recording)

@@ -51,6 +51,13 @@ class CollarSearch:
         sample = self._onsets[0].sample if self._onsets else self._finder.searched
         return sample / self._rate - _EARLY_S
 
+    def skip(self, count: int) -> None:
+        """In place of that many zeros, before the first push()."""
+        self._count = self._band.skip(count) if self._band else count
+        self._finder.skip(self._count)
+        self._first += self._finder.searched
+        self._held = deque([np.zeros(self._count - self._first, np.complex64)])
+
     def push(self, samples: Samples) -> list[Heard]:
         """Offsets are as they appear in the stream, even where it is mirrored."""
         return self._take(self._band.push(samples) if self._band else samples)
@@ -141,6 +148,6 @@ def _heard(reading: Reading, time_s: float, rate: float, zero_hz: float, floor: 
     power = max(reading.power, 1e-30)
     snr_db = 10 * math.log10(power / max(floor * _NOISE_HZ, power * 1e-9))
     offset_hz, power_db = zero_hz + reading.hz, 10 * math.log10(power)
-    reception = Reception(time_s, offset_hz, reading.inverted, snr_db, power_db)
-    duration_s = reading.length / rate
+    reception = Reception(float(time_s), float(offset_hz), bool(reading.inverted), snr_db, power_db)
+    duration_s = float(reading.length / rate)
     return Heard(reception, duration_s, "animal", reading.modulation, "whole", True, True, fields)

@@ -20,6 +20,9 @@ class DcrEar(Ear):
         )
         self._frame_count = 0
 
+    def skip(self, count: int) -> None:
+        self._receiver.skip(count)
+
     def push(self, samples: Samples) -> list[Heard]:
         return list(self._read(self._receiver.push(samples)))
 
@@ -51,10 +54,12 @@ class DcrEar(Ear):
 
 
 class FrameEar(DcrEar):
-    """Every 4FSK frame with DCR's sync word, left unread as the `part` of a Heard."""
+    """Every 4FSK frame with DCR's sync word, with its plain bits as the `fields` of a Heard."""
 
     def _read_4fsk(self, frame: SoftFrame, reception: Reception) -> Iterator[Heard]:
-        yield Heard(reception, 0, "", "4fsk", "unknown", part=frame)
+        blocks = [None if each is None else each.hex().upper() for each in map(frame.block, (0, 1))]
+        fields = {"rich": frame.rich, "sacch": frame.sacch, "blocks": blocks}
+        yield Heard(reception, 0, "", "4fsk", "unknown", fields=fields)
 
 
 def make_ears(listening: Listening) -> list[Ear]:

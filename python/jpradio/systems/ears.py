@@ -44,7 +44,15 @@ class Listening:
 
 
 class Ear(ABC):
-    """Its results must not depend on how the samples are cut into calls of push()."""
+    """Its results must not depend on how the samples are cut into calls of push().
+
+    It should forget within three seconds, so that a file can be heard in pieces. What must be
+    remembered for longer belongs in a frame's `assembler` or `memory`, or else in `held`.
+    """
+
+    @abstractmethod
+    def skip(self, count: int) -> None:
+        """In place of that many zeros, at no cost. Only before the first push()."""
 
     @abstractmethod
     def push(self, samples: Samples) -> list[Heard]:
@@ -57,6 +65,11 @@ class Ear(ABC):
     @abstractmethod
     def settled_s(self) -> float:
         """No frame that is still to come starts before this."""
+
+    @property
+    def held(self) -> list[float]:
+        """What it has remembered for long, and its frames may not show."""
+        return []
 
     @property
     def seen(self) -> Counter[str]:

@@ -1,12 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Decodes files: one after another, or several at once with the same results in order."""
+"""Decodes a file or a pipe in a single pass."""
 
-import signal
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Protocol
 
 from .._types import Samples
 from ..blocks.records import Tuning
@@ -28,6 +27,8 @@ class Settings:
     systems: tuple[str, ...] = ()
     full_scale_dbm: float | None = None
     alarm_dbm: float | None = None
+    # Whether NaN is dropped in reading, as watchers need. The ears drop it themselves.
+    finite: bool = False
 
 
 @dataclass
@@ -49,6 +50,7 @@ class Closed:
     content: Content
     seen: Counter[str]
     levels: Levels
+    resumed_s: float = 0.0  # How much of it an earlier run had done
 
 
 @dataclass
@@ -85,6 +87,31 @@ def decode_file(
         yield Failed(name, str(error))
 
 
+def contents_of(recording: Recording) -> list[Content]:
+    """Real samples that could also be audio are decoded as both."""
+    is_both = recording.content == "real" and recording.rate <= MAX_AUDIO_RATE
+    return ["real", "audio"] if is_both else [recording.content]
+
+
+def tunings_of(
+    recording: Recording, capture: Capture, settings: Settings, before: int
+) -> list[Tuning]:
+    """One for each content. `before` counts the recording's samples that came earlier."""
+    return [
+        Tuning(
+            capture.center_hz,
+            settings.ppm,
+            recording.name,
+            before / recording.rate,
+            capture.utc,
+            content == "audio",
+            settings.full_scale_dbm,
+            settings.alarm_dbm,
+        )
+        for content in contents_of(recording)
+    ]
+
+
 def _decode_recording(
     recording: Recording,
     settings: Settings,
@@ -96,12 +123,8 @@ def _decode_recording(
     total, done = recording.samples, 0
 
     def start(capture: Capture, first: int) -> _Decoders:
-        tuning = Tuning(capture.center_hz, settings.ppm, recording.name, done / recording.rate)
-        tuning = replace(
-            tuning, full_scale_dbm=settings.full_scale_dbm, alarm_dbm=settings.alarm_dbm
-        )
-        utc = capture.utc if done == first else None
-        return _Decoders(recording, replace(tuning, start_utc=utc), settings, seen)
+        timed = capture if done == first else replace(capture, utc=None)
+        return _Decoders(recording, tunings_of(recording, timed, settings, done), settings, seen)
 
     for capture in recording.captures:
         if stopped():
@@ -109,8 +132,7 @@ def _decode_recording(
         first = done
         decoders, heard_at = start(capture, first), None
         try:
-            # The receiver drops NaN itself, as it copies the samples.
-            for samples in recording.read(capture, finite=bool(watchers)):
+            for samples in recording.read(capture, finite=settings.finite):
                 if len(samples):
                     yield from decoders.push(samples)
                     levels.add(samples)
@@ -135,25 +157,22 @@ def _is_squelched(heard_at: float | None) -> bool:
 
 
 class _Decoders:
-    """The decoder for one capture. Real samples that could also be audio get a second."""
+    """The decoders for one capture: one for each content."""
 
     def __init__(
-        self, recording: Recording, tuning: Tuning, settings: Settings, seen: Counter[str]
+        self, recording: Recording, tunings: list[Tuning], settings: Settings, seen: Counter[str]
     ) -> None:
-        contents: list[Content] = [recording.content]
-        if recording.content == "real" and recording.rate <= MAX_AUDIO_RATE:
-            contents.append("audio")
         self._decoders = [
             BandDecoder(
                 recording.rate,
-                replace(tuning, is_audio=content == "audio"),
+                tuning,
                 content,
                 settings.frames,
                 ordered=not recording.is_pipe,
                 voice=settings.voice,
                 systems=settings.systems,
             )
-            for content in contents
+            for content, tuning in zip(contents_of(recording), tunings, strict=True)
         ]
         self._seen = seen
 
@@ -165,53 +184,3 @@ class _Decoders:
         for each in self._decoders:
             self._seen.update(each.seen)
         return results
-
-
-_stop_workers: Any = None
-
-
-def _decode_whole(name: str, settings: Settings) -> list[Event]:
-    events = () if _stop_workers.is_set() else decode_file(name, settings, _stop_workers.is_set)
-    return [event for event in events if not isinstance(event, Progress)]
-
-
-def _start_worker(stop: Any) -> None:
-    global _stop_workers
-    _stop_workers = stop
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def decode_in_parallel(
-    names: Sequence[str], settings: Settings, jobs: int, stopped: Callable[[], bool]
-) -> Iterator[Event]:
-    """The events of decode_file for each name, in order, from `jobs` processes."""
-    import multiprocessing
-    from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
-
-    context = multiprocessing.get_context("fork")
-    stop = context.Event()
-    waiting = deque(names)
-    running: deque[tuple[str, Future[list[Event]]]] = deque()
-    while waiting and not stopped():
-        with ProcessPoolExecutor(jobs, context, _start_worker, (stop,)) as pool:
-            try:
-                while running or (waiting and not stopped()):
-                    # Only a few results wait their turn, however many files there are.
-                    while waiting and len(running) < 4 * jobs:
-                        running.append(
-                            (waiting[0], pool.submit(_decode_whole, waiting[0], settings))
-                        )
-                        waiting.popleft()
-                    if stopped():
-                        stop.set()
-                    if wait([running[0][1]], timeout=0.1).done:
-                        yield from running[0][1].result()
-                        running.popleft()
-            except BrokenExecutor:
-                if running:
-                    yield Failed(running.popleft()[0], "a worker process died; try --jobs 1")
-                waiting.extendleft(name for name, _ in reversed(running))
-                running.clear()
-            except GeneratorExit:
-                stop.set()
-                raise

@@ -47,6 +47,9 @@ class FmEar(Ear):
         self._pieces = 0
         self._next_part: WeakKeyDictionary[Track, int] = WeakKeyDictionary()
 
+    def skip(self, count: int) -> None:
+        self._pieces = self._spectra.skip(count)
+
     def push(self, samples: Samples) -> list[Heard]:
         return list(self._read(self._spectra.push(samples)))
 

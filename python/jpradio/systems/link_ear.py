@@ -54,6 +54,9 @@ class LinkEar(Ear):
         names = sorted({f"link-{each}" for _, modulations in rates for each in modulations})
         self._receiver = _native.Receiver(sample_rate / self._speed, names)
 
+    def skip(self, count: int) -> None:
+        self._receiver.skip(count)
+
     def push(self, samples: Samples) -> list[Heard]:
         return list(self._read(self._receiver.push(samples)))
 

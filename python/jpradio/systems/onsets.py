@@ -55,6 +55,12 @@ class OnsetFinder:
         """No onset to come is before this sample."""
         return (self._frames - 1) * self._hop
 
+    def skip(self, count: int) -> None:
+        """In place of that many zeros, before the first push()."""
+        batches, rest = divmod(count, _BATCH * self._hop)
+        self._frames = batches * _BATCH
+        self._held = np.zeros(len(self._held) + rest, np.complex64)
+
     def push(self, samples: Samples) -> list[Onset]:
         """In order of time, and then the strongest first."""
         self._held = np.concatenate([self._held, samples])

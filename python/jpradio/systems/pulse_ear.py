@@ -7,7 +7,7 @@ from collections import deque
 import numpy as np
 
 from .._types import Record, Samples
-from ..frames.heard import Heard
+from ..frames.heard import Heard, Memory
 from .collar_search import CollarSearch
 from .ears import Ear, Listening
 
@@ -41,10 +41,9 @@ class PulseEar(Ear):
             ranges = [(-reach_hz, reach_hz)]
         self._searches = [CollarSearch(sample_rate, *each) for each in ranges]
         self._waiting: list[Samples] = []
-        self._waiting_count, self._step = 0, _STEP_S * sample_rate
+        self._count, self._step = 0, round(_STEP_S * sample_rate)
         self._unsent: list[Heard] = []
         self._recent: deque[Heard] = deque(maxlen=32)  # Sent or not
-        self._sent: deque[Heard] = deque(maxlen=4096)
 
     @property
     def settled_s(self) -> float:
@@ -54,10 +53,15 @@ class PulseEar(Ear):
     def _searched_s(self) -> float:
         return min(search.settled_s for search in self._searches)
 
+    def skip(self, count: int) -> None:
+        self._count = count
+        for search in self._searches:
+            search.skip(count)
+
     def push(self, samples: Samples) -> list[Heard]:
         self._waiting.append(np.array(samples, np.complex64))
-        self._waiting_count += len(samples)
-        if self._waiting_count < self._step:
+        self._count += len(samples)
+        if self._count % self._step >= len(samples):
             return []
         self._take_waiting()
         return self._release(self._searched_s - _GHOST_S)
@@ -72,7 +76,7 @@ class PulseEar(Ear):
         if not self._waiting:
             return
         samples = self._waiting[0] if len(self._waiting) == 1 else np.concatenate(self._waiting)
-        self._waiting, self._waiting_count = [], 0
+        self._waiting = []
         parts = samples.view(np.float32)
         if len(parts) and not -_LARGEST_SAMPLE < parts.min() <= parts.max() < _LARGEST_SAMPLE:
             parts[~(np.abs(parts) < _LARGEST_SAMPLE)] = 0
@@ -96,12 +100,23 @@ class PulseEar(Ear):
         for heard in due:
             rivals = [*self._unsent, *self._recent]
             if not any(_is_ghost(heard, other) or _is_tooth(heard, other) for other in rivals):
-                heard.fields.update(self._period(heard))
-                self._sent.append(heard)
+                heard.memory = _Periods
                 found.append(heard)
         self._recent += due
         del self._unsent[: len(due)]
         return found
+
+
+class _Periods(Memory):
+    """Gives each pulse the time since its collar's last."""
+
+    def __init__(self) -> None:
+        self._sent: deque[Heard] = deque(maxlen=4096)
+
+    def read(self, heard: Heard) -> bool:
+        heard.fields.update(self._period(heard))
+        self._sent.append(heard)
+        return True
 
     def _period(self, heard: Heard) -> Record:
         caller = heard.fields.get("caller")

@@ -49,6 +49,9 @@ class RcEar(Ear):
         self._receiver = _native.Receiver(sample_rate / _SPEED, ["rc-gfsk"])
         self._links: dict[tuple[int, bool], list[_Link]] = {}
 
+    def skip(self, count: int) -> None:
+        self._receiver.skip(count)
+
     def push(self, samples: Samples) -> list[Heard]:
         return list(filter(None, map(self._read, self._receiver.push(samples))))
 

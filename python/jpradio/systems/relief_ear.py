@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _native
-from .._types import Record, Samples
+from .._types import Samples
 from ..blocks.relief_modem import ReliefModem
-from ..frames.heard import Heard, Reception
+from ..frames.heard import Heard, Memory, Reception
 from ..frames.packet import id_text
 from ..frames.relief import SYSTEMS, Beacon, Joiner
 from ..rules.tables import table_of
@@ -22,6 +22,8 @@ _BIN_HZ = 1500
 _SAME_HZ = 5e3
 _IDLE_S = 1.0
 _MOST_LANES = 16
+# This often, a lane moves to this grid near its signal, and so forgets how it was found.
+_RETUNE_BLOCKS, _RETUNE_HZ = 25, 1000
 # Parts of the spacing from the carrier: just inside each system's band edge, and just outside.
 _INSIDE = {"disaster-ofdm": (0.38, 0.44), "disaster-qam": (0.28, 0.34)}
 _OUTSIDE = (0.46, 0.52)
@@ -36,9 +38,10 @@ class _Lane:
     system: str
     spacing_hz: int
     offset_hz: float
-    start_s: float
     used_s: float
     has_heard: bool = False
+    heard_hz: float | None = None  # The carrier of its last burst
+    is_replaced: bool = False
 
 
 def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> list[float]:
@@ -69,7 +72,7 @@ def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> l
 class ReliefEar(Ear):
     def __init__(self, sample_rate: float, kinds: list[tuple[str, int]]) -> None:
         self._rate, self._modems = sample_rate, {kind: ReliefModem(*kind) for kind in kinds}
-        self._lanes = [self._lane(*kind, 0, 0, math.inf) for kind in kinds]
+        self._lanes = [self._lane(*kind, 0, math.inf) for kind in kinds]
         self._size = 1 << math.ceil(math.log2(sample_rate / _BIN_HZ))
         self._window = np.hanning(self._size).astype(np.float32)
         self._block = round(_BLOCK_S * sample_rate)
@@ -77,17 +80,32 @@ class ReliefEar(Ear):
         self._raw = self._last  # The same block, with its DC
         self._waiting: list[Samples] = []
         self._taken = 0
-        self._joiners: dict[tuple[object, ...], Joiner] = {}
         self._recent: deque[tuple[float, float]] = deque(maxlen=256)
 
-    def _lane(self, system: str, spacing_hz: int, offset_hz: float, *times_s: float) -> _Lane:
+    def _lane(self, system: str, spacing_hz: int, offset_hz: float, used_s: float) -> _Lane:
         receiver = _native.ReliefReceiver(system, spacing_hz, self._rate, offset_hz)
-        return _Lane(receiver, system, spacing_hz, offset_hz, times_s[0], times_s[1])
+        return _Lane(receiver, system, spacing_hz, offset_hz, used_s)
+
+    def _open_lane(self, system: str, spacing_hz: int, offset_hz: float, used_s: float) -> _Lane:
+        """It begins with the block before this one."""
+        self._lanes.append(lane := self._lane(system, spacing_hz, offset_hz, used_s))
+        lane.receiver.skip(self._taken - len(self._last))
+        return lane
 
     @property
     def settled_s(self) -> float:
-        lanes_s = (lane.start_s + lane.receiver.settled_s for lane in self._lanes)
+        lanes_s = (lane.receiver.settled_s for lane in self._lanes)
         return min((self._taken - self._block) / self._rate - 1e-3, *lanes_s)
+
+    @property
+    def held(self) -> list[float]:
+        return sorted(lane.offset_hz for lane in self._lanes)
+
+    def skip(self, count: int) -> None:
+        self._taken = count - count % self._block
+        self._waiting = [np.zeros(count % self._block, np.complex64)]
+        for lane in self._lanes:
+            lane.receiver.skip(self._taken)
 
     def push(self, samples: Samples) -> list[Heard]:
         self._waiting.append(samples.copy())
@@ -110,17 +128,32 @@ class ReliefEar(Ear):
             block = block - mean
         now_s, old = self._taken / self._rate, len(self._lanes)
         self._open_lanes(block, now_s)
+        if self._taken // self._block % _RETUNE_BLOCKS == 0:
+            self._retune()
         bursts = []
         for index, lane in enumerate(self._lanes):
             found = lane.receiver.push(np.r_[self._last, block] if index >= old else block)
             found += lane.receiver.finish() if is_last else []
-            bursts += [(lane.start_s + burst.time_s, burst, lane) for burst in found]
+            bursts += [(burst, lane) for burst in found]
             if found:
                 lane.used_s, lane.has_heard = max(now_s, lane.used_s), True
-        self._lanes = [lane for lane in self._lanes if now_s - lane.used_s < _IDLE_S]
+                lane.heard_hz = found[-1].offset_hz
+        self._lanes = [
+            lane for lane in self._lanes if now_s - lane.used_s < _IDLE_S and not lane.is_replaced
+        ]
         self._last, self._taken = block, self._taken + len(block)
-        bursts.sort(key=lambda each: each[0])
+        bursts.sort(key=lambda each: each[0].time_s)
         return [heard for each in bursts if (heard := self._read(*each))]
+
+    def _retune(self) -> None:
+        """The old lane reads one more block, and finishes any burst that it has begun."""
+        for lane in self._lanes[len(self._modems) :]:
+            if lane.heard_hz is None:
+                continue
+            offset_hz = round(lane.heard_hz / _RETUNE_HZ) * _RETUNE_HZ
+            if offset_hz != lane.offset_hz:
+                new = self._open_lane(lane.system, lane.spacing_hz, offset_hz, lane.used_s)
+                new.has_heard = lane.is_replaced = True
 
     def _open_lanes(self, block: Samples, now_s: float) -> None:
         from scipy import fft
@@ -137,29 +170,17 @@ class ReliefEar(Ear):
                     for lane in self._lanes
                 )
                 if not is_known and len(self._lanes) < len(self._modems) + _MOST_LANES:
-                    start_s = now_s - len(self._last) / self._rate
-                    self._lanes.append(self._lane(*kind, offset_hz, start_s, now_s))
+                    self._open_lane(*kind, offset_hz, now_s)
 
-    def _read(self, time_s: float, burst: _native.ReliefBurst, lane: _Lane) -> Heard | None:
+    def _read(self, burst: _native.ReliefBurst, lane: _Lane) -> Heard | None:
+        time_s = burst.time_s
         for other_s, other_hz in self._recent:
             if abs(other_s - time_s) < 2e-4 and abs(other_hz - burst.offset_hz) < _SAME_HZ:
                 return None  # Another lane has heard it
         self._recent.append((time_s, burst.offset_hz))
-        sender = (round(burst.offset_hz / lane.spacing_hz), burst.network, burst.station)
-        joiner = self._joiners.setdefault((*sender, lane.system, burst.uplink), Joiner())
-        damaged, messages = joiner.damaged, joiner.add(burst.payload)
-        frames = [each.hex().upper() for each in messages if isinstance(each, bytes)]
-        control = next((each for each in messages if not isinstance(each, bytes)), None)
-        is_good = joiner.damaged == damaged
-        if is_good and not frames and (not control or control.frame % _BEACONS_A_RECORD):
-            return None
+        channel = round(burst.offset_hz / lane.spacing_hz)
+        sender = (channel, burst.network, burst.station, lane.system, burst.uplink)
         modem = self._modems[lane.system, lane.spacing_hz]
-        idle = "beacon" if isinstance(control, Beacon) else "report"
-        fields: Record = {
-            "message": "ethernet" if frames else idle if is_good else "damaged",
-            "caller": control and id_text(control.source),
-            "bit_rate": round(modem.bit_rates[burst.mode]),
-        }
         snr_db = burst.snr_db - 10 * math.log10(modem.bits[burst.mode])
         return Heard(
             Reception(time_s, burst.offset_hz, False, snr_db, burst.power_db),
@@ -167,12 +188,32 @@ class ReliefEar(Ear):
             lane.system,
             modem.names[burst.mode],
             "whole",
-            good=is_good,
             typical=True,
-            fields=fields,
-            data=frames,
+            fields={"bit_rate": round(modem.bit_rates[burst.mode])},
             spacing_hz=lane.spacing_hz,
+            part=(sender, burst.payload),
+            memory=_Messages,
         )
+
+
+class _Messages(Memory):
+    """Joins each sender's segments. The burst that ends a message carries it."""
+
+    def __init__(self) -> None:
+        self._joiners: dict[tuple[object, ...], Joiner] = {}
+
+    def read(self, heard: Heard) -> bool:
+        sender, payload = heard.part
+        joiner = self._joiners.setdefault(sender, Joiner())
+        damaged, messages = joiner.damaged, joiner.add(payload)
+        heard.data = [each.hex().upper() for each in messages if isinstance(each, bytes)]
+        control = next((each for each in messages if not isinstance(each, bytes)), None)
+        heard.good = joiner.damaged == damaged
+        idle = "beacon" if isinstance(control, Beacon) else "report"
+        heard.fields["message"] = "ethernet" if heard.data else idle if heard.good else "damaged"
+        heard.fields["caller"] = control and id_text(control.source)
+        is_due = control is not None and control.frame % _BEACONS_A_RECORD == 0
+        return is_due or bool(heard.data) or not heard.good
 
 
 def make_ears(listening: Listening) -> list[Ear]:
