@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import fcntl
 import importlib.util
 import json
 import os
@@ -74,26 +75,49 @@ def spawn(*args, **options):
 
 
 @pytest.fixture(scope="session")
-def mock_driver(tmp_path_factory):
+def make_once(tmp_path_factory):
+    """Gives a folder that `make` has filled, once for all of pytest-xdist's processes."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def folder_of(name, make):
+        folder = base / name
+        folder.mkdir(exist_ok=True)
+        with (base / f"{name}.lock").open("a") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (made := base / f"{name}.made").exists():
+                make(folder)
+                made.touch()
+        return folder
+
+    return folder_of
+
+
+@pytest.fixture(scope="session")
+def mock_driver(make_once):
     """Builds the mock radio, and hides every real Soapy driver from the processes started next."""
-    folder = tmp_path_factory.mktemp("soapy")
-    flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
-    source = ROOT / "tests/mock_radio.cc"
-    subprocess.run(["c++", *flags, source, "-o", folder / "mock.so", "-lSoapySDR"], check=True)
+
+    def make(folder):
+        flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
+        source = ROOT / "tests/mock_radio.cc"
+        subprocess.run(["c++", *flags, source, "-o", folder / "mock.so", "-lSoapySDR"], check=True)
+
+    folder = make_once("soapy", make)
     os.environ.update(SOAPY_SDR_PLUGIN_PATH=str(folder), SOAPY_SDR_ROOT=str(folder))
 
 
 @pytest.fixture(scope="session")
-def compiled(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("grcc")
-    done = subprocess.run(
-        [sys.executable, "/usr/bin/grcc", "-o", folder, *EXAMPLES],
-        env=os.environ | {"HOME": str(folder)},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return folder
+def compiled(make_once):
+    def make(folder):
+        done = subprocess.run(
+            [sys.executable, "/usr/bin/grcc", "-o", folder, *EXAMPLES],
+            env=os.environ | {"HOME": str(folder)},
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    return make_once("grcc", make)
 
 
 @pytest.fixture

@@ -5,24 +5,23 @@
 get_filename_component(gnuradio_cmake_dir ${Gnuradio_DIR} DIRECTORY)
 find_package(pybind11 CONFIG REQUIRED
              HINTS ${gnuradio_cmake_dir}/pybind11 NO_SYSTEM_ENVIRONMENT_PATH)
+include(${PROJECT_SOURCE_DIR}/cmake/CheckPybind11.cmake)
+check_pybind11(${gnuradio_package_dir})
 
-# The build tree holds an importable package: put <build>/python on PYTHONPATH.
-set(package_dir ${PROJECT_BINARY_DIR}/python/gnuradio/jpradio)
-file(MAKE_DIRECTORY ${package_dir})
+file(MAKE_DIRECTORY ${built_package_dir})
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py */__init__.py)
 list(TRANSFORM entries REPLACE "/__init__.py$" "")
 foreach(entry ${entries})
-    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package_dir}/${entry} SYMBOLIC)
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${built_package_dir}/${entry} SYMBOLIC)
 endforeach()
 
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-jpradio jpradio-core)
-set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir}
-                                         INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
+installed_path(to_library ${package_dir} ${library_dir})
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${built_package_dir}
+                                         INSTALL_RPATH "$ORIGIN/${to_library}")
 
-install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/jpradio)
-install(DIRECTORY ./ DESTINATION ${GR_PYTHON_DIR}/gnuradio/jpradio
-        FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN *.yaml
-        PATTERN *.html PATTERN *.css PATTERN *.js
-        PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(TARGETS _native DESTINATION ${package_dir})
+install(DIRECTORY ./ DESTINATION ${package_dir}
+        PATTERN CMakeLists.txt EXCLUDE PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

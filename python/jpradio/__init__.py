@@ -1,10 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Blocks for Japan's private land-mobile radio. docs/blocks.md describes them."""
 
+import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 __version__ = "0.1.0"
+
+if not find_spec("gnuradio.gr"):
+    raise ImportError(
+        f"{sys.executable} has no GNU Radio; install into a virtual environment made by the Python "
+        "that has it: /usr/bin/python3 -m venv --system-site-packages VENV"
+    )
 
 # Loaded on first use, so that the command starts quickly.
 _HOMES = {

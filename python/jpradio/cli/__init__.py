@@ -21,6 +21,7 @@ _COMMANDS = {
     "rules": "show what applies to one channel and power",
     "measure": "check a recorded transmitter against the rules",
     "simulate": "find a link's error rates in noise, fading and interference",
+    "grc": "open GNU Radio Companion with this module's blocks",
     "demo": "simulate a busy band, decode it and show the table",
 }
 
