@@ -113,7 +113,11 @@ def test_a_relief_receiver_hears_the_burst_after_any_junk(system, rate):
     receiver = _native.ReliefReceiver(system, 300e3, rate, 0)
     assert receiver.push([]) == receiver.finish() == receiver.finish() == []
     found = []
-    for samples in [*junk(3000), *spoilt(burst)]:
+    places = np.arange(len(burst)) * 400e3 // rate
+    clicks = [
+        np.where(places == at, size, burst) for at in range(99, 400, 4) for size in (1e3, 1e4)
+    ]
+    for samples in [*junk(3000), *spoilt(burst), *clicks]:
         found += receiver.push(samples)
     assert receiver.push(np.pad(burst, 9000))[-1].payload == payload
     found += receiver.push(burst[: len(burst) * 3 // 4]) + receiver.finish()

@@ -123,6 +123,9 @@ bool receiver::read_header()
     auto bits = head->encode(d_form.header_bits);
     scramble(bits, 0);
     const auto [turns, snr] = d_reader->confirm(here(), bits);
+    // A huge click within the header can leave its bits whole and its carrier nowhere.
+    if (!(std::fabs(turns) < 0.5))
+        return false;
 
     const int count = d_form.chips_of(0, 0) * d_form.oversampling;
     float power = 0;
