@@ -45,6 +45,15 @@ inline float sin_turns(float turns)
 
 inline float cos_turns(float turns) { return sin_turns(turns + 0.25f); }
 
+//! Adds `scale` times each of `in` to `sums`, which lies apart from it.
+void add_scaled(const float* in, float scale, int count, float* __restrict sums);
+
+//! Whether values[i] exceeds `least` and tops its neighbours. Of two equals, the first does.
+inline bool is_peak(const std::vector<float>& values, int i, float least)
+{
+    return values[i] > least && values[i] > values[i - 1] && values[i] >= values[i + 1];
+}
+
 //! Where the parabola through values at -1, 0 and 1 peaks, within that range.
 inline double vertex(double before, double at, double after)
 {

@@ -16,6 +16,9 @@ constexpr float exp_offset = 1064986816;
 //! A larger correlation would overflow that integer.
 constexpr float max_correlation = 80;
 
+//! Chance of a jump to any phase: it bounds what one click can do, and avoids underflow.
+constexpr float jump_chance = 1e-9f;
+
 //! exp(x), but at least exp(-40), given x * exp_scale + exp_offset.
 inline float rough_exp(float scaled)
 {

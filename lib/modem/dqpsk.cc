@@ -11,13 +11,6 @@ const cfloat quarters[4] = { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } };
 
 cfloat at(const split_samples& samples, int i) { return { samples.re[i], samples.im[i] }; }
 
-JPRADIO_VECTORISED void
-add_tap(const float* __restrict in, float sign, int count, float* __restrict sums)
-{
-    for (int i = 0; i < count; i++)
-        sums[i] += sign * in[i];
-}
-
 JPRADIO_VECTORISED float strength_at(const split_samples& values, float turn)
 {
     const float *x = values.re.data(), *y = values.im.data();
@@ -95,9 +88,9 @@ match_all(const split_samples& differences, int stride, int count, const known_w
     int first = stride * word.start;
     for (uint8_t dibit : word.dibits) {
         const int turns = quarter_turns(dibit);
-        add_tap(&differences.re[first], turns < 2 ? 1 : -1, count, sums[turns & 1][0].data());
-        add_tap(&differences.im[first], turns < 2 ? 1 : -1, count, sums[turns & 1][1].data());
-        add_tap(&power[first], 1, count, energy.data());
+        add_scaled(&differences.re[first], turns < 2 ? 1 : -1, count, sums[turns & 1][0].data());
+        add_scaled(&differences.im[first], turns < 2 ? 1 : -1, count, sums[turns & 1][1].data());
+        add_scaled(&power[first], 1, count, energy.data());
         first += stride;
     }
     const float taps = word.dibits.size();

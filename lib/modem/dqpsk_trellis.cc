@@ -9,8 +9,6 @@ namespace {
 
 constexpr int lanes = 32;
 constexpr int quarter = lanes / 4;
-// Chance of a jump to any phase: it bounds what one click can do, and avoids underflow.
-constexpr float jump_chance = 1e-9f;
 
 using phases = std::array<float, lanes>;
 

@@ -12,15 +12,8 @@ constexpr float acquire_bits = 24;
 constexpr float follow_bits = 11;
 constexpr int max_misses = 5;
 constexpr size_t max_hits = 3;
-// Two signals closer than this cannot both be read.
-constexpr double same_signal_hz = 1800;
 // Searches closer than this would find the same.
 constexpr double same_search_hz = 250;
-
-bool is_near(const lock& at, double carrier_hz)
-{
-    return std::fabs(at.carrier_hz - carrier_hz) < same_signal_hz;
-}
 
 double rounded(double value, double step) { return std::nearbyint(value / step) * step; }
 

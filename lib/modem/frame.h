@@ -16,6 +16,29 @@ struct lock {
     float audio_zero = 0, audio_gain_hz = 0;
 };
 
+//! Two signals closer than this cannot both be read.
+inline bool is_near(const lock& at, double carrier_hz)
+{
+    return std::fabs(at.carrier_hz - carrier_hz) < 1800;
+}
+
+//! The starts to try in a span of time, and one more at each end to tell peaks by.
+struct search_span {
+    search_span(double from_s, double to_s, double rate_hz)
+        : rate_hz(rate_hz),
+          first(std::ceil(from_s * rate_hz) - 1),
+          starts(std::ceil(to_s * rate_hz) - first + 1)
+    {
+    }
+
+    //! Of a start, or of `late` starts after it.
+    double time_s(int start, double late = 0) const { return (first + start + late) / rate_hz; }
+
+    double rate_hz;
+    int64_t first;
+    int starts;
+};
+
 //! A place that resembles a sync word.
 struct sync_hit {
     lock at;

@@ -4,16 +4,6 @@
 #include <stdexcept>
 
 namespace gr::jpradio {
-namespace {
-
-JPRADIO_VECTORISED void add_scaled(const float* in, float scale, int count, float* __restrict sum)
-{
-    for (int i = 0; i < count; i++)
-        sum[i] += scale * in[i];
-}
-
-} // namespace
-
 pulse_shaper::pulse_shaper(double samples_per_symbol,
                            int reach,
                            const std::function<double(double)>& pulse)

@@ -51,7 +51,7 @@ sync_hit audio_source::regress(int position, bool with_preamble) const
 
 std::vector<sync_hit> audio_source::search(double, double from_s, double to_s)
 {
-    const search_span span(from_s, to_s);
+    const sync_span span(from_s, to_s);
     span.read(d_history, d_narrow, 0, d_audio, d_samples);
     std::vector<sync_hit> scan, hits;
     for (int i = 0; i < span.starts; i++) {

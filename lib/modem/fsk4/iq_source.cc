@@ -83,7 +83,7 @@ iq_source::iq_source(spectrum_history& history, const layout& form)
 
 std::vector<sync_hit> iq_source::search(double carrier_hz, double from_s, double to_s)
 {
-    const search_span span(from_s, to_s);
+    const sync_span span(from_s, to_s);
     const int starts = span.starts;
     span.read(d_history, d_narrow, carrier_hz, d_channel, d_samples);
 
@@ -98,7 +98,7 @@ std::vector<sync_hit> iq_source::search(double carrier_hz, double from_s, double
 
     std::vector<sync_hit> hits;
     for (int i = 1; i < starts - 1; i++) {
-        if (!(match[i] > min_match && match[i] > match[i - 1] && match[i] >= match[i + 1]))
+        if (!is_peak(match, i, min_match))
             continue;
         sync_hit hit{ {}, false, score(match[i], sync_taps) };
         hit.at.time_s = span.time_s(i);

@@ -17,15 +17,9 @@ constexpr int sync_taps = sync_symbols * samples_per_symbol;
 constexpr int preamble_taps = preamble_symbols * samples_per_symbol;
 constexpr int search_lead = search_stride * preamble_taps;
 
-//! The starts to try in a span of time, and one more at each end to tell peaks by.
-struct search_span {
-    search_span(double from_s, double to_s)
-        : first(std::ceil(from_s * search_rate_hz) - 1),
-          starts(std::ceil(to_s * search_rate_hz) - first + 1)
-    {
-    }
-
-    double time_s(int start) const { return (first + start) / search_rate_hz; }
+//! The span in which sync words are tried, and the samples that they need.
+struct sync_span : search_span {
+    sync_span(double from_s, double to_s) : search_span(from_s, to_s, search_rate_hz) {}
 
     //! Start i has its first sync tap at out[search_lead + i].
     void read(spectrum_history& history,
@@ -40,9 +34,6 @@ struct search_span {
         history.extract(carrier_hz, shape, begin_s - symbol_s, end_s + symbol_s, channel);
         channel.resample(begin_s, search_rate_hz, count, carrier_hz, false, out);
     }
-
-    int64_t first;
-    int starts;
 };
 
 //! The recent past of an input, as the frame receiver needs it.

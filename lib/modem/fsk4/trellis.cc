@@ -10,8 +10,6 @@ namespace {
 // those two, which misfits by 21 dB. A branch is their dibits: last * 4 + current.
 constexpr int branches = 16;
 constexpr int lanes = 32;
-// Chance of a jump to any phase: it bounds what one click can do, and avoids underflow.
-constexpr float jump_chance = 1e-9f;
 using phases = float[lanes];
 
 //! A circle of `count` phases, on which one symbol level is `unit` / 2 places from zero.

@@ -52,10 +52,10 @@ reader::reader(spectrum_history& history)
 
 std::vector<sync_hit> reader::search(double carrier_hz, double from_s, double to_s)
 {
-    const int64_t first = std::ceil(from_s * search_rate_hz) - 1;
-    const int starts = std::ceil(to_s * search_rate_hz) - first + 1;
+    const search_span span(from_s, to_s, search_rate_hz);
+    const int starts = span.starts;
     const int count = starts + stride * searched_symbols;
-    const double begin_s = first / search_rate_hz - symbol_s / 2;
+    const double begin_s = span.time_s(0) - symbol_s / 2;
     baseband& channel = d_demod.channel;
     d_history.extract(carrier_hz,
                       d_narrow,
@@ -70,8 +70,7 @@ std::vector<sync_hit> reader::search(double carrier_hz, double from_s, double to
         const bool opens = kind == &burst;
         const auto match = dqpsk::match_all(d_differences, stride, starts, kind->words[0]);
         for (int i = 1; i < starts - 1; i++) {
-            if (!(match[i] > (opens ? least_burst_match : least_traffic_match) &&
-                  match[i] > match[i - 1] && match[i] >= match[i + 1]))
+            if (!is_peak(match, i, opens ? least_burst_match : least_traffic_match))
                 continue;
             const auto whole = correlate(d_differences, i, stride, *kind);
             for (bool inverted : { false, true }) {
@@ -88,7 +87,7 @@ std::vector<sync_hit> reader::search(double carrier_hz, double from_s, double to
                 };
                 const double late = opens ? vertex(match[i - 1], match[i], match[i + 1])
                                           : vertex(strength(i - 1), strength(i), strength(i + 1));
-                hit.at.time_s = (first + i + late) / search_rate_hz;
+                hit.at.time_s = span.time_s(i, late);
                 hit.at.carrier_hz = carrier_hz + (inverted ? -offset_hz : offset_hz);
                 hit.at.inverted = inverted;
                 hits.push_back(hit);

@@ -19,7 +19,6 @@ constexpr float least_match = 0.3f, min_score = 14, min_evidence_bits = 12;
 constexpr int max_misses = 4;
 // A carrier comes up this long before its call-sign frame, at most.
 constexpr double lead_s = 0.02;
-constexpr double same_signal_hz = 1800;
 // The modem's share of the power, with the peak of its waveform at the full depth.
 constexpr float modem_share = 0.3f;
 
@@ -41,10 +40,10 @@ call_listener::call_listener(spectrum_history& history, bool with_audio)
 std::optional<frame> call_listener::find_call_sign(double line_hz, bool inverted, double until_s)
 {
     const double modem_hz = line_hz + side(inverted) * subcarrier_hz;
-    const int64_t first = std::ceil((d_searched_s - symbol_s) * search_rate_hz) - 1;
-    const int starts = std::ceil(until_s * search_rate_hz) - first + 1;
+    const search_span span(d_searched_s - symbol_s, until_s, search_rate_hz);
+    const int starts = span.starts;
     const int count = starts + stride * (both_syncs.dibits.size() + 1);
-    const double begin_s = first / search_rate_hz - symbol_s / 2;
+    const double begin_s = span.time_s(0) - symbol_s / 2;
     d_history.extract(
         modem_hz, d_matched, begin_s - symbol_s, until_s + frame_s + 2 * symbol_s, d_demod.channel);
     d_demod.channel.resample(begin_s, search_rate_hz, count, modem_hz, false, d_samples);
@@ -55,7 +54,7 @@ std::optional<frame> call_listener::find_call_sign(double line_hz, bool inverted
     frame found{ "rzssb", {}, {} };
     float best = min_score;
     for (int i = 1; i < starts - 1; i++) {
-        if (!(match[i] > least_match && match[i] > match[i - 1] && match[i] >= match[i + 1]))
+        if (!is_peak(match, i, least_match))
             continue;
         dqpsk::correlation whole;
         whole.add(d_differences, i, stride, both_syncs);
@@ -63,8 +62,7 @@ std::optional<frame> call_listener::find_call_sign(double line_hz, bool inverted
         if (const float score = match_score(whole.match(mirrored), whole.count - 1); score > best) {
             best = score;
             const double turn = std::arg(whole.sum(mirrored)) / (2 * pi);
-            found.at.time_s =
-                (first + i + vertex(match[i - 1], match[i], match[i + 1])) / search_rate_hz;
+            found.at.time_s = span.time_s(i, vertex(match[i - 1], match[i], match[i + 1]));
             found.at.carrier_hz = modem_hz + side(mirrored) * turn * symbol_rate_hz;
             found.at.inverted = mirrored;
         }
@@ -94,15 +92,14 @@ void call_listener::search(double now_s, const std::vector<hump>& humps, std::ve
         auto found = find_call_sign(*seen.line_hz, false, until_s);
         if (!found && !(found = find_call_sign(*seen.line_hz, true, until_s)))
             continue;
-        const auto is_near = [&](const track& call) {
-            return std::fabs(call.next.at.carrier_hz - found->at.carrier_hz) < same_signal_hz;
-        };
+        const double found_hz = found->at.carrier_hz;
         if (std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& call) {
-                return is_near(call) && found->at.time_s < call.opened_s + frame_s / 2;
+                return is_near(call.next.at, found_hz) &&
+                       found->at.time_s < call.opened_s + frame_s / 2;
             }))
             continue;
         for (track& call : d_tracks)
-            if (is_near(call))
+            if (is_near(call.next.at, found_hz))
                 end(call, found->at.time_s - lead_s, out);
 
         // The carrier's own frequency, from a window that lies on the frame.
