@@ -103,6 +103,24 @@ def test_a_receiver_at_the_ends_of_its_range_and_out_of_order(rate):
     assert np.isfinite([receiver.settled_s, receiver.busy_s]).all()
 
 
+@pytest.mark.parametrize("kind", [*MODULATORS, *RELIEF])
+@pytest.mark.parametrize("count", [1, 1 << 32, 1 << 48])
+def test_a_receiver_skips_only_at_the_start_and_not_for_ever(kind, count):
+    if kind in RELIEF:
+        receiver = _native.ReliefReceiver(kind, 300e3, 400e3, 0)
+        signal = _native.ReliefModulator(kind, 300e3, 400e3).burst(1, 2, True, 0, b"x")
+    else:
+        receiver, signal = _native.Receiver(RATE, [kind]), transmission(kind)
+    for bad in (-1, (1 << 63) - 1):
+        with pytest.raises(ValueError, match="only the start"):
+            receiver.skip(bad)
+    receiver.skip(count)
+    found = receiver.push(signal)
+    with pytest.raises(ValueError, match="only the start"):
+        receiver.skip(1)
+    assert found + receiver.finish()
+
+
 @pytest.mark.parametrize("system", RELIEF)
 @pytest.mark.parametrize("rate", [400e3, 1.1e6])
 def test_a_relief_receiver_hears_the_burst_after_any_junk(system, rate):

@@ -86,7 +86,7 @@ void resampler::restart()
 
 int64_t resampler::skip(int64_t count)
 {
-    if (d_taken || count < 0)
+    if (d_taken || count < 0 || count > int64_t(1) << 48)
         throw std::invalid_argument("only the start of a stream can be skipped");
     d_taken = count;
     d_made = std::max<int64_t>(count - d_half, 0) / d_step;

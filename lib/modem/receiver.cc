@@ -84,7 +84,8 @@ std::vector<frame> receiver::push(const cfloat* samples, size_t count)
 
 void receiver::skip(int64_t count)
 {
-    if (d_samples || count < 0)
+    // Much later, a double could not tell one symbol's time from the next.
+    if (d_samples || count < 0 || count > int64_t(1) << 48)
         throw std::invalid_argument("only the start of a stream can be skipped");
     d_samples = count;
     d_history.skip(count);
