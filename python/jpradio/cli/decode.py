@@ -57,7 +57,7 @@ def _add_archive_arguments(parser: argparse.ArgumentParser) -> None:
         help="use this many processes, also on one file",
     )
     where.add_argument(
-        "--scheduler", metavar="ADDRESS", help="use a Dask cluster, such as tcp://10.0.0.5:8786"
+        "--scheduler", metavar="ADDRESS", help="use a Dask cluster, such as tcp://HOST:8786"
     )
     group.add_argument("--resume", action="store_true", help="keep finished work, and skip it")
     group.add_argument(
@@ -102,7 +102,7 @@ def _workers(args: argparse.Namespace, closing: ExitStack) -> "Workers | None":
         from ..systems.archives.cluster import Cluster
 
         if not args.scheduler.strip():
-            raise UsageError("--scheduler needs an address, such as tcp://10.0.0.5:8786")
+            raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
         return closing.enter_context(Cluster(args.scheduler))
     if args.jobs > 1:
         from ..systems.archives.workers import Processes
