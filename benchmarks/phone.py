@@ -3,7 +3,7 @@
 
     ./run python benchmarks/phone.py
 
-It prints the table of docs/phone.md, and exits with 1 if a target is missed.
+It prints the table of docs/performance.md, and exits with 1 if a target is missed.
 """
 
 import json

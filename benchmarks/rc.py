@@ -3,7 +3,7 @@
 
     ./run python benchmarks/rc.py
 
-It prints the figures of docs/rc.md, and exits with 1 if a target is missed.
+It prints the figures of docs/performance.md, and exits with 1 if a target is missed.
 """
 
 import sys

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Blocks for Japan's private land-mobile radio. docs/blocks.md describes them."""
+"""Blocks for Japan's private land-mobile radio. docs/api.md lists what is public.
+
+Of the modules in this package, only `rules` is public. The others may change in any release.
+"""
 
 import sys
 from importlib import import_module

@@ -11,7 +11,7 @@ from .. import __version__
 from .arguments import Parser, UsageError
 from .console import say
 
-_COMMANDS = {
+COMMANDS = {
     "decode": "find the calls and call signs in recordings",
     "monitor": "show the calls that a radio hears, live",
     "receiver": "the same in a window, with a waterfall",
@@ -46,19 +46,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
 
 
-def _run(argv: list[str]) -> int:
+def make_parser(chosen: str | None) -> Parser:
+    """Only the chosen command is imported, and has its arguments."""
     parser = Parser(prog="jpradio", description="Japan's private land-mobile radio, for SDR.")
     parser.add_argument("--version", action="version", version=f"jpradio {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     # Imports make many objects and no garbage.
     gc.disable()
-    for name, summary in _COMMANDS.items():
+    for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
-        # Only the chosen command is imported.
-        if argv[:1] == [name]:
+        if name == chosen:
             import_module(f".{name}", __name__).add_arguments(command)
     gc.enable()
-    args = parser.parse_args(argv)
+    return parser
+
+
+def _run(argv: list[str]) -> int:
+    args = make_parser(next(iter(argv), None)).parse_args(argv)
 
     from ..recordings import InputError
     from ..recordings.output import OutputError

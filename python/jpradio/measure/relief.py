@@ -7,11 +7,14 @@ import numpy as np
 
 from .. import _native
 from .._types import Samples
+from ..frames.relief import SYSTEMS
 from ..rules import Rules
 from .modulations import Analysis
 
 
 def analyse(bursts: Sequence[Samples], rate: float, rules: Rules) -> Analysis:
+    if rules.system not in SYSTEMS:
+        return Analysis()
     found = []
     for samples in filter(np.iscomplexobj, bursts):
         receiver = _native.ReliefReceiver(rules.system, rules.channel.spacing_hz, rate, 0)
