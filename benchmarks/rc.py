@@ -11,8 +11,8 @@ import time
 
 import numpy as np
 from gnuradio.jpradio.simulation.airfield import Pilot, airfield, pilots
-from gnuradio.jpradio.systems.rc_mode import HOPPING_RATE
-from gnuradio.jpradio.systems.rc_model import Model
+from gnuradio.jpradio.systems.rc.mode import HOPPING_RATE
+from gnuradio.jpradio.systems.rc.model import Model
 from scipy import fft
 
 UPDATES = 128  # The whole hop sequence

@@ -9,7 +9,7 @@ from gnuradio import blocks, gr, jpradio
 from gnuradio.jpradio.blocks.records import Tuning
 from gnuradio.jpradio.frames import beacon
 from gnuradio.jpradio.frames.beacon import MODULATIONS, BeaconFrame
-from gnuradio.jpradio.systems.beacon_modem import modulate
+from gnuradio.jpradio.systems.animal.modem import modulate
 from gnuradio.jpradio.systems.bench_signals import bench_signal, keyed
 from gnuradio.jpradio.systems.decoder import BandDecoder
 from mocks import sent_by_example

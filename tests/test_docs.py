@@ -14,15 +14,14 @@ from gnuradio import jpradio
 from gnuradio.jpradio.cli import make_parser
 
 PAGES = [*ROOT.glob("README*.md"), *sorted(ROOT.glob("docs/*.md"))]
+OF_RUN = ("test", "grc", "python", "lint", "deb", "check-install")
 WORKED = ROOT / "docs/adding-a-system.md"
 
 
 def commands_of(page):
     blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.M | re.S)
     found = re.findall(r"(?:jpradio|\./run) ([a-z][^|&<#\n]*)", "".join(blocks).replace("\\\n", ""))
-    return [
-        each for each in map(shlex.split, found) if each[0] not in ("test", "grc", "python", "lint")
-    ]
+    return [each for each in map(shlex.split, found) if each[0] not in OF_RUN]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

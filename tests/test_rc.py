@@ -18,7 +18,7 @@ from gnuradio.jpradio.blocks.pdus import make_pdu
 from gnuradio.jpradio.frames import rc
 from gnuradio.jpradio.simulation.airfield import Pilot, airfield, pilots
 from gnuradio.jpradio.simulation.channel import noise
-from gnuradio.jpradio.systems.rc_model import Model
+from gnuradio.jpradio.systems.rc.model import Model
 from mocks import QUIET, Mock
 
 RATE, ID = 4e6, "0123456789AB"

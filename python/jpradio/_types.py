@@ -10,3 +10,6 @@ Bits = NDArray[np.uint8]
 Floats = NDArray[np.floating[Any]]
 Samples = NDArray[np.complex64]
 Record = dict[str, Any]
+
+# A place in a chunk, a key and a value.
+Tag = tuple[int, str, Any]

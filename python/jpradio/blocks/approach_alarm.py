@@ -52,7 +52,7 @@ class approach_alarm(MessageBlock):
             self._report(call, *(("near", "strong") if is_near else ("gone", "weak")))
 
     def _report(self, call: Record, event: str, reason: str) -> None:
-        self.publish(
+        self._publish(
             "alarms", {"event": event, "reason": reason} | call | {"alarm": event == "near"}
         )
 

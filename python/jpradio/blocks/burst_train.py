@@ -90,7 +90,7 @@ class TrainSource(gr.basic_block, PduPorts):
     def __init__(self, name: str, train: GatedTrain, senses: bool, real_time: bool) -> None:
         gr.basic_block.__init__(self, name, [np.float32] * senses, [np.complex64])
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self.open_ports({}, ["status"])
+        self._open_ports({}, ["status"])
         self._train, self._senses, self._real_time = train, senses, real_time
         self._freshness: Freshness | None = None
         self._readings: list[Levels] = []
@@ -117,7 +117,7 @@ class TrainSource(gr.basic_block, PduPorts):
                 offset = self.nitems_written(0) + position
                 self.add_item_tag(0, offset, pmt.intern(key), pmt.to_pmt(value))
             while self._train.statuses:
-                self.publish("status", self._train.statuses.pop(0))
+                self._publish("status", self._train.statuses.pop(0))
         count = min(len(self._pending), len(outputs[0]))
         outputs[0][:count], self._pending = self._pending[:count], self._pending[count:]
         return count

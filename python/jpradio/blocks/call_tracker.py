@@ -37,4 +37,4 @@ class call_tracker(MessageBlock):
             self._tunings.setdefault(call, self._tuning)
             return
         for call in self._tracker.settle(meta["settled_s"]):
-            self.publish("calls", self._tunings[call].call_record(call), call.voice)
+            self._publish("calls", self._tunings[call].call_record(call), call.voice)

@@ -51,7 +51,7 @@ class community_framer(MessageBlock):
         if not more:
             parts.append(framer.closing())
         if parts:
-            self.publish("out", meta | {"more": more}, np.concatenate(parts))
+            self._publish("out", meta | {"more": more}, np.concatenate(parts))
 
     def _asked(self, meta: Record, has_voice: bool) -> Transmission:
         meta = {key: value for key, value in meta.items() if value is not None}

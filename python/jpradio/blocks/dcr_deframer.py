@@ -44,8 +44,8 @@ class dcr_deframer(MessageBlock):
 
     def _deframe(self, meta: Record, soft: Any) -> None:
         if "settled_s" in meta:
-            self.publish("frames", meta)
+            self._publish("frames", meta)
             return
         reception = Reception(*(meta[key] for key in Reception._fields))
         heard = dcr.read_frame(meta["modulation"], meta["is_audio"], soft, reception)
-        self.publish("frames", heard_to_meta(heard), heard.voice)
+        self._publish("frames", heard_to_meta(heard), heard.voice)

@@ -51,4 +51,4 @@ class dcr_framer(MessageBlock):
         if not self._in_call:
             parts.append(self._framer.closing())
         if parts:
-            self.publish("out", meta | {"more": self._in_call}, np.concatenate(parts))
+            self._publish("out", meta | {"more": self._in_call}, np.concatenate(parts))

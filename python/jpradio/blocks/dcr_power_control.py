@@ -25,17 +25,17 @@ class dcr_power_control(gr.sync_block, PduPorts):
         if not 0 < sample_rate < math.inf:
             raise ValueError("the sample rate must be positive")
         gr.sync_block.__init__(self, "dcr_power_control", [np.complex64], [np.complex64])
-        self.open_ports({"level": self._hear, "command": self._obey}, [])
+        self._open_ports({"level": self._hear, "command": self._obey}, [])
         self._slew_db = _SLEW_DB_A_SECOND / sample_rate
         self._by_level = 0
         self._commanded: int | None = None
         self._now_db = 0.0
 
-    def cut_db(self) -> int:
+    def _cut_db(self) -> int:
         return self._by_level if self._commanded is None else self._commanded
 
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        count, change_db = len(outputs[0]), self.cut_db() - self._now_db
+        count, change_db = len(outputs[0]), self._cut_db() - self._now_db
         reach_db = self._slew_db * np.arange(1, count + 1) if change_db else np.zeros(1)
         cuts_db = self._now_db + np.clip(change_db, -reach_db, reach_db)
         outputs[0][:] = inputs[0][:count] * (10 ** (-cuts_db / 20)).astype(np.float32)

@@ -41,7 +41,7 @@ class emission_meter(gr.basic_block, PduPorts):
         if not 0.05 <= interval_s <= 10:
             raise ValueError("the interval must be from 0.05 to 10 s")
         gr.basic_block.__init__(self, "emission_meter", [np.complex64], [np.float32] * 2)
-        self.open_ports({}, ["checks"])
+        self._open_ports({}, ["checks"])
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._rules, self._rate, self._center_hz = rules, sample_rate, center_hz
         self._samples = np.zeros(round(interval_s * sample_rate), np.complex64)
@@ -73,5 +73,5 @@ class emission_meter(gr.basic_block, PduPorts):
             return [math.nan] * len(_SHOWN)
         records = [check.record() for check in checks if check.name in _SHOWN]
         for record in records:
-            self.publish("checks", record)
+            self._publish("checks", record)
         return [math.nan if each["value"] is None else each["value"] for each in records]

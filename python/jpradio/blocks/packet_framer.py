@@ -42,4 +42,4 @@ class packet_framer(MessageBlock):
             bursts = [packet.frames(self._rules.system)]
         for frames in bursts:
             tags: Record = {key: meta[key] for key in ("id", "time_s") if key in meta}
-            self.publish("out", tags, np.concatenate(list(self._waveform.dibits(frames))))
+            self._publish("out", tags, np.concatenate(list(self._waveform.dibits(frames))))

@@ -62,7 +62,7 @@ class PduPorts:
 
         def __getattr__(self, name: str) -> Any: ...
 
-    def open_ports(
+    def _open_ports(
         self, inputs: dict[str, Callable[[Record, Any], None]], outputs: list[str]
     ) -> None:
         self._log = gr.logger(self.name())
@@ -71,10 +71,10 @@ class PduPorts:
         for port in outputs:
             self.message_port_register_out(pmt.intern(port))
 
-    def publish(self, port: str, meta: Record, payload: Any = b"") -> None:
+    def _publish(self, port: str, meta: Record, payload: Any = b"") -> None:
         self.message_port_pub(pmt.intern(port), make_pdu(meta, payload))
 
-    def has_readers(self, port: str) -> bool:
+    def _has_readers(self, port: str) -> bool:
         return not pmt.is_null(self.message_subscribers(pmt.intern(port)))
 
     def _listen(self, port: str, handler: Callable[[Record, Any], None]) -> None:
@@ -100,4 +100,4 @@ class MessageBlock(gr.basic_block, PduPorts):
         self, name: str, inputs: dict[str, Callable[[Record, Any], None]], outputs: list[str]
     ) -> None:
         gr.basic_block.__init__(self, name, None, None)
-        self.open_ports(inputs, outputs)
+        self._open_ports(inputs, outputs)

@@ -18,7 +18,7 @@ from ..blocks.relief_modem import PEAK, least_rate
 from ..radios.running import Chatter
 from ..radios.shared_air import BLOCK_S
 from ..reports.link_status import StatusLines
-from ..systems.relief import pair_rules, relief_child, relief_parent
+from ..systems.relief.blocks import pair_rules, relief_child, relief_parent
 from . import arguments
 from .arguments import UsageError
 from .console import Console

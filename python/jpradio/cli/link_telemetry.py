@@ -16,7 +16,7 @@ from ..frames.packet import id_text, parse_addressee
 from ..radios.running import Chatter
 from ..reports.rule_tables import rules_lines
 from ..rules import Rules, find_channel
-from ..systems.telemetry import telemetry_station
+from ..systems.telemetry.blocks import telemetry_station
 from . import arguments
 from .arguments import UsageError
 from .byte_ends import Pipes, Port, address

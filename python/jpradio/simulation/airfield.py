@@ -12,8 +12,8 @@ from ..blocks.bursts import shifted
 from ..frames import rc
 from ..frames.rates import RC_SYMBOL_RATE
 from ..rules import find_channel, rules_for
-from ..systems.rc_mode import HOPPING_RATE, control_train
-from ..systems.rc_model import Model
+from ..systems.rc.mode import HOPPING_RATE, control_train
+from ..systems.rc.model import Model
 from . import channel
 
 CENTER_HZ = 2440e6

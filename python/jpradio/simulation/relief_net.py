@@ -13,8 +13,8 @@ from ..blocks.simulated_air import NOISE_DBM_A_HZ
 from ..stations.relief_child import Child
 from ..stations.relief_mac import Mac
 from ..stations.relief_parent import Parent
-from ..systems.relief import pair_rules
-from ..systems.relief_radio import ReliefRadio
+from ..systems.relief.blocks import pair_rules
+from ..systems.relief.radio import ReliefRadio
 from . import channel
 
 _KM_A_SECOND = 299_792.458

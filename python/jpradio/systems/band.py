@@ -34,7 +34,7 @@ class band_receiver(gr.basic_block, PduPorts):
         full_scale_dbm: float | None = None,
     ) -> None:
         gr.basic_block.__init__(self, "band_receiver", [np.complex64], None)
-        self.open_ports({}, ["calls", "frames"])
+        self._open_ports({}, ["calls", "frames"])
         self._rate, self._systems = sample_rate, [system] if system else []
         self._center_hz = center_hz or None
         self._tuning = Tuning(self._center_hz, ppm, is_audio=audio, full_scale_dbm=full_scale_dbm)
@@ -75,10 +75,10 @@ class band_receiver(gr.basic_block, PduPorts):
 
     def _report(self, calls: list[Found]) -> None:
         for found in calls:
-            self.publish("calls", found.record, found.voice)
+            self._publish("calls", found.record, found.voice)
 
     def _report_frame(self, heard: Heard, call: Call) -> None:
-        if call.is_own_system and self.has_readers("frames"):
+        if call.is_own_system and self._has_readers("frames"):
             time_s = self._tuning.start_s + heard.reception.time_s
             meta = call.fields | heard_to_meta(heard) | {"time_s": time_s}
-            self.publish("frames", meta, heard.voice)
+            self._publish("frames", meta, heard.voice)

@@ -18,7 +18,7 @@ from .._types import Record, Samples
 from ..blocks.calls import Call, CallTracker
 from ..blocks.records import Tuning
 from ..frames.heard import Heard, Memory
-from .dcr_ear import FrameEar
+from .dcr.ear import FrameEar
 from .ears import Ear, Listening, ears_for, settled_s, systems_for
 
 Content = Literal["iq", "audio", "real"]

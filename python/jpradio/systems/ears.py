@@ -15,15 +15,15 @@ from ..rules.channels import channels_within, is_within
 
 # For each system, functions that take a Listening and return ears. Systems may share one.
 _MAKERS = {
-    "dcr": ["dcr_ear:make_ears"],
-    "community": ["dcr_ear:make_ears"],
-    "tracker": ["link_ear:make_ears"],
-    "animal": ["link_ear:make_ears", "pulse_ear:make_ears"],
-    "phone": ["link_ear:make_ears", "fm_ear:make_ears"],
-    "telemetry": ["link_ear:make_ears"],
-    "rc": ["rc_ear:make_ears"],
-    "disaster-ofdm": ["relief_ear:make_ears"],
-    "disaster-qam": ["relief_ear:make_ears"],
+    "dcr": ["dcr.ear:make_ears"],
+    "community": ["dcr.ear:make_ears"],
+    "tracker": ["link.ear:make_ears"],
+    "animal": ["link.ear:make_ears", "animal.ear:make_ears"],
+    "phone": ["link.ear:make_ears", "phone.fm_ear:make_ears"],
+    "telemetry": ["link.ear:make_ears"],
+    "rc": ["rc.ear:make_ears"],
+    "disaster-ofdm": ["relief.ear:make_ears"],
+    "disaster-qam": ["relief.ear:make_ears"],
 }
 SYSTEMS = tuple(_MAKERS)
 # These cost nothing extra, so they are sought whatever the centre frequency says.

@@ -23,26 +23,26 @@ from .decoder import BandDecoder
 
 # A system's first modulation is its default.
 _MODES = {
-    ("dcr", "4fsk"): "dcr_modes:Dcr4fsk",
-    ("dcr", "pi4qpsk"): "dcr_modes:DcrPi4qpsk",
-    ("dcr", "rzssb"): "dcr_modes:DcrRzssb",
-    ("community", "4fsk"): "community_mode:Community",
-    ("tracker", "gfsk"): "tracker_mode:Tracker",
-    ("tracker", "4fsk"): "tracker_mode:Tracker",
-    ("animal", "gfsk"): "tracker_mode:Tracker",
-    ("animal", "fsk"): "beacon_mode:Beacon",
-    ("animal", "ook"): "beacon_mode:Beacon",
-    ("animal", "ppm"): "beacon_mode:Beacon",
-    ("phone", "fm"): "fm_mode:Fm",
-    ("phone", "4fsk"): "phone_mode:DigitalPhone",
-    ("telemetry", "4fsk"): "telemetry_mode:Telemetry",
-    ("telemetry", "gfsk"): "telemetry_mode:Telemetry",
-    ("rc", "gfsk"): "rc_mode:RadioControl",
+    ("dcr", "4fsk"): "dcr.modes:Dcr4fsk",
+    ("dcr", "pi4qpsk"): "dcr.modes:DcrPi4qpsk",
+    ("dcr", "rzssb"): "dcr.modes:DcrRzssb",
+    ("community", "4fsk"): "community.mode:Community",
+    ("tracker", "gfsk"): "tracker.mode:Tracker",
+    ("tracker", "4fsk"): "tracker.mode:Tracker",
+    ("animal", "gfsk"): "tracker.mode:Tracker",
+    ("animal", "fsk"): "animal.mode:Beacon",
+    ("animal", "ook"): "animal.mode:Beacon",
+    ("animal", "ppm"): "animal.mode:Beacon",
+    ("phone", "fm"): "phone.fm_mode:Fm",
+    ("phone", "4fsk"): "phone.digital_mode:DigitalPhone",
+    ("telemetry", "4fsk"): "telemetry.mode:Telemetry",
+    ("telemetry", "gfsk"): "telemetry.mode:Telemetry",
+    ("rc", "gfsk"): "rc.mode:RadioControl",
     **{
-        ("disaster-ofdm", modulation): "relief_mode:Relief"
+        ("disaster-ofdm", modulation): "relief.mode:Relief"
         for modulation in ("bpsk", "qpsk", "qpsk34", "16qam", "16qam34", "64qam")
     },
-    **{("disaster-qam", each): "relief_mode:Relief" for each in ("qpsk", "16qam", "64qam")},
+    **{("disaster-qam", each): "relief.mode:Relief" for each in ("qpsk", "16qam", "64qam")},
 }
 SYSTEMS = tuple(dict.fromkeys(system for system, _ in _MODES))
 

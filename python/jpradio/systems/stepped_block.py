@@ -10,13 +10,12 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._types import Samples
+from .._types import Samples, Tag
 from ..blocks.pdus import PduPorts
 from ..blocks.transmit_gate import Freshness
 from ..radios.source import count_breaks
 from ..rules.gate import TICKS_A_SECOND
 from ..stations.role import Output
-from .transceiver import Tag
 
 
 class Stepped(Protocol):
@@ -91,6 +90,6 @@ class SteppedBlock(gr.basic_block, PduPorts):
         to_send = np.concatenate(parts)
         outputs[0][:count], self._to_send, self._heard = to_send[:count], to_send[count:], heard
         while self._pdus:
-            self.publish(*self._pdus.pop(0))
+            self._publish(*self._pdus.pop(0))
         self.consume_each(count)
         return count

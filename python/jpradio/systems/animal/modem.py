@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Beacons to samples, and back from a narrow baseband."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._types import Floats, Samples
+from ...frames import beacon
+from ...frames.beacon import CHIP_RATE, EDGE_S, LEADER_CHIPS, SYNC, BeaconFrame
+
+_CHIP = 8  # Samples
+NARROW_RATE = _CHIP * CHIP_RATE
+_LEADER = _CHIP * LEADER_CHIPS
+# Where a beacon may start, about the moment at which its leader was noticed.
+_STARTS = np.arange(-24 * _CHIP, 4 * _CHIP)
+_MAX_SYNC_ERRORS = 1
+# Each try gives noise another chance at the CRC.
+_TRIES = (0, -1, 1)
+
+
+class Reading(NamedTuple):
+    """A beacon or a pulse, in the samples and the frequencies of the narrow baseband."""
+
+    start: float
+    length: float
+    hz: float
+    power: float  # While it is on
+    modulation: str = "carrier"
+    frame: BeaconFrame | None = None
+    inverted: bool = False
+
+
+def modulate(
+    frame: BeaconFrame, modulation: str, sample_rate: float, deviation: float = 1.0
+) -> Samples:
+    """The power is 1 while it is on. `deviation` is a ratio to nominal."""
+    on, hz = beacon.chips_of(frame.bits(), modulation)
+    count = math.ceil((len(on) / CHIP_RATE + EDGE_S) * sample_rate)
+    whole, part = np.divmod(np.arange(count) * (CHIP_RATE / sample_rate), 1)
+    index = whole.astype(int)
+    risen = np.sin(np.pi / 2 * np.minimum(part / (EDGE_S * CHIP_RATE), 1)) ** 2
+
+    def shaped(chips: Floats) -> Floats:
+        padded = np.pad(chips, 1)
+        return padded[index] * (1 - risen) + padded[index + 1] * risen
+
+    turns = np.cumsum(shaped(hz)) * (deviation / sample_rate)
+    return (shaped(on) * np.exp(2j * np.pi * turns)).astype(np.complex64)
+
+
+def mixed(samples: Samples, hz: float) -> Samples:
+    """With `hz` moved to 0 Hz."""
+    return samples * np.exp(-2j * np.pi * hz / NARROW_RATE * np.arange(len(samples)))
+
+
+def line_hz(samples: Samples, near_hz: float, reach_hz: float = 60) -> float:
+    """The frequency of the strongest line within reach."""
+    hz = np.fft.fftfreq(4096, 1 / NARROW_RATE)
+    spectrum = np.abs(np.fft.fft(samples, len(hz)))
+    return float(hz[np.argmax(spectrum * (np.abs(hz - near_hz) <= reach_hz))])
+
+
+def demodulate(samples: Samples, noticed: int) -> Reading | None:
+    """The beacon whose leader is near 0 Hz at sample `noticed`. A damaged one has no frame."""
+    hz = line_hz(samples[noticed - _LEADER // 2 : noticed + _LEADER // 2], 0)
+    centred, starts = mixed(samples, hz), noticed + _STARTS
+    places = starts[:, None] + _LEADER + _CHIP * np.arange(2 * beacon.MOST_BITS)
+    chips = _levels(centred, _CHIP)[places]
+    high, low = (
+        _levels(mixed(centred, sign * beacon.DEVIATION_HZ), 2 * _CHIP)[places[:, ::2]]
+        for sign in (1, -1)
+    )
+    slots = np.moveaxis(chips.reshape(len(starts), -1, 4), 2, 0)
+    pairs = [
+        np.maximum(slots[2], slots[3]) - np.maximum(slots[0], slots[1]),
+        np.maximum(slots[1], slots[3]) - np.maximum(slots[0], slots[2]),
+    ]
+    softs = {
+        ("fsk", False): high - low,
+        ("fsk", True): low - high,
+        ("ook", False): chips[:, ::2] - chips[:, 1::2],
+        ("ppm", False): np.stack(pairs, axis=2).reshape(len(starts), -1),
+    }
+    leader = _levels(centred, _LEADER)[starts]
+    damaged = None
+    for (modulation, inverted), soft in softs.items():
+        # The unknown bits help with the timing too: they are largest where it is right.
+        score = soft[:, : len(SYNC)] @ (2.0 * SYNC - 1) + LEADER_CHIPS / 2 * leader
+        score += np.abs(soft[:, len(SYNC) : beacon.LEAST_BITS]).sum(axis=1)
+        best = int(np.clip(np.argmax(score), 1, len(starts) - 2))
+        if np.sum((soft[best, : len(SYNC)] > 0) != SYNC) > _MAX_SYNC_ERRORS:
+            continue
+        start = int(starts[best])
+        frames = (beacon.read_frame((soft[best + step] > 0).astype(np.uint8)) for step in _TRIES)
+        frame = next(filter(None, frames), None)
+        steady = samples[start + 2 : start + _LEADER - 2]
+        hz = line_hz(steady, hz)
+        power = abs(mixed(steady, hz).mean()) ** 2
+        length = _LEADER + 2 * _CHIP * (len(frame.bits()) if frame else beacon.MOST_BITS)
+        reading = Reading(start, length, hz, power, modulation, frame, inverted)
+        if frame:
+            return reading
+        damaged = reading
+    return damaged
+
+
+def _levels(samples: Samples, count: int) -> Floats:
+    """The size of the mean of the `count` samples that start at each."""
+    sums = np.cumsum(np.r_[0, samples])
+    return np.abs(sums[count:] - sums[:-count]) / count

@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""DCR's three modulations, for `transmit` and `simulate`."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import chain, repeat
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from ... import _native
+from ..._types import Bits, Floats, Samples
+from ...blocks.bursts import modulate, whole_burst
+from ...frames import dcr_4fsk, dcr_pi4qpsk, dcr_rzssb, fsk4
+from ...frames.csm import random_csm
+from ...frames.dcr import make_framer
+from ...frames.patterns import pattern
+from ...recordings.speech import read_speech
+from ...rules import RuleError, Rules
+from ..modes import AudioMode, BitMode, Content, Mode, Packet, split_air_time
+
+if TYPE_CHECKING:
+    from ..._native import _Modulator
+
+_CSM = 200_000_000
+_USER_CODE = 341
+# More than any modulator's ramps take.
+_RAMPS_S = 0.025
+
+
+class _Dcr(Mode):
+    takes: ClassVar[tuple[str, ...]] = ("csm", "user_code", "audio")
+
+    @abstractmethod
+    def _modulator(self, sample_rate: float, deviation: float = 1.0) -> "_Modulator": ...
+
+    def send_message(
+        self, rng: np.random.Generator, sample_rate: float, deviation: float
+    ) -> tuple[Samples, str]:
+        csm = random_csm(rng)
+        opening = make_framer(self.modulation, csm, int(rng.integers(512))).opening()
+        return whole_burst(self._modulator(sample_rate, deviation), [opening]), csm
+
+
+class _Digital(_Dcr, BitMode):
+    frame_s: ClassVar[float]
+    frame_bytes: ClassVar[int]
+    lead_s: ClassVar[float]  # From the start of a burst to that of its first frame
+    # One frame's worth of what a call carries when it has nothing to say.
+    idle_voice: ClassVar[bytes]
+
+    @abstractmethod
+    def _payload(self, soft: Floats) -> bytes: ...
+
+    def transmissions(
+        self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
+    ) -> Iterator[Packet]:
+        if content.audio:
+            raise RuleError(
+                f"{self.modulation} has no open codec; --audio needs --modulation rzssb"
+            )
+        framer = make_framer(self.modulation, content.csm or "", content.user_code or 0)
+        filler = (self.idle_voice[:20], "data") if rules.data_only else (self.idle_voice, "voice")
+        (frame,) = framer.traffic(*filler)
+        closing = framer.closing()
+        most = math.floor(((rules.max_on_s or 1e9) - _RAMPS_S) / self.frame_s)
+        for length_s in split_air_time(duration_s or 1, rules):
+            frames = min(max(round(length_s / self.frame_s), 2), most)
+            opening, modulator = framer.opening(), self._modulator(sample_rate)
+            pieces = chain([opening], repeat(frame, frames - 2), [closing])
+            length = modulator.burst_samples(len(opening) + (frames - 1) * len(frame))
+            yield Packet(length, modulate(modulator, pieces))
+
+    def send_bits(self, bits: Bits, sample_rate: float, deviation: float) -> Samples:
+        framer = make_framer(self.modulation, _CSM, _USER_CODE)
+        frames = framer.traffic(np.packbits(bits).tobytes(), "uncoded")
+        pieces = [framer.opening(), *frames, framer.closing()]
+        return whole_burst(self._modulator(sample_rate, deviation), pieces)
+
+    def receive_bits(self, samples: Samples, sample_rate: float, start_s: float) -> Floats:
+        receiver = _native.Receiver(sample_rate)
+        bits = np.zeros(self.bits_a_burst).reshape(-1, 8 * self.frame_bytes)
+        for found in receiver.push(samples) + receiver.finish():
+            index = round((found.reception[0] - start_s - self.lead_s) / self.frame_s) - 1
+            if found.modulation == self.modulation and 0 <= index < len(bits):
+                bits[index] = (
+                    np.unpackbits(np.frombuffer(self._payload(found.soft), np.uint8)) - 0.5
+                )
+        return bits.ravel()
+
+
+class Dcr4fsk(_Digital):
+    bit_rate = fsk4.BIT_RATE
+    published_ebn0_db: ClassVar[dict[float, float]] = {0: 10.5, 20: 20.1}
+    frame_s = fsk4.FRAME_S
+    frame_bytes = 2 * fsk4.FIELD_BITS // 8
+    bits_a_burst = 25 * 8 * frame_bytes
+    lead_s = (_native.Fsk4Modulator.RAMP_SYMBOLS + len(fsk4.PREAMBLE)) / fsk4.SYMBOL_RATE
+    idle_voice = 4 * dcr_4fsk.SILENCE
+
+    def _modulator(self, sample_rate: float, deviation: float = 1.0) -> "_Modulator":
+        return _native.Fsk4Modulator(sample_rate, 315 * deviation)
+
+    def _payload(self, soft: Floats) -> bytes:
+        frame = fsk4.SoftFrame(soft)
+        return frame.field(0) + frame.field(1)
+
+
+class DcrPi4qpsk(_Digital):
+    bit_rate = dcr_pi4qpsk.BIT_RATE
+    published_ebn0_db: ClassVar[dict[float, float]] = {0: 7.0, 20: 18.4}
+    frame_s = dcr_pi4qpsk.FRAME_S
+    frame_bytes = dcr_pi4qpsk.PAYLOAD_BYTES
+    bits_a_burst = 25 * 8 * frame_bytes
+    lead_s = 2 * _native.Pi4qpskModulator.RAMP_SYMBOLS / bit_rate
+    # User code 0 scrambles nothing, so zeros would be a plain tone.
+    idle_voice = np.packbits(pattern("pn9", 0, 8 * frame_bytes)).tobytes()
+
+    def _modulator(self, sample_rate: float, deviation: float = 1.0) -> "_Modulator":
+        return _native.Pi4qpskModulator(sample_rate)
+
+    def _payload(self, soft: Floats) -> bytes:
+        return dcr_pi4qpsk.payload_of(soft, _USER_CODE)
+
+
+class DcrRzssb(_Dcr, AudioMode):
+    bit_rate = dcr_rzssb.BIT_RATE
+    audio_rate = dcr_rzssb.AUDIO_RATE
+    max_antennas = 2
+    published_ebn0_db: ClassVar[dict[float, float]] = {0: 11.4, 20: 14.2}
+
+    def _modulator(self, sample_rate: float, deviation: float = 1.0) -> "_Modulator":
+        return _native.RzssbModulator(sample_rate)
+
+    def transmissions(
+        self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
+    ) -> Iterator[Packet]:
+        """The duration includes the call sign. With audio, it defaults to all of that."""
+        opening = make_framer(self.modulation, content.csm or "", content.user_code or 0).opening()
+        audio = read_speech(content.audio, self.audio_rate) if content.audio else opening[:0]
+        count = len(audio)
+        if duration_s or not content.audio:
+            count = max(round((duration_s or 1) * self.audio_rate) - len(opening), 0)
+        most = math.floor(((rules.max_on_s or 1e9) - _RAMPS_S) * self.audio_rate) - len(opening)
+        for first in range(0, max(count, 1), most):
+            length = min(most, count - first)
+            part = audio[first : first + length]
+            seconds = np.array_split(np.pad(part, (0, length - len(part))), length // 8000 + 1)
+            modulator = self._modulator(sample_rate)
+            samples = modulator.burst_samples(len(opening) + length)
+            yield Packet(samples, modulate(modulator, [opening, *seconds]))
+
+    def send_audio(self, audio: Floats, sample_rate: float) -> Samples:
+        opening = make_framer(self.modulation, _CSM).opening()
+        return whole_burst(self._modulator(sample_rate), [opening, audio])
+
+    def receive_audio(self, antennas: Sequence[Samples], sample_rate: float) -> Floats:
+        from scipy.signal import resample_poly
+
+        up, down = Fraction(2 * self.audio_rate, round(sample_rate)).as_integer_ratio()
+        channels = [resample_poly(each, up, down, window=("kaiser", 10)) for each in antennas]
+        return _native.demodulate_rzssb(channels)

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The one-way transmitter of the packet link."""
+
+from typing import Any
+
+from ... import _native
+from ...blocks.link_waveform import Waveform
+from ...blocks.packet_framer import packet_framer
+from ...blocks.transmit_gate import transmit_gate
+from ...frames.rates import BASE_SYMBOL_RATE
+from ...rules import Rules, rules_for
+from ...rules.limits import too_strong
+from ...rules.sensing import choices
+from ..transmitter import Transmitter
+
+
+def link_rules(
+    system: str,
+    channel: str,
+    power_w: float | None,
+    sensing: str,
+    spacing_hz: float | None,
+    **usage: Any,
+) -> list[Rules]:
+    """For each set of a list, at a power that the signal's skirts allow on them all."""
+    sets = choices(system, channel, spacing_hz)
+    if len({each.spacing_hz for each in sets}) > 1:
+        raise ValueError("the channels to choose from must be of one width")
+
+    def rules_at(power_w: float | None) -> list[Rules]:
+        return [
+            rules_for(system, each, power_w, sensing=sensing != "off", **usage) for each in sets
+        ]
+
+    found = rules_at(power_w or None)
+    for rules in found:
+        most_w = Waveform.of(rules).most_power_w(rules)
+        if most_w and found[0].power_w > most_w:
+            if power_w:
+                raise too_strong(rules, most_w)
+            found = rules_at(most_w)
+    return found
+
+
+class packet_transmitter(Transmitter):
+    """PDUs on `payload` in; an unacknowledged packet for each out, centred on its channel.
+
+    The metadata has the keys of a record: `called`, `emergency`, and `latitude` and so on, or
+    `text`; otherwise the bytes are sent as data. Floats are voice at 8 kS/s. Every packet passes
+    the transmit gate, whose `status` port, `sensing` and further keywords this block shares.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float,
+        system: str,
+        identifier: str,
+        channel: str,
+        power_w: float | None = None,
+        sensing: str = "input",
+        *,
+        modulation: str | None = None,
+        spacing_hz: float | None = None,
+        **gate_options: Any,
+    ) -> None:
+        rules = link_rules(system, channel, power_w, sensing, spacing_hz, modulation=modulation)[0]
+        gate = transmit_gate(
+            sample_rate,
+            system,
+            channel,
+            rules.power_w,
+            sensing,
+            spacing_hz=spacing_hz,
+            modulation=modulation,
+            **gate_options,
+        )
+        rate = Waveform.of(rules).symbol_rate
+        modulator = _native.fsk4_mod(
+            sample_rate, 315 * rate / BASE_SYMBOL_RATE, rate, rules.modulation == "gfsk"
+        )
+        super().__init__("packet_transmitter", packet_framer(identifier, rules), modulator, gate)

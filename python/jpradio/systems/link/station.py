@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the blocks of the packet link's two-way stations share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._types import Record
+from ...blocks.transmit_gate import POLICY_KEYS, SENSING
+from ...frames.packet import parse_own_id
+from ...rules.gate import Policy
+from ...stations.endpoint import Endpoint
+from ...stations.role import Role
+from ..stepped_block import SteppedBlock
+from .blocks import link_rules
+from .transceiver import Transceiver, timing_of
+
+_ENDPOINT_KEYS = ("retries", "hop_limit", "relays")
+
+
+class StationBlock(SteppedBlock):
+    """What the antenna hears in, and what it sends out, 4 ms later and with the gate's tags.
+
+    With `receive_center_hz` it is duplex: input 0 is only sensed, and input 1 is received.
+    Further keywords are the endpoint's (retries, hop_limit, relays), then the gate's.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        make_role: Callable[[Endpoint], Role],
+        sample_rate: float,
+        center_hz: float,
+        identifier: str,
+        channel: str,
+        full_scale_dbm: float | None,
+        *,
+        system: str,
+        power_w: float | None = None,
+        sensing: str = "input",
+        spacing_hz: float | None = None,
+        receive_center_hz: float | None = None,
+        continuous: bool = False,
+        real_time: bool = False,
+        **options: Any,
+    ) -> None:
+        if sensing not in SENSING:
+            raise ValueError(f"sensing must be one of {', '.join(SENSING)}, not {sensing!r}")
+        of_endpoint = {key: options.pop(key) for key in _ENDPOINT_KEYS if key in options}
+        of_policy = {key: options.pop(key) for key in POLICY_KEYS & set(options)}
+        policy = Policy(**{"assume_free": sensing == "free", "always_sense": True} | of_policy)
+        rules, *others = link_rules(system, channel, power_w, sensing, spacing_hz, **options)
+        if others:
+            raise ValueError("a station sends on one channel or set, not on a list")
+        endpoint = Endpoint(
+            parse_own_id(identifier), timing_of(rules, policy), seed=policy.seed, **of_endpoint
+        )
+        self.role = make_role(endpoint)
+        self._transceiver = Transceiver(
+            self.role,
+            rules,
+            policy,
+            sample_rate,
+            center_hz,
+            full_scale_dbm,
+            receive_center_hz,
+            continuous,
+        )
+        ports = 2 if receive_center_hz else 1
+        super().__init__(name, self._transceiver, self.role.outputs, sample_rate, ports, real_time)
+        self._open_ports({"send": self.send}, ["received", "status", "bursts", "audio", "log"])
+
+    def send(self, meta: Record, payload: Any = b"") -> None:
+        """As a PDU on the port of this name. Call it only before the flowgraph starts."""
+        if isinstance(payload, np.ndarray) and payload.dtype == np.float32:
+            self._transceiver.speak(payload)
+        else:
+            self.role.command(meta, bytes(payload))

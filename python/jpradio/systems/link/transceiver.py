@@ -1,0 +1,188 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A whole station of the packet link on samples: receiver, carrier sense, protocol and gate.
+
+They share one clock, the count of received samples. As separate blocks they would talk by
+messages, whose delays follow the host's speed, and time-outs would too.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ... import _native
+from ..._types import Floats, Record, Samples, Tag
+from ...blocks.burst_gate import BurstGate, first_sample
+from ...blocks.bursts import shifted
+from ...blocks.calls import Call
+from ...blocks.channel_placement import offset_within
+from ...blocks.codec2 import Codec2
+from ...blocks.link_waveform import Waveform
+from ...blocks.records import Tuning
+from ...frames.heard import Heard
+from ...frames.link import Frame, idle_frame
+from ...rules import RuleError, Rules
+from ...rules.gate import TICKS_A_SECOND, Policy
+from ...stations.endpoint import Timing
+from ...stations.role import Role
+from ..decoder import BandDecoder
+from .ear import packet_of_call
+
+STEP_TICKS = 4
+_RECEIVER_S = 0.07  # From the end of a frame at 2400 symbol/s until it has been read
+_AVERAGE_S = 0.005
+_MAX_VOICE_CALLS = 64
+
+
+def timing_of(rules: Rules, policy: Policy) -> Timing:
+    waveform = Waveform.of(rules)
+    turn_s = _RECEIVER_S * 2400 / waveform.symbol_rate + 0.02
+    turn_s += 2 * policy.blank_s + policy.listen_s + policy.max_backoff_s
+    # The other end may be resting after its last answer.
+    if rules.timer and rules.timer.kind == "each":
+        turn_s += rules.min_off_s or 0
+    return Timing(waveform.packet_s, waveform.most_bytes(rules), turn_s)
+
+
+class Transceiver:
+    """It sends and senses about `center_hz`, and receives there or about `receive_center_hz`.
+
+    With `continuous`, it senses once and then keeps its carrier on.
+    """
+
+    def __init__(
+        self,
+        role: Role,
+        rules: Rules,
+        policy: Policy,
+        sample_rate: float,
+        center_hz: float,
+        full_scale_dbm: float | None,
+        receive_center_hz: float | None = None,
+        continuous: bool = False,
+    ) -> None:
+        if continuous and rules.timer:
+            raise RuleError(
+                f"{rules.system} channel {rules.channel.name} has a timer, so it cannot carry "
+                "a continuous signal; those from 429.25 to 429.7375 MHz can"
+            )
+        policy = replace(policy, max_stream_wait_s=math.inf)
+        self.role, self._rules, self._rate = role, rules, sample_rate
+        self._waveform = Waveform.of(rules)
+        self._offset_hz = offset_within(rules.channel, sample_rate, center_hz)
+        self._gate = BurstGate([rules], policy, sample_rate)
+        self._stream = self._waveform.modulator(sample_rate) if continuous else None
+        self._streamed = 0
+        self._is_aborted = False
+        self._tuning = Tuning(receive_center_hz or center_hz, full_scale_dbm=full_scale_dbm)
+        self._decoder = BandDecoder(
+            sample_rate, self._tuning, ordered=False, systems=[rules.system], on_frame=self._hear
+        )
+        self._meter = None
+        if rules.carrier_sense_dbm is not None and not policy.assume_free:
+            offsets_hz = [part.frequency_hz - center_hz for part in rules.channel.parts]
+            width_hz = rules.channel.parts[0].spacing_hz
+            self._meter = _native.ChannelMeter(sample_rate, offsets_hz, width_hz, _AVERAGE_S)
+        self._full_scale_dbm = math.nan if full_scale_dbm is None else full_scale_dbm
+        self._voice: deque[list[Frame]] = deque()
+        self._in_gate: str | None = None
+        self._ticks = 0
+
+    @property
+    def samples_due(self) -> int:
+        """What step() takes next, and gives."""
+        return first_sample(self._ticks + STEP_TICKS, self._rate) - first_sample(
+            self._ticks, self._rate
+        )
+
+    def speak(self, audio: Floats) -> None:
+        calls = self._waveform.voice_calls(self.role.endpoint.address, audio, self._rules)
+        if len(self._voice) + len(calls) > _MAX_VOICE_CALLS:
+            raise ValueError("too much voice is waiting")
+        self._voice += calls
+
+    def lose_samples(self) -> None:
+        if self._meter:
+            self._meter.forget()
+
+    @property
+    def is_on_air(self) -> bool:
+        return self._gate.is_on_air
+
+    def abort(self) -> None:
+        self._is_aborted = True
+
+    def step(
+        self, sensed: Samples, heard: Samples, is_fresh: Callable[[], bool] = lambda: True
+    ) -> tuple[Samples, list[Tag]]:
+        for found in self._decoder.push(heard):
+            if found.voice and found.record["caller"] != f"{self.role.endpoint.address:012X}":
+                audio = Codec2(found.record["codec"]).decode(found.voice)
+                self.role.outputs.append(("audio", found.record, audio))
+        readings = self._sense(sensed)
+        level_dbm = self._rules.carrier_sense_dbm or math.inf
+        is_busy = not self.is_on_air and any(level >= level_dbm for level in readings[-1] or ())
+        self.role.endpoint.advance(STEP_TICKS / TICKS_A_SECOND, is_busy)
+        self.role.step(self._ticks / TICKS_A_SECOND)
+        if self._is_aborted:
+            self._gate.fade_out("stopped") if self.is_on_air else self._gate.close()
+        elif not (self._in_gate or self._stream):
+            self._offer()
+        out: list[Samples] = []
+        tags: list[Tag] = []
+        for reading in readings:
+            if self._stream and not self._is_aborted:
+                self._feed(self._stream)
+            samples, its_tags = self._gate.tick(reading if is_fresh() else None)
+            tags += [(sum(map(len, out)) + at, key, value) for at, key, value in its_tags]
+            out.append(samples)
+        self._ticks += STEP_TICKS
+        for status in self._gate.statuses():
+            self._note(status)
+        return np.concatenate(out), tags
+
+    def _sense(self, heard: Samples) -> list[Any]:
+        if not self._meter:
+            return [None] * STEP_TICKS
+        powers = self._meter.push(heard).reshape(STEP_TICKS, -1)
+        return (10 * np.log10(powers + 1e-30) + self._full_scale_dbm).tolist()
+
+    def _offer(self) -> None:
+        """The gate holds one burst at a time, so that an urgent packet need not queue there."""
+        if packet := self.role.endpoint.take():
+            self._in_gate, frames = packet.kind, packet.frames(self._rules.system)
+        elif self._voice:
+            self._in_gate, frames = "voice", self._voice.popleft()
+        else:
+            return
+        samples = shifted(self._waveform.samples(frames, self._rate), self._offset_hz, self._rate)
+        self._gate.input.load(samples, {0: {"packet_len": len(samples)}}, False)
+        self._gate.take_input()
+
+    def _feed(self, modulator: "_native._Modulator") -> None:
+        """A packet counts as sent when the gate has taken the last of it."""
+        endpoint, system = self.role.endpoint, self._rules.system
+        while not self._streamed or self._gate.lacks_input():
+            endpoint.sent()
+            packet = endpoint.take() if self.is_on_air else None
+            frames = packet.frames(system) if packet else [idle_frame(system)]
+            for dibits in self._waveform.dibits(frames, opens=not self._streamed):
+                modulator.write(dibits, last=False)
+            most = math.ceil(self._waveform.air_s(len(frames)) * self._rate)
+            samples = shifted(modulator.read(most), self._offset_hz, self._rate, self._streamed)
+            self._gate.input.load(samples, {} if self._streamed else {0: {"tx_sob": True}}, False)
+            self._gate.take_input()
+            self._streamed += len(samples)
+
+    def _note(self, status: Record) -> None:
+        self.role.outputs.append(("bursts", status | {"message": self._in_gate}, b""))
+        if self._in_gate != "voice":
+            self.role.endpoint.sent(status["reason"])
+        self._in_gate = None
+
+    def _hear(self, _: Heard, call: Call) -> None:
+        if (packet := packet_of_call(call)) and self.role.endpoint.hear(packet):
+            self.role.receive(packet, self._tuning.call_record(call))

@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The phone's digital voice, for `transmit` and `simulate`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._types import Samples
+from ...blocks.codec2 import AUDIO_RATE
+from ...blocks.link_waveform import Waveform
+from ...frames.link_voice import VOICE_BYTES, voice_frame
+from ...frames.packet import id_text, parse_own_id
+from ...recordings.speech import read_speech
+from ...rules import Rules
+from ..link.mode import DEFAULT_ID, burst_of
+from ..modes import Content, Mode, Packet
+
+
+class DigitalPhone(Mode):
+    takes = ("id", "audio")
+
+    def __init__(self, system: str, modulation: str, _: int) -> None:
+        super().__init__(system, modulation, 6250)
+        self._waveform = Waveform(system, modulation, self.spacing_hz)
+        self.bit_rate = self._waveform.bit_rate
+
+    def transmissions(
+        self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
+    ) -> Iterator[Packet]:
+        """The audio is cut, or filled up with silence, to a duration."""
+        waveform = Waveform.of(rules)
+        audio = read_speech(content.audio, AUDIO_RATE) if content.audio else np.zeros(AUDIO_RATE)
+        count = round(duration_s * AUDIO_RATE) if duration_s else len(audio)
+        audio = np.pad(audio[:count], (0, max(count - len(audio), 0)))
+        for frames in waveform.voice_calls(parse_own_id(content.id or DEFAULT_ID), audio, rules):
+            yield burst_of(waveform, frames, sample_rate)
+
+    def send_message(
+        self, rng: np.random.Generator, sample_rate: float, deviation: float
+    ) -> tuple[Samples, str]:
+        """The two frames that give an identifier."""
+        source, codec = int(rng.integers(1 << 47)), self._waveform.codec
+        frames = [
+            voice_frame("phone", source, codec, i, rng.bytes(VOICE_BYTES), i == 1) for i in (0, 1)
+        ]
+        return self._waveform.samples(frames, sample_rate, deviation), str(id_text(source))

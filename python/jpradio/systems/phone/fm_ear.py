@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The ear for the radiotelephone's FM: every 12.5 kHz channel of a stream at once."""
+
+import math
+from collections.abc import Iterable, Iterator
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..._types import Samples
+from ...blocks.fm_follower import FmFollower, Piece, Track
+from ...blocks.fm_modulator import LEAST_RATE
+from ...blocks.fm_spectrum import PARTS, PIECE, RATE, Spectra, Spectrum
+from ...frames.heard import Heard, Reception
+from ..ears import Ear, Listening
+
+SPACING_HZ = 12500
+_WINDOW = np.hanning(PIECE)
+_GAP = slice(140 * PIECE // RATE, 290 * PIECE // RATE)
+_IMAGE_DB, _SPUR_DB, _MIRROR_HZ = 15, 45, 300
+
+
+def _is_data(piece: Piece) -> bool:
+    """Data fills the gap between DCS and speech, where FM has one tone at most."""
+    hz = piece.cut.hz - piece.cut.hz.mean()
+    density = abs(np.fft.rfft(hz * _WINDOW)[_GAP]) ** 2 * (2 / RATE / (_WINDOW**2).sum())
+    # In Hz^2/Hz. 4FSK has a median near 290, and the clicks of a weak signal add to it.
+    return bool(np.median(density) > 70 + 2000 * math.exp(-piece.snr))
+
+
+def _is_copy(piece: Piece, others: list[Piece]) -> bool | None:
+    """Whether it is the image or a spur of a stronger signal. None if a silent one hides that."""
+    verdict: bool | None = False
+    for other in others:
+        is_mirror = abs(piece.track.carrier_hz + other.track.carrier_hz) < _MIRROR_HZ
+        if other.power > piece.power * 10 ** ((_IMAGE_DB if is_mirror else _SPUR_DB) / 10):
+            if other.cut.hz.std() < 200 or len(other.parts) < PARTS:
+                verdict = None
+            elif abs(np.corrcoef(piece.cut.hz, other.cut.hz)[0, 1]) > 0.25:
+                return True
+    return verdict
+
+
+class FmEar(Ear):
+    def __init__(self, sample_rate: float, channels_hz: list[float]) -> None:
+        self._spectra, self._follower = Spectra(sample_rate), FmFollower(channels_hz)
+        self._pieces = 0
+        self._next_part: WeakKeyDictionary[Track, int] = WeakKeyDictionary()
+
+    def skip(self, count: int) -> None:
+        self._pieces = self._spectra.skip(count)
+
+    def push(self, samples: Samples) -> list[Heard]:
+        return list(self._read(self._spectra.push(samples)))
+
+    def finish(self) -> list[Heard]:
+        return list(self._read(self._spectra.finish()))
+
+    @property
+    def settled_s(self) -> float:
+        return self._pieces * self._spectra.piece_s
+
+    def _read(self, spectra: Iterable[Spectrum]) -> Iterator[Heard]:
+        for spectrum in spectra:
+            pieces = self._follower.hear(spectrum)
+            for piece in pieces:
+                yield from self._parts(piece, pieces)
+            self._pieces += 1
+
+    def _parts(self, piece: Piece, others: list[Piece]) -> Iterator[Heard]:
+        track, part_s = piece.track, self._spectra.piece_s / PARTS
+        # The pieces vote on whether the call is FM. Its ragged ends abstain.
+        is_whole = len(piece.parts) == PARTS and track.pieces > 1
+        is_other = (_is_data(piece) or _is_copy(piece, others)) if is_whole else None
+        voice = (np.clip(piece.audio, -1, 1) * 32767).astype("<i2").reshape(PARTS, -1)
+        snr = piece.snr
+        levels_db = 10 * math.log10(snr), 10 * math.log10(piece.power * snr / (1 + snr) + 1e-30)
+        for part in piece.parts:
+            index = self._pieces * PARTS + part
+            is_first = track not in self._next_part
+            lost = index - self._next_part.get(track, index)
+            self._next_part[track] = index + 1
+            yield Heard(
+                Reception(index * part_s, float(track.carrier_hz), False, *levels_db),
+                part_s,
+                "phone",
+                "fm",
+                "start" if is_first else "other" if is_other else "traffic",
+                good=True,
+                typical=is_other is False,
+                fields={"message": "voice"} | ({} if piece.tone is None else piece.tone.fields),
+                voice=bytes(lost * voice[part].nbytes) + voice[part].tobytes(),
+                spacing_hz=SPACING_HZ,
+            )
+
+
+def make_ears(listening: Listening) -> list[Ear]:
+    channels = listening.channels("phone")
+    center_hz = listening.center_hz or 0
+    offsets_hz = [c.frequency_hz - center_hz for c in channels if c.spacing_hz == SPACING_HZ]
+    if listening.audio or listening.sample_rate < LEAST_RATE or (channels and not offsets_hz):
+        return []
+    return [FmEar(listening.sample_rate, offsets_hz)]

@@ -1,0 +1,130 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The radio control transmitter and receiver blocks."""
+
+import math
+import threading
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from ... import _native
+from ..._types import Record, Samples
+from ...blocks.burst_train import GatedTrain, TrainSource
+from ...blocks.pdus import PduPorts
+from ...blocks.transmit_gate import SENSING
+from ...frames import rc
+from ...rules import find_channel, rules_for
+from .mode import control_train
+from .model import Model
+
+_LISTEN_S = 0.05
+# The first readings are never enough, which is no news.
+_PATIENCE_S = 0.2
+_WATCH_S = 0.01
+
+
+class rc_transmitter(TrainSource):
+    """Sends the positions last given on `servos`, 50 times a second, through the transmit gate.
+
+    The output is centred on `frequency_hz`. Before the first PDU, and `timeout_s` of samples
+    after the last (0 for never), it tells the model to fail safe. Without `hopping` it needs
+    `sensing`: "input" takes the readings of carrier sense, and "free" is for simulation.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float,
+        identifier: str,
+        frequency_hz: float = 2440e6,
+        hopping: bool = True,
+        sensing: str = "off",
+        *,
+        timeout_s: float = 0.5,
+        real_time: bool = False,
+    ) -> None:
+        if sensing not in SENSING:
+            raise ValueError(f"sensing must be one of {', '.join(SENSING)}, not {sensing!r}")
+        if not timeout_s >= 0:
+            raise ValueError("the time-out must not be negative")
+        channel = find_channel("rc", None, frequency_hz)
+        rules = rules_for("rc", channel, hopping=bool(hopping), sensing=sensing != "off")
+        train = control_train(rc.identifier_of(identifier), self._sticks, rules, sample_rate)
+        gated = GatedTrain(train, rules, sample_rate, sensing == "free", _PATIENCE_S, _LISTEN_S)
+        super().__init__("rc_transmitter", gated, sensing == "input", real_time)
+        self._open_ports({"servos": self._take}, [])
+        self._most_repeats = timeout_s / rc.UPDATE_S or math.inf
+        self._servos_us: tuple[float, ...] | None = None
+        self._repeats = 0
+
+    def _take(self, meta: Record, payload: Any) -> None:
+        self._servos_us, self._repeats = rc.checked_servos(meta.get("servos_us", payload)), 0
+
+    def _sticks(self, _: int) -> tuple[float, ...] | None:
+        self._repeats += 1
+        return self._servos_us if self._repeats - 1 < self._most_repeats else None
+
+
+class rc_receiver(gr.basic_block, PduPorts):
+    """Samples in; a PDU on `servos` for each update from the transmitter with this identifier.
+
+    It gives `failsafe_us` at the start, after `timeout_s` of samples with no update, and at the
+    end. With `real_time` the wall clock counts too, in case the samples stop or slow down.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float,
+        identifier: str,
+        failsafe_us: Sequence[float],
+        timeout_s: float = 0.25,
+        *,
+        real_time: bool = True,
+    ) -> None:
+        model = Model(sample_rate, identifier, failsafe_us, timeout_s)
+        gr.basic_block.__init__(self, "rc_receiver", [np.complex64], None)
+        self._open_ports({}, ["servos"])
+        self._model, self._timeout_s, self._real_time = model, timeout_s, real_time
+        self._lock, self._stopped = threading.Lock(), threading.Event()
+        self._updated_at = time.monotonic()
+
+    def start(self) -> bool:
+        self._stopped = threading.Event()
+        with self._lock:
+            self._report(self._model.fail("start"))
+        if self._real_time:
+            threading.Thread(target=self._watch, args=(self._stopped,), daemon=True).start()
+        return True
+
+    def stop(self) -> bool:
+        self._stopped.set()
+        with self._lock:
+            self._report(self._model.fail("stopped"))
+        return True
+
+    # As in band_receiver, one sample is left unread so that the end of the input gives a turn.
+    def forecast(self, *_: int) -> list[int]:
+        return [2 if _native.unread_at_end(self.gateway, 0) < 0 else 1]
+
+    def general_work(self, inputs: list[Samples], _: Any) -> int:
+        is_last = _native.unread_at_end(self.gateway, 0) == len(inputs[0])
+        count = len(inputs[0]) - (not is_last)
+        with self._lock:
+            self._report(self._model.push(inputs[0][:count]))
+            if is_last:
+                self._report(self._model.finish())
+        self.consume(0, count)
+        return 0
+
+    def _watch(self, stopped: threading.Event) -> None:
+        while not stopped.wait(_WATCH_S):
+            with self._lock:
+                if time.monotonic() - self._updated_at > self._timeout_s:
+                    self._report(self._model.fail("no signal"))
+
+    def _report(self, outputs: list[Record]) -> None:
+        for output in outputs:
+            self._updated_at = time.monotonic()
+            self._publish("servos", output, np.array(output["servos_us"], np.float32))

@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The telemetry station and the two ends of telecontrol."""
+
+import math
+import threading
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from ... import _native
+from ..._types import Samples
+from ...blocks.calls import Call
+from ...blocks.pdus import PduPorts
+from ...blocks.records import Tuning
+from ...frames.heard import Heard
+from ...frames.packet import parse_addressee, parse_own_id
+from ...stations.role import Role
+from ...stations.telecontrol import Actuator, Controller
+from ..decoder import BandDecoder
+from ..link.ear import packet_of_call
+from ..link.station import StationBlock
+
+_STEP_S = 0.005
+
+
+class telemetry_station(StationBlock):
+    """Sends each PDU on `send` to `partner`, or to everyone; gives its own packets on `received`.
+
+    docs/telemetry.md describes the ports and the further keywords.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float,
+        center_hz: float,
+        identifier: str,
+        channel: str,
+        full_scale_dbm: float | None,
+        *,
+        partner: str = "",
+        acknowledged: bool = True,
+        **options: Any,
+    ) -> None:
+        make_role = partial(Role, partner=parse_addressee(partner), acknowledged=acknowledged)
+        place = (sample_rate, center_hz, identifier, channel, full_scale_dbm)
+        super().__init__("telemetry_station", make_role, *place, system="telemetry", **options)
+
+
+class telecontrol_transmitter(StationBlock):
+    """Repeats the bytes of the last PDU on `send` to `machine`, and sends a change at once."""
+
+    def __init__(
+        self,
+        sample_rate: float,
+        center_hz: float,
+        identifier: str,
+        channel: str,
+        full_scale_dbm: float | None,
+        *,
+        machine: str,
+        repeat_s: float = 0.1,
+        hold_s: float | None = 1.0,
+        **options: Any,
+    ) -> None:
+        make_role = partial(
+            Controller, machine=parse_own_id(machine), repeat_s=repeat_s, hold_s=hold_s or None
+        )
+        place = (sample_rate, center_hz, identifier, channel, full_scale_dbm)
+        # A command that cannot go at once is stale.
+        options = {"telecontrol": True, "max_wait_s": repeat_s} | options
+        super().__init__(
+            "telecontrol_transmitter", make_role, *place, system="telemetry", **options
+        )
+
+
+class telecontrol_receiver(gr.basic_block, PduPorts):
+    """Gives a PDU on `state` at the start and at each change: the bytes, with `safe` and `time_s`.
+
+    The state is `safe_state` once no command has come from `controller` for `timeout_s` of
+    samples, and when the input ends. With `real_time`, also when no samples come for that long.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float,
+        center_hz: float,
+        identifier: str,
+        controller: str,
+        safe_state: bytes = b"\0",
+        timeout_s: float = 0.5,
+        real_time: bool = True,
+    ) -> None:
+        self._actuator = Actuator(
+            parse_own_id(identifier), parse_own_id(controller), bytes(safe_state), timeout_s
+        )
+        self._decoder = BandDecoder(
+            sample_rate,
+            Tuning(center_hz),
+            ordered=False,
+            systems=["telemetry"],
+            on_frame=self._hear,
+        )
+        gr.basic_block.__init__(self, "telecontrol_receiver", [np.complex64], None)
+        self._open_ports({}, ["state"])
+        self._rate, self._timeout_s, self._real_time = sample_rate, timeout_s, real_time
+        self._step = math.ceil(_STEP_S * sample_rate)
+        self._told: tuple[bool, bytes] | None = None
+        self._now_s = self._obeyed_at = 0.0
+        self._lock, self._stopped = threading.Lock(), threading.Event()
+
+    def start(self) -> bool:
+        self._tell()
+        self._stopped.clear()
+        if self._real_time:
+            threading.Thread(target=self._watch, daemon=True).start()
+        return True
+
+    def stop(self) -> bool:
+        self._stopped.set()
+        self._fall_back()
+        return True
+
+    # As in band_receiver, a sample is left unread so that the end of the input gives a turn.
+    def forecast(self, *_: int) -> list[int]:
+        return [self._step + 1 if _native.unread_at_end(self.gateway, 0) < 0 else 1]
+
+    def general_work(self, inputs: list[Samples], _: Any) -> int:
+        is_last = _native.unread_at_end(self.gateway, 0) == len(inputs[0])
+        count = len(inputs[0]) if is_last else (len(inputs[0]) - 1) // self._step * self._step
+        for first in range(0, count, self._step):
+            with self._lock:
+                self._now_s = (self.nitems_read(0) + first + self._step) / self._rate
+                self._decoder.push(inputs[0][first : first + self._step])
+                self._actuator.advance(self._now_s + _STEP_S)
+                self._tell()
+        if is_last:
+            self._fall_back()
+        self.consume(0, count)
+        return 0
+
+    def _hear(self, _: Heard, call: Call) -> None:
+        if (packet := packet_of_call(call)) and self._actuator.hear(packet, call.end_s):
+            self._obeyed_at = time.monotonic()
+
+    def _watch(self) -> None:
+        """A radio that is unplugged stops the count of samples too."""
+        while not self._stopped.wait(self._timeout_s / 20):
+            if time.monotonic() - self._obeyed_at > 0.95 * self._timeout_s:
+                self._fall_back()
+
+    def _fall_back(self) -> None:
+        with self._lock:
+            self._actuator.advance(math.inf)
+            self._tell()
+
+    def _tell(self) -> None:
+        if (state := (self._actuator.is_safe, self._actuator.state)) != self._told:
+            self._told = state
+            self._publish("state", {"safe": state[0], "time_s": round(self._now_s, 3)}, state[1])
