@@ -6,21 +6,25 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from conftest import COMMAND, ROOT
+from conftest import ROOT
 from gnuradio import jpradio
 from gnuradio.jpradio.cli import make_parser
 
 PAGES = [*ROOT.glob("README*.md"), *sorted(ROOT.glob("docs/*.md"))]
 OF_RUN = ("test", "grc", "python", "lint", "deb", "check-install")
+MAIN = "from gnuradio.jpradio.cli import main; exit(main())"
 WORKED = ROOT / "docs/adding-a-system.md"
 
 
 def commands_of(page):
     blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.M | re.S)
-    found = re.findall(r"(?:jpradio|\./run) ([a-z][^|&<#\n]*)", "".join(blocks).replace("\\\n", ""))
+    found = re.findall(
+        r"(?:jpradio|\./run) ([a-z][^|&<>#)\n]*)", "".join(blocks).replace("\\\n", "")
+    )
     return [each for each in map(shlex.split, found) if each[0] not in OF_RUN]
 
 
@@ -56,7 +60,8 @@ def test_adding_a_system(tmp_path):
         (package / name).write_text(code)
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}, "text": True}
     _, calls, checks, points = (
-        subprocess.check_output([*COMMAND, *each], **options) for each in commands_of(WORKED)
+        subprocess.check_output([sys.executable, "-c", MAIN, *each], **options)
+        for each in commands_of(WORKED)
     )
     assert all(word in calls for word in ("160.02500", "0000000000B1", "afloat"))
     assert (checks.count(" pass") >= 3, " 0.00% " in points) == (True, True)

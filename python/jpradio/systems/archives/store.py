@@ -7,21 +7,27 @@ import re
 import time
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 
-from ... import __version__
 from ...recordings.opener import files_of
 from ...recordings.output import OutputError, whole_file
 from ..files import Settings
 from .pieces import FORMAT, Piece
 
-# What the input and the program were, the settings, the recording, the capture, and the steps.
+# What the input was, the settings, the recording, the capture, and the steps.
 _NAME = re.compile(r"([0-9a-f]{24})-([0-9a-f]{24})-([0-9]+)-([0-9]+)-([0-9]+)-([0-9]+)\.jsonl")
 _ABANDONED_S = 3600
 
 
 def _digest(*facts: object) -> str:
     return hashlib.sha256(ascii(facts).encode()).hexdigest()[:24]
+
+
+def _chosen(settings: Settings) -> list[tuple[str, object]]:
+    """Without the defaults, so that a new setting leaves old work in use."""
+    given, usual = (asdict(each) | asdict(each.options) for each in (settings, Settings()))
+    return sorted((key, it) for key, it in given.items() if key != "options" and it != usual[key])
 
 
 class Store:
@@ -42,12 +48,12 @@ def _make(folder: Path) -> None:
 
 
 class Shelf:
-    """One input's pieces. Those of what it or the program used to be are deleted."""
+    """One input's pieces. Those of what it used to be are deleted."""
 
     def __init__(self, store: Store, path: str, settings: Settings) -> None:
         stats = [file.stat() for file in files_of(path) if file.is_file()]
         stamps = [(each.st_size, each.st_mtime_ns, each.st_ctime_ns) for each in stats]
-        self._keys = _digest(FORMAT, __version__, stamps), _digest(settings)
+        self._keys = _digest(FORMAT, stamps), _digest(_chosen(settings))
         self._folder = store.folder / _digest(path)
         self._spans: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
         _make(self._folder)

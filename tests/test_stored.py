@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a release has stored still opens. The files in stored/ are never made again."""
+
+import json
+
+import pytest
+from conftest import ROOT
+from containers import save_sigmf
+
+FOLDER = ROOT / "tests/stored/resume-1"
+CASES = json.loads((FOLDER / "cases.json").read_text())
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_resume_state_of_format_1(cli, tmp_path, name):
+    """The recording is silent, so the calls can only come from the stored piece."""
+    case, state = CASES[name], tmp_path / "state"
+    captures = [{"frequency": case["center_hz"]}]
+    path = save_sigmf(
+        tmp_path / "x", bytes(8 * case["samples"]), rate=case["rate"], captures=captures
+    )
+    command = ("decode", path, "--resume-dir", state, "--json")
+    assert cli(*command).records == []
+    (piece,) = state.glob("*/*.jsonl")
+    assert piece.name.split("-", 1)[1] == case["piece"]
+    piece.write_bytes((FOLDER / f"{name}.jsonl").read_bytes())
+    assert [{key: each[key] for key in case["call"]} for each in cli(*command).records] == [
+        case["call"]
+    ]
