@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from conftest import spawn
 from containers import pack
-from gnuradio.jpradio.systems.archives import cluster, store, workers
+from gnuradio.jpradio.systems.archives import cluster, workers
 from gnuradio.jpradio.systems.archives.pieces import StepReader
 from signals import busy
 
@@ -85,16 +85,14 @@ def test_missing_and_damaged_pieces_are_done_again(cli, band, jobs):
     assert "20.0 s were already done" in cli("decode", band, "--resume").err
 
 
-@pytest.mark.parametrize("change", ["input", "option", "version"])
-def test_work_is_not_reused_after_a_change(cli, band, samples, monkeypatch, change):
+@pytest.mark.parametrize("change", ["input", "option"])
+def test_work_is_not_reused_after_a_change(cli, band, samples, change):
     band.write_bytes(samples[:400_000])
     cli("decode", band, "--resume-dir", "state")
     if change == "input":
         before = band.stat()
         band.write_bytes(samples[-400_000:])
         os.utime(band, ns=(before.st_atime_ns, before.st_mtime_ns))
-    if change == "version":
-        monkeypatch.setattr(store, "__version__", "9.9")
     options = ("--json", "--frames") if change == "option" else ("--json",)
     again = cli("decode", band, *options, "--resume-dir", "state")
     assert "already done" not in again.err

@@ -233,3 +233,12 @@ def test_the_demo_from_another_folder(tmp_path):
     assert done.returncode == 0
     assert len(done.stdout.splitlines()) == 25
     assert "24 calls from 24 stations" in done.stderr
+
+
+def test_a_caller_may_be_written_as_its_id_was(cli, tmp_path):
+    cli("transmit", "tracker", "--channel", 2, "--id", "0A1B", "--output", tmp_path / "x")
+    found = [
+        len(cli("decode", tmp_path / "x", "--caller", name, "--json").records)
+        for name in ("0a:1b", "A1B0")
+    ]
+    assert found == [1, 0]

@@ -326,3 +326,12 @@ window.wait()
         [sys.executable, "-c", script], capture_output=True, text=True, env=environment
     )
     assert str(["15", CSM]) in done.stdout, done.stderr
+
+
+def test_a_recording_that_cannot_serve_as_a_radio_says_what_to_do(cli, tmp_path):
+    (tmp_path / "x.cs8").write_bytes(bytes(1000))
+    cli("monitor", "--radio", f"file:{tmp_path}/x.cs8", "--rate", "1M").assert_one_line(
+        1, "name it"
+    )
+    named = (tmp_path / "x.cs8").rename(tmp_path / "x_351.3M_1.2Msps.cs8")
+    cli("monitor", "--radio", f"file:{named}", "--band", "422").assert_one_line(2, "outside band")

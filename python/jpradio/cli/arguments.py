@@ -44,7 +44,7 @@ def quantity(
         value = float(Decimal(match[1]).scaleb(_PREFIXES[match[2]]))
         if not (least <= value <= most and math.isfinite(value)):
             raise argparse.ArgumentTypeError(
-                f"{text} is not from {_short(least)} to {_short(most)}"
+                f"{text} is not from {_short(least)} to {_short(most)}; write it like {example}"
             )
         return value
 

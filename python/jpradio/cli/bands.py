@@ -3,9 +3,9 @@
 
 import argparse
 
-from ..blocks.recording_source import recording_info
 from ..radios.front_end import USABLE, least_rate
-from ..radios.models import RadioError, model_of
+from ..radios.models import model_of
+from ..radios.source import info_of
 from ..rules import find_channel, rules_for
 from ..rules.channels import bands_of, in_band, is_within
 from ..systems.ears import SYSTEMS
@@ -33,10 +33,7 @@ def tuning_for(args: argparse.Namespace, console: Console) -> tuple[float | None
     """The centre and rate: of the most channels of the band that the radio can hold at once."""
     model = model_of(args.radio)
     if model.driver == "file" and not args.band:
-        try:
-            info = recording_info(model.arguments)
-        except ValueError as error:
-            raise RadioError(str(error)) from None
+        info = info_of(model.arguments)
         return args.center or info.center_hz, args.rate or info.sample_rate
 
     def rate_for(span: list[int]) -> float:
@@ -61,4 +58,8 @@ def tuning_for(args: argparse.Namespace, console: Console) -> tuple[float | None
     if len(span) < len(every) and not (args.center or args.rate):
         held = f"{len(span)} of the band's {len(every)} channels"
         console.say(f"{model.name} holds {held}; --center picks others")
+    if model.driver == "file" and (info := info_of(model.arguments)).center_hz:
+        center_hz, reach_hz = info.center_hz, info.sample_rate / 2
+        if all(abs(hz - center_hz) > reach_hz for hz in every):
+            raise UsageError(f"the recording is at {center_hz / 1e6:g} MHz, outside band {band}")
     return args.center or (span[0] + span[-1]) / 2, args.rate or rate_for(span)

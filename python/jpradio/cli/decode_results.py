@@ -149,6 +149,8 @@ class Results:
 
     def _summary(self, stations: int) -> str:
         found = f"{plural(self._shown, 'call')} from {plural(stations, 'station')}"
+        if self._shown and not stations:
+            found = plural(self._shown, "call")
         if self._args.frames:
             found = plural(self._shown, "frame")
         where = f"{plural(self._recordings, 'recording')}, " if self._recordings > 1 else ""

@@ -40,12 +40,19 @@ def add_filter_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--end", type=_moment, metavar="T", help="only before this")
 
 
+def _plain(key: str, name: str) -> str:
+    """An identifier may be written as `--id` takes it: short, or with colons."""
+    return name.upper().replace(":", "").lstrip("0") if key == "caller" else name.upper()
+
+
 class Filter:
     """A record that lacks what a filter asks about does not pass it."""
 
     def __init__(self, args: argparse.Namespace) -> None:
         given = {key: getattr(args, key) for key in ("channel", "band", "csm", "caller")}
-        self._wanted = {key: {n.upper() for n in names} for key, names in given.items() if names}
+        self._wanted = {
+            key: {_plain(key, n) for n in names} for key, names in given.items() if names
+        }
         self.lacked: str | None = None  # What a record did not have that a filter asked about
         self._frequency_hz, self._start, self._end = args.frequency, args.start, args.end
         if args.frames and (self._wanted or self._frequency_hz):
@@ -56,7 +63,7 @@ class Filter:
             plans = (channel_plan(system) for system in SYSTEMS if key in self._wanted)
             known = {str(name_of(channel)).upper() for plan in plans for channel in plan}
             if unknown := sorted(self._wanted.get(key, set()) - known):
-                raise UsageError(f"there is no {key} {unknown[0]}; see jpradio channels dcr")
+                raise UsageError(f"there is no {key} {unknown[0]}; see jpradio channels SYSTEM")
         if type(self._start) is type(self._end) and self._start and self._start > self._end:
             raise UsageError("--start is after --end; swap them")
 
@@ -66,7 +73,7 @@ class Filter:
         by_place = self._frequency_hz or self._wanted.keys() - {"csm", "caller"}
         if by_place and record["frequency_hz"] is None:
             self.lacked = "a centre frequency"
-        if any((record[key] or "").upper() not in names for key, names in self._wanted.items()):
+        if any(_plain(key, record[key] or "") not in names for key, names in self._wanted.items()):
             return False
         if self._frequency_hz and (
             abs((record["frequency_hz"] or 0) - self._frequency_hz) > _SAME_CHANNEL_HZ

@@ -58,6 +58,7 @@ class Maps:
             if path.resolve() in taken:
                 raise UsageError(f"two outputs are named {path}; give each its own file")
             taken.add(path.resolve())
+        self._has_positions = False
         self._outputs: dict[Path, Callable[[Whereabouts], str]] = {
             path: render for path, render in ((args.geojson, geojson), (args.gpx, gpx)) if path
         }
@@ -73,6 +74,7 @@ class Maps:
         if self._outputs:
             self.whereabouts.add(call)
             self._has_news = True
+            self._has_positions |= call["latitude"] is not None or bool(call["fixes"])
 
     def refresh(self) -> None:
         """Rewrites the files if it is time to. A full disk does not stop the listening."""
@@ -87,6 +89,8 @@ class Maps:
         self._is_live = False
         if error := self._write():
             raise error
+        if self._outputs and not self._has_positions:
+            self._say("no call had a position, so there is nothing to map")
         points, stations = self.whereabouts.dropped_points, self.whereabouts.dropped_stations
         if points or stations:
             lost = f"{plural(points, 'position')} and {plural(stations, 'station')}"

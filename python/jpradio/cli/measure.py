@@ -130,8 +130,8 @@ def _free_carrier(args: argparse.Namespace, stream: Stream, center_hz: float) ->
     spacing_hz = next((each for each in spacings if 1.1 * each > high_hz - low_hz), spacings[-1])
     carrier_hz: float = round((center_hz + (low_hz + high_hz) / 2) / _ROUND_HZ) * _ROUND_HZ
     if not any("tolerance_ppm" in entry for entry in table_of(args.system).limits):
-        carrier_hz = round(center_hz + offset_hz, -5)
-    elif stream.center_hz and abs(low_hz + high_hz) < _ROUND_HZ:
+        return find_channel(args.system, None, round(center_hz + offset_hz, -5), spacing_hz)
+    if stream.center_hz and abs(low_hz + high_hz) < _ROUND_HZ:
         carrier_hz = round(stream.center_hz)
     say(f"taking the signal to be meant for {carrier_hz / 1e6:.9g} MHz; --frequency gives another")
     return find_channel(args.system, None, carrier_hz, spacing_hz)

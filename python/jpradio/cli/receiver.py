@@ -41,6 +41,7 @@ def run(args: argparse.Namespace) -> int:
         timer = QtCore.QTimer()
         timer.timeout.connect(lambda: None)
         timer.start(200)
+        window.resize(window.size().expandedTo(QtCore.QSize(1100, 720)))
         window.start()
         window.show()
         application.exec_()

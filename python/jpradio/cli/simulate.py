@@ -136,9 +136,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _title(args: argparse.Namespace, mode: Mode, conditions: Conditions) -> str:
     echo = args.echo or (0, 0)
+    speed = "" if isinstance(mode, AudioMode) else f" at {mode.bit_rate:g} bit/s"
     bound = "off by" if args.worst_case else "within"
     parts = {
-        f"{mode.system} {mode.modulation} at {mode.bit_rate:g} bit/s": True,
+        f"{mode.system} {mode.modulation}{speed}": True,
         f"Rayleigh fading at {args.fading:g} Hz" if args.fading else "white noise": True,
         f"carrier {bound} {args.carrier_error:g} Hz": args.carrier_error,
         f"clock {bound} {args.clock_error:g} ppm": args.clock_error,

@@ -8,19 +8,26 @@ import pmt
 from gnuradio import blocks, gr
 
 from ..blocks.channel_placement import resampler
-from ..blocks.recording_source import recording_info, recording_source
+from ..blocks.recording_source import RecordingInfo, recording_info, recording_source
 from .front_end import USABLE, FrontEnd
 from .models import RadioError, model_of
+
+
+def info_of(path: str) -> RecordingInfo:
+    try:
+        return recording_info(path)
+    except ValueError as error:
+        cause, _, cure = str(error).partition("; ")
+        if "--" in cure:
+            cure = "as a radio it takes no options, so name it like x_351.3M_1.2Msps.cs8"
+        raise RadioError("; ".join(filter(None, (cause, cure)))) from None
 
 
 class _Recording:
     """A recording in the place of a FrontEnd."""
 
     def __init__(self, path: str, center_hz: float, ppm: float, repeat: bool) -> None:
-        try:
-            info = recording_info(path)
-        except ValueError as error:
-            raise RadioError(str(error)) from None
+        info = info_of(path)
         if info.audio:
             raise RadioError(f"{path} is audio, not a radio's I/Q; use jpradio decode")
         self.block = recording_source(path, repeat=repeat)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from .._types import Record
 from ..measure.checks import Check
+from ..measure.emissions import NO_LIMIT
 from .writers import Column
 
 VERDICTS = {True: "pass", False: "FAIL", None: "unknown"}
@@ -36,7 +37,9 @@ def _number(key: str) -> Column:
 
 
 def _verdict(record: Record) -> str:
-    has_no_limit = record["limit"] is None and record["value"] is not None
+    has_no_limit = record["limit"] is None and (
+        record["value"] is not None or record["reason"] == NO_LIMIT
+    )
     return "no limit" if has_no_limit else VERDICTS[record["pass"]]
 
 
