@@ -29,7 +29,8 @@ run_forward(const float* coded, int steps, int half, const float* sent, float* f
 #pragma omp simd
         for (int i = 0; i < half; i++) {
             const auto metric = [&](int branch) {
-                return first * sent[2 * branch * half + i] + second * sent[(2 * branch + 1) * half + i];
+                return first * sent[2 * branch * half + i] +
+                       second * sent[(2 * branch + 1) * half + i];
             };
             to[2 * i] = std::max(from[i] + metric(0), from[i + half] + metric(2));
             to[2 * i + 1] = std::max(from[i] + metric(1), from[i + half] + metric(3));
