@@ -155,7 +155,7 @@ def test_a_machine_stops_when_its_radio_stalls():
 
 def test_a_controller_whose_program_hangs_falls_silent():
     operator = jpradio.telecontrol_transmitter(
-        40000, FREE_HZ, "1", "429.25", -60, machine="2", hold_s=0.55
+        40000, FREE_HZ, "1", "429.25", -60, machine="2", hold_s=0.55, seed=0
     )
     operator.send({}, b"\5")
     calls = decode(through(operator, np.zeros(80000)), 40000, FREE_HZ)
