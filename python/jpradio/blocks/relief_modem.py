@@ -5,6 +5,7 @@ from bisect import bisect_right
 
 from .. import _native
 from .._types import Samples
+from ..frames.relief import MAX_BURST_BYTES
 from ..rules import RuleError
 
 # The SNR of a symbol at which 1 % of 1500-byte frames are lost in white noise.
@@ -12,7 +13,6 @@ _NEEDED_DB = {
     "disaster-ofdm": [2.5, 5.0, 8.0, 11.0, 14.5, 20.0],
     "disaster-qam": [11.5, 17.0, 23.0],
 }
-_MOST_BYTES = (1 << 14) - 1
 # Against a mean of 1.
 PEAK = 3.6
 
@@ -44,7 +44,7 @@ class ReliefModem:
         return self._modulator.samples(mode, size)
 
     def size_within(self, mode: int, duration_s: float) -> int:
-        sizes = range(1, _MOST_BYTES + 1)
+        sizes = range(1, MAX_BURST_BYTES + 1)
         return bisect_right(sizes, duration_s, key=lambda size: self.duration_s(mode, size))
 
     def burst(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._types import Record, Samples
+from .._types import Samples
 from ..blocks.bursts import shifted
 from ..blocks.relief_modem import ReliefModem, least_rate
 from ..blocks.simulated_air import NOISE_DBM_A_HZ
@@ -28,7 +28,6 @@ class Site:
     offset_hz: float = 0
     sent: Samples = field(default_factory=lambda: np.zeros(0, np.complex64))
     frames: list[bytes] = field(default_factory=list)
-    events: list[Record] = field(default_factory=list)
 
     @property
     def mac(self) -> Mac:
@@ -82,6 +81,5 @@ class ReliefNet:
         heard += samples
         out = site.radio.step(heard, heard)[0]
         site.sent = np.concatenate([site.sent[self._step :], out])
-        for port, meta, payload in site.mac.outputs:
-            site.frames.append(payload) if port == "received" else site.events.append(meta)
+        site.frames += [payload for port, _, payload in site.mac.outputs if port == "received"]
         site.mac.outputs.clear()

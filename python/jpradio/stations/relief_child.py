@@ -1,10 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A child of a relief link. It sends only when and how its parent's beacon says."""
 
-from ..frames.relief import BULK, REPORT_BYTES, VOICE, Beacon, Grant, Report
+from ..frames.relief import BULK, MAX_BURST_BYTES, REPORT_BYTES, VOICE, Beacon, Grant, Report
 from .relief_mac import SILENT_S, Arrival, Mac, Modem, Partner, Sending
-
-_MOST_BYTES = (1 << 14) - 1
 
 
 class Child(Mac):
@@ -80,7 +78,7 @@ class Child(Mac):
 
     def _burst(self, start_s: float, frame: int, grant: Grant) -> Sending:
         parent, number = self._parent, self.number
-        data = parent.outbox.take(min(grant.size, _MOST_BYTES) - REPORT_BYTES)
+        data = parent.outbox.take(min(grant.size, MAX_BURST_BYTES) - REPORT_BYTES)
         waiting = (parent.outbox.waiting(VOICE), parent.outbox.waiting(BULK))
         report = Report(self.identifier, frame, parent.snr_db or 0, *waiting, self._is_leaving)
         if self._is_leaving:

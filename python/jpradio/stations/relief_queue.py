@@ -5,7 +5,7 @@ import math
 from collections import Counter, deque
 
 from ..frames import ethernet
-from ..frames.relief import BULK, HEAD_BYTES, VOICE, segment, with_check
+from ..frames.relief import BULK, CHECK_BYTES, HEAD_BYTES, VOICE, segment, with_check
 
 # Voice that is late is of no use, and a long queue of the rest only slows TCP's answers.
 _MOST_FRAMES = {VOICE: 64, BULK: 256}
@@ -51,5 +51,5 @@ class Outbox:
                 is_last = first + room >= len(data)
                 out += segment(kind, data[first : first + room], not first, is_last)
                 self._taken[kind] = 0 if is_last else first + room
-                self.sent_bytes += len(queue.popleft()[1]) - 4 if is_last else 0
+                self.sent_bytes += len(queue.popleft()[1]) - CHECK_BYTES if is_last else 0
         return bytes(out)
