@@ -75,12 +75,30 @@ def packets(*lengths_s, rate=RATE, **tags):
     return blocks.vector_source_c(np.ones(sum(counts)), False, 1, marks)
 
 
-def gated(source, gate, sensed=None, max_items=None):
+class After(gr.sync_block):
+    """Holds a stream back until `feeder` has put out its first samples.
+
+    Readings are the gate's clock, so ones that no radio paces could all pass before a burst came.
+    """
+
+    def __init__(self, feeder, kind=np.complex64):
+        gr.sync_block.__init__(self, "after", [kind], [kind])
+        self._feeder = feeder
+
+    def work(self, inputs, outputs):
+        while not self._feeder.nitems_written(0):
+            time.sleep(0.001)
+        outputs[0][:] = inputs[0]
+        return len(outputs[0])
+
+
+def gated(source, gate, sensed=None, max_items=None, kind=np.complex64):
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     trickle = blocks.copy(8)
     graph.connect(source, trickle, gate, sink)
     if sensed:
-        graph.connect(*sensed, (gate, 1))
+        after = After(trickle, kind)
+        graph.connect(sensed[0], after, *sensed[1:], (gate, 1))
     if max_items:
         gate.set_max_noutput_items(max_items)
         trickle.set_max_noutput_items(max_items)
@@ -204,8 +222,10 @@ def test_a_station_does_not_take_its_own_signal_for_anothers():
         RATE, "tracker", "5", always_sense=True, blank_s=0.025, max_backoff_s=9
     )
     head, delay = blocks.head(8, RATE // 2), jpradio.feedback_delay(RATE, 0.01)
-    graph.connect(packets(0.05, 0.05, time_s=[0.1, 0.1]), gate, head, sink)
-    graph.connect(head, delay, jpradio.channel_sense(RATE, CENTER_HZ, "tracker", "5", 0), (gate, 1))
+    source = packets(0.05, 0.05, time_s=[0.1, 0.1])
+    after, sense = After(source), jpradio.channel_sense(RATE, CENTER_HZ, "tracker", "5", 0)
+    graph.connect(source, gate, head, sink)
+    graph.connect(head, delay, after, sense, (gate, 1))
     run(graph, until=lambda: len(sink.data()) == RATE // 2)
     assert np.ravel(on_air(sink.data(), RATE)) == pytest.approx([0.1, 0.15, 0.179, 0.229])
 
@@ -219,9 +239,11 @@ def test_bonding_around_a_busy_channel():
     chooser = jpradio.channel_chooser("tracker", sets)
     placer = jpradio.channel_placer(24000, RATE, CENTER_HZ, "tracker", sets)
     busy = np.r_[tone(-12500, RATE, 0.25, -80), tone(-18750, RATE, 0.25, -80)]  # 3, then 2
-    graph.connect(blocks.vector_source_c(busy), sense, (gate, 1))
+    source = packets(0.1, 0.1, rate=24000, time_s=[0.1, 0.35])
+    after = After(source)
+    graph.connect(blocks.vector_source_c(busy), after, sense, (gate, 1))
     graph.connect(sense, chooser)
-    graph.connect(packets(0.1, 0.1, rate=24000, time_s=[0.1, 0.35]), gate, placer, sink)
+    graph.connect(source, gate, placer, sink)
     status, choices = Inbox(graph, gate, "status"), Inbox(graph, chooser, "choice")
     run(graph)
     assert [each["channel"] for each in status.metas] == ["4+5", "3+4"]
@@ -308,8 +330,7 @@ def test_a_strong_signal_on_one_bonded_channel_leaves_the_other_free():
 
 def test_a_burst_is_ramped_down_when_the_readings_end():
     gate = jpradio.transmit_gate(RATE, "dcr", "15")
-    quiet = blocks.vector_source_f([-130] * 200), blocks.throttle(4, 2000)
-    out, _, tags = gated(packets(1), gate, quiet)
+    out, _, tags = gated(packets(1), gate, [blocks.vector_source_f([-130] * 200)], kind=np.float32)
     assert abs(out).max() == 1
     assert abs(out[-1]) < 0.01
     assert abs(np.diff(out[-1000:])).max() < 0.01
