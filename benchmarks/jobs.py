@@ -6,12 +6,10 @@
 It needs two idle cores and 3 GB of temporary space, and exits with 1 if the target is missed.
 """
 
-import argparse
 import os
 import resource
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from gnuradio.jpradio.rules import channel_plan
 from gnuradio.jpradio.simulation.scene import plan_busy_band
-from speed import CENTER_HZ, COMMAND, RATE, save
+from speed import CENTER_HZ, COMMAND, RATE, main, save
 
 ROUNDS, COPIES, TARGET = 3, 15, 1.7
 
@@ -76,14 +74,5 @@ def run(folder: Path) -> bool:
     return compare(long, 60 * COPIES) >= TARGET
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--keep", type=Path, help="keep the recordings here for the next run")
-    folder = parser.parse_args().keep
-    with tempfile.TemporaryDirectory() as scratch:
-        if not run(folder or Path(scratch)):
-            sys.exit(f"the target of {TARGET} was missed")
-
-
 if __name__ == "__main__":
-    main()
+    main(run, __doc__)

@@ -120,14 +120,14 @@ def run(folder: Path) -> bool:
     return 5 * slowest_s <= cpu_s["stock baseline"] and busy.cpu_s < 10 and flat
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(benchmark: Callable[[Path], bool], description: str) -> None:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--keep", type=Path, help="keep the recordings here for the next run")
     folder = parser.parse_args().keep
     with tempfile.TemporaryDirectory() as scratch:
-        if not run(folder or Path(scratch)):
+        if not benchmark(folder or Path(scratch)):
             sys.exit("a target was missed")
 
 
 if __name__ == "__main__":
-    main()
+    main(run, __doc__)

@@ -13,6 +13,8 @@ from ..frames.rates import BASE_SYMBOL_RATE
 if TYPE_CHECKING:
     from .._native import _Modulator
 
+# The size that no sample exceeds, in all our signals but the relief links'.
+USUAL_PEAK = 1.8
 _CHUNK_SAMPLES = 1 << 16
 
 

@@ -13,6 +13,7 @@ from .ethernet import LEAST_BYTES, MOST_BYTES
 SYSTEMS = ("disaster-ofdm", "disaster-qam")
 DUPLEX_HZ = 37_400_000
 FRAME_S = 0.04
+LIGHT_KM_A_SECOND = 299_792.458
 FRAME_NUMBERS = 1 << 16
 MAX_CHILDREN = 15
 MAX_BURST_BYTES = (1 << 14) - 1

@@ -24,6 +24,7 @@ import numpy as np
 from .._types import Samples
 from ..blocks.bursts import shifted
 from ..blocks.simulated_air import NOISE_DBM_A_HZ
+from ..frames.relief import LIGHT_KM_A_SECOND
 from .models import RadioError
 
 BLOCK_S = 0.02
@@ -32,7 +33,6 @@ FULL_SCALE_DBM = -60.0
 # The rate, the centre that it sends on, and those of two receivers (0 for none).
 _HEADER = struct.Struct("<4d")
 _PATIENCE_S = 10.0
-_KM_A_SECOND = 299_792.458
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class SharedAir:
             math.sqrt(10 ** ((NOISE_DBM_A_HZ - FULL_SCALE_DBM) / 10) * rate / 2)
         )
         self._rng = np.random.default_rng()
-        delay = round(path.km / _KM_A_SECOND * rate)
+        delay = round(path.km / LIGHT_KM_A_SECOND * rate)
         self._under_way = [np.zeros(delay, np.complex64) for _ in range(3)]
         self._listener: socket.socket | None = None
         self._link = socket.socket(socket.AF_UNIX)

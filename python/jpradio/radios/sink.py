@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gnuradio import blocks, gr
 
+from ..blocks.bursts import USUAL_PEAK
 from ..blocks.channel_placement import resampler
 from ..recordings.output import whole_file
 from ..recordings.sigmf_writer import dump_meta, new_meta, pair_of
@@ -13,9 +14,7 @@ from .front_end import USABLE, FrontEnd
 from .keyer import Keyer
 from .models import RadioError, model_of
 
-# That of all our signals but the relief links'. A HackRF wraps round beyond 1.
-USUAL_PEAK = 1.8
-_FULLEST = 0.9
+_FULLEST = 0.9  # A HackRF wraps round beyond 1.
 
 
 class radio_sink(gr.hier_block2):

@@ -10,14 +10,13 @@ from .._types import Samples
 from ..blocks.bursts import shifted
 from ..blocks.relief_modem import ReliefModem, least_rate
 from ..blocks.simulated_air import NOISE_DBM_A_HZ
+from ..frames.relief import LIGHT_KM_A_SECOND
 from ..stations.relief_child import Child
 from ..stations.relief_mac import Mac
 from ..stations.relief_parent import Parent
 from ..systems.relief.blocks import pair_rules
 from ..systems.relief.radio import ReliefRadio
 from . import channel
-
-_KM_A_SECOND = 299_792.458
 
 
 @dataclass(eq=False)
@@ -72,7 +71,7 @@ class ReliefNet:
             self.now_s += 0.01
 
     def _path(self, sender: Site, child: Site, sign: int) -> Samples:
-        first = self._step - round(child.km / _KM_A_SECOND * self.rate)
+        first = self._step - round(child.km / LIGHT_KM_A_SECOND * self.rate)
         samples = sender.sent[first : first + self._step] * 10 ** (child.level_dbm / 20)
         return shifted(samples, sign * child.offset_hz, self.rate, round(self.now_s * self.rate))
 

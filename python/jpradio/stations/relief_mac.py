@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from .._types import Record
 from ..frames.packet import id_text
-from ..frames.relief import Joiner
+from ..frames.relief import LIGHT_KM_A_SECOND, Joiner
 from .relief_queue import Outbox
 from .role import Output
 
@@ -92,7 +92,7 @@ class Mac(ABC):
             "snr_db": partner.snr_db and round(partner.snr_db, 1),
             "level_dbm": partner.level_dbm and round(partner.level_dbm, 1),
             "attenuation_db": partner.attenuation_db,
-            "range_km": round(max(partner.advance_s, 0) * 299_792.458 / 2),
+            "range_km": round(max(partner.advance_s, 0) * LIGHT_KM_A_SECOND / 2),
         }
         return {
             "event": event,
