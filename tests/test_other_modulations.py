@@ -389,3 +389,11 @@ def test_neither_comes_from_noise_carriers_or_am(tmp_path, cli):
     add(band, rz(modem * analytic_tone(1600, len(modem) / RATE) / 1.5), 0, RATE, 15)
     add(band, (1 + 0.5 * np.sin(2e3 * np.pi * t)) * np.exp(2j * np.pi * 12e3 * t), 0, RATE, 30)
     assert cli("decode", save_sigmf(tmp_path / "x", pack(band, "<f4")), "--json").records == []
+
+
+@pytest.mark.parametrize("modulation", ["4fsk", "pi4qpsk"])
+def test_audio_is_refused_with_the_modulation_that_carries_it(cli, tmp_path, modulation):
+    call = ("transmit", "dcr", "--csm", CSM, "--channel", 15, "--modulation", modulation)
+    call += ("--output", tmp_path / "x")
+    cli(*call, "--audio", tmp_path / "in.wav").assert_one_line(2, "--modulation rzssb")
+    assert cli(*call, "--text", "a").err.endswith("it takes --csm, --user-code\n")

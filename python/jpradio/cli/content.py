@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..frames.csm import pack_csm
 from ..systems import bench_signals
-from ..systems.modes import Content, Mode
+from ..systems.modes import Content, Mode, modulations_taking
 from . import arguments
 from .arguments import UsageError
 
@@ -60,6 +60,8 @@ def content_of(args: argparse.Namespace, mode: Mode | None) -> Content:
     takes = mode.takes if mode else ()
     for key in (key for key, value in given.items() if value is not None and key not in takes):
         what = f"{mode.system} {mode.modulation}" if mode else "a test signal"
+        if mode and (others := modulations_taking(mode.system, key)):
+            raise UsageError(f"{what} has no {_flag(key)}; that needs --modulation {others[0]}")
         choices = ", ".join(map(_flag, takes)) or "nothing"
         raise UsageError(f"{what} has no {_flag(key)}; it takes {choices}")
     if "csm" in takes and not args.csm:

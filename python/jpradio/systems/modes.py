@@ -15,6 +15,7 @@ import numpy as np
 
 from .._types import Bits, Floats, Record, Samples
 from ..blocks.burst_train import Train
+from ..blocks.bursts import USUAL_PEAK
 from ..blocks.records import Tuning
 from ..frames.position import Fix
 from ..rules import RuleError, Rules
@@ -88,7 +89,7 @@ class Mode(ABC):
     takes: ClassVar[tuple[str, ...]] = ()  # The fields of Content that it can send
     max_antennas: ClassVar[int] = 1
     usual_messages: ClassVar[int] = 500  # For a point of `simulate`; fewer where they are long
-    peak: ClassVar[float] = 1.8  # The size that no sample exceeds
+    peak: ClassVar[float] = USUAL_PEAK  # The size that no sample exceeds
     gap_s: ClassVar[float] = 0.1  # The least between simulated messages
     # The published Eb/N0 in dB for the criterion below, by Doppler frequency; 0 is no fading.
     published_ebn0_db: ClassVar[dict[float, float]] = {}
@@ -161,13 +162,22 @@ def mode_for(system: str, modulation: str | None = None, spacing_hz: float | Non
     """The spacing is that of the channel or bonded set; by default, the system's usual one."""
     for (its_system, its_modulation), home in _MODES.items():
         if its_system == system and modulation in (None, its_modulation):
-            module, name = home.split(":")
-            make = getattr(import_module(f".{module}", __package__), name)
-            return make(
+            return _class_at(home)(
                 system, its_modulation, round(spacing_hz or table_of(system).usual_spacing_hz)
             )
     known = ", ".join(each for its_system, each in _MODES if its_system == system)
     raise RuleError(f"there is no modem for {system} {modulation or ''}; it has {known or 'none'}")
+
+
+def modulations_taking(system: str, field: str) -> list[str]:
+    """Those of a system that can send this field of Content."""
+    homes = {each: home for (its_system, each), home in _MODES.items() if its_system == system}
+    return [each for each, home in homes.items() if field in _class_at(home).takes]
+
+
+def _class_at(home: str) -> type[Mode]:
+    module, name = home.split(":")
+    return getattr(import_module(f".{module}", __package__), name)
 
 
 def split_air_time(duration_s: float, rules: Rules) -> Iterator[float]:

@@ -18,7 +18,7 @@ from ...frames.csm import random_csm
 from ...frames.dcr import make_framer
 from ...frames.patterns import pattern
 from ...recordings.speech import read_speech
-from ...rules import RuleError, Rules
+from ...rules import Rules
 from ..modes import AudioMode, BitMode, Content, Mode, Packet, split_air_time
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ _RAMPS_S = 0.025
 
 
 class _Dcr(Mode):
-    takes: ClassVar[tuple[str, ...]] = ("csm", "user_code", "audio")
+    takes: ClassVar[tuple[str, ...]] = ("csm", "user_code")
 
     @abstractmethod
     def _modulator(self, sample_rate: float, deviation: float = 1.0) -> "_Modulator": ...
@@ -57,10 +57,6 @@ class _Digital(_Dcr, BitMode):
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
     ) -> Iterator[Packet]:
-        if content.audio:
-            raise RuleError(
-                f"{self.modulation} has no open codec; --audio needs --modulation rzssb"
-            )
         framer = make_framer(self.modulation, content.csm or "", content.user_code or 0)
         filler = (self.idle_voice[:20], "data") if rules.data_only else (self.idle_voice, "voice")
         (frame,) = framer.traffic(*filler)
@@ -127,6 +123,7 @@ class DcrPi4qpsk(_Digital):
 
 class DcrRzssb(_Dcr, AudioMode):
     bit_rate = dcr_rzssb.BIT_RATE
+    takes = (*_Dcr.takes, "audio")  # The other two have no open codec.
     audio_rate = dcr_rzssb.AUDIO_RATE
     max_antennas = 2
     published_ebn0_db: ClassVar[dict[float, float]] = {0: 11.4, 20: 14.2}
