@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 
 from .._types import Record
 from ..frames.heard import Assembler, Heard
+from .copies import is_copy
 
 # A call that has not been ended may go unheard this long.
 _HANG_S = 0.8
 _SAME_CARRIER_HZ = 250
 _RHYTHM_S = 0.002
-# An image or spur of a call is at least this much weaker than the call.
-_GHOST_DB = 12
 # Over half an hour of RZ SSB. A stuck transmitter must not fill the memory.
 _MAX_VOICE_BYTES = 1 << 25
 
@@ -118,21 +117,6 @@ class Call:
         # A recorder that drops samples breaks the rhythm, but leaves no long gap.
         return in_rhythm or (gap_s < 2.5 * heard.duration_s and self._agrees(heard, "user_code"))
 
-    def is_ghost_of(self, other: "Call") -> bool:
-        """Whether this is an I/Q image or a spur of `other`: the same frames, weaker."""
-        slip_s = math.remainder(self.time_s - other.time_s, self.first.duration_s)
-        drift_s = 1e-4 * (self.time_s - other.time_s)
-        return (
-            # All FM shares one rhythm, so its ear compares the audio instead.
-            self.first.modulation != "fm"
-            and other.power_db > self.power_db + _GHOST_DB
-            and other.time_s - _RHYTHM_S < self.time_s < other.end_s
-            and self.end_s < other.open_until_s()
-            and abs(slip_s) < _RHYTHM_S / 10 + drift_s
-            # Positions change all the time, and a ghost may miss the last.
-            and other.fields.items() >= (self.fields | _positions_of(other)).items()
-        )
-
     def _lost_before(self, heard: Heard) -> int:
         return max(round((heard.reception.time_s - self.end_s) / self.first.duration_s), 0)
 
@@ -142,10 +126,6 @@ class Call:
     def _agrees(self, heard: Heard, key: str) -> bool:
         values = (self.fields.get(key), heard.fields.get(key))
         return None in values or values[0] == values[1]
-
-
-def _positions_of(call: Call) -> Record:
-    return {key: call.fields[key] for key in call.fields.keys() & {"servos_us"}}
 
 
 class CallTracker:
@@ -189,7 +169,7 @@ class CallTracker:
             if (rest := [call for call in calls if call.open_until_s() > time_s])
         }
         rivals = everything + self._closed
-        real = [call for call in over if not any(call.is_ghost_of(other) for other in rivals)]
+        real = [call for call in over if not any(is_copy(call, other) for other in rivals)]
         self._closed = [call for call in self._closed + over if call.end_s > time_s - 3 * _HANG_S]
         own = (call for call in real if call.is_own_system)
         return sorted(own, key=lambda call: (call.open_until_s(), call.offset_hz))

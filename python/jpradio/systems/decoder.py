@@ -16,6 +16,7 @@ from typing import Literal, NamedTuple
 
 from .._types import Record, Samples
 from ..blocks.calls import Call, CallTracker
+from ..blocks.copies import is_copy
 from ..blocks.records import Tuning
 from ..frames.heard import Heard, Memory
 from .dcr.ear import FrameEar
@@ -116,7 +117,7 @@ class Collector:
     def open_calls(self) -> list[Call]:
         """Those still going on, without look-alikes and the images of stronger ones."""
         calls = self._tracker.open_calls()
-        real = (call for call in calls if not any(map(call.is_ghost_of, calls)))
+        real = (call for call in calls if not any(is_copy(call, other) for other in calls))
         return [call for call in real if call.is_own_system]
 
     def take(self, hearing: Hearing) -> list[Found]:
