@@ -49,20 +49,23 @@ sliding_minimum(const float* __restrict in, int width, int count, float* __restr
 
 } // namespace
 
-signal_finder::signal_finder(int bins, double bin_hz)
-    : d_bins(bins),
-      d_cell_hz(cell_bins * bin_hz),
+signal_finder::signal_finder(spectrum_history& history, int period_blocks)
+    : d_history(history),
+      d_blocks(3 * period_blocks),
+      d_bins(history.bins()),
+      d_cell_hz(cell_bins * history.bin_hz()),
       d_group_cells(d_cell_hz > 200 ? 4 : 8),
       d_hump_cells(std::lround(hump_half_width_hz / d_cell_hz)),
-      d_squares(2 * bins),
-      d_cells(bins / cell_bins),
+      d_squares(2 * d_bins),
+      d_cells(d_bins / cell_bins),
       d_floor(d_cells.size() / d_group_cells)
 {
     d_periods.fill(d_cells);
 }
 
-void signal_finder::add(const cfloat* spectrum)
+void signal_finder::add()
 {
+    const cfloat* spectrum = d_history.newest();
     constexpr int edge = 2 * cell_bins;
     add_squares(reinterpret_cast<const float*>(spectrum) + edge,
                 d_squares.size() - 2 * edge,
@@ -92,13 +95,35 @@ void signal_finder::measure_floor()
     d_groups.erase(d_groups.begin(), d_groups.begin() + reach - 1);
 }
 
-std::vector<hump> signal_finder::find()
+void signal_finder::end_period()
 {
     sum_cells(d_squares.data(), d_cells.size(), d_periods[0].data());
     std::fill(d_squares.begin(), d_squares.end(), 0.f);
     for (size_t i = 0; i < d_cells.size(); i++)
         d_cells[i] = d_periods[0][i] + d_periods[1][i] + d_periods[2][i];
     std::rotate(d_periods.begin(), d_periods.begin() + 2, d_periods.end());
+}
+
+void signal_finder::remove(const tone& spur)
+{
+    constexpr int reach = 3;
+    const int first = std::floor(spur.bin / cell_bins) - reach;
+    const std::vector<float> power = d_history.power(
+        first * cell_bins, (2 * reach + 1) * cell_bins, std::min(d_blocks, d_history.held_blocks()));
+    for (int i = 0; i <= 2 * reach; i++) {
+        const float* bins = &power[i * cell_bins];
+        const int index = (first + i) & (d_cells.size() - 1);
+        // As in add(), but for the bins that a DC offset reaches.
+        d_cells[index] = index == 0                     ? (bins[2] + bins[3]) * 2
+                         : index + 1u == d_cells.size() ? (bins[0] + bins[1] + bins[2]) * (4.f / 3)
+                                                        : (bins[0] + bins[1]) + (bins[2] + bins[3]);
+    }
+}
+
+std::vector<hump> signal_finder::find()
+{
+    for (const tone& spur : d_history.tones)
+        remove(spur);
     measure_floor();
     std::vector<hump> found;
     for (size_t group = 0; group < d_floor.size(); group++) {
@@ -118,16 +143,18 @@ void signal_finder::find_in_group(int group, std::vector<hump>& found) const
         return sum / (d_hump_cells * d_hump_cells);
     };
     const float floor = d_floor[group];
+    // The mean square of this Hann window is 1.5.
+    const float to_density = 1 / (1.5 * d_blocks * d_cell_hz * d_bins * d_bins);
     const int first = group * d_group_cells;
     float below = smoothed(first - 1), here = smoothed(first);
     for (int peak = first; peak < first + d_group_cells; peak++) {
         const float above = smoothed(peak + 1);
-        if (here > below && here >= above && here > min_contrast * floor &&
-            !is_plain_carrier(peak, floor))
+        if (here > below && here >= above && here > min_contrast * floor)
             // The ceiling keeps a stronger neighbour from pulling the wide window over.
             found.push_back({ centroid_hz(peak, floor, hump_half_width_hz, HUGE_VALF),
                               centroid_hz(peak, floor, wide_half_width_hz, 2.5f * here),
-                              line_hz(peak) });
+                              line_hz(peak),
+ is_plain_carrier(peak, floor), here / floor, floor * to_density });
         below = here;
         here = above;
     }

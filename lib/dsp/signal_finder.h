@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/vector_math.h"
+#include "dsp/spectrum_history.h"
 
 #include <volk/volk_alloc.hh>
 #include <array>
@@ -15,6 +15,9 @@ struct hump {
     double narrow_hz = 0;          //!< Its middle, if it is about 3 kHz wide
     double wide_hz = 0;            //!< Its middle, if it is about 5 kHz wide
     std::optional<double> line_hz; //!< A carrier within or beside it, to 100 Hz
+    bool is_plain_carrier = false; //!< There is nothing else in it
+    float contrast = 0;            //!< Its density over the noise's
+    float noise_density = 0;       //!< In 1 Hz, at the quietest spot near it
 };
 
 /*!
@@ -26,17 +29,19 @@ struct hump {
 class signal_finder
 {
 public:
-    //! `bins` is a power of two from 128, and `bin_hz` from 30 to 80.
-    signal_finder(int bins, double bin_hz);
+    signal_finder(spectrum_history& history, int period_blocks);
 
-    //! Adds the FFT of one unwindowed block to the current period.
-    void add(const cfloat* spectrum);
+    //! Adds the history's newest block to the current period.
+    void add();
 
-    //! Ends the period and returns the humps.
+    void end_period();
+
+    //! In the three periods that have ended last, less the history's tones.
     std::vector<hump> find();
 
 private:
     float cell(int index) const { return d_cells[index & (d_cells.size() - 1)]; }
+    void remove(const tone& spur);
     void measure_floor();
     void find_in_group(int group, std::vector<hump>& found) const;
     bool is_plain_carrier(int peak, float floor) const;
@@ -44,6 +49,8 @@ private:
     std::optional<double> line_hz(int peak) const;
     double to_hz(double cell) const;
 
+    spectrum_history& d_history;
+    int d_blocks; // In three periods
     int d_bins;
     double d_cell_hz;
     int d_group_cells;

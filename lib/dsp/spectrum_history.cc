@@ -44,6 +44,12 @@ weigh(const cfloat* in, const float* gains, cfloat turn, int count, cfloat* __re
         out[i] = in[i] * turn * gains[i];
 }
 
+JPRADIO_VECTORISED void add_hann_power(const cfloat* bins, int count, float* __restrict sums)
+{
+    for (int i = 0; i < count; i++)
+        sums[i] += std::norm(bins[i] - 0.5f * (bins[i - 1] + bins[i + 1]));
+}
+
 float median(std::vector<float>& values)
 {
     const auto middle = values.begin() + values.size() / 2;
@@ -53,7 +59,7 @@ float median(std::vector<float>& values)
 
 } // namespace
 
-spectrum_history::spectrum_history(double rate_hz)
+spectrum_history::spectrum_history(double rate_hz, bool blanks_impulses)
     : d_rate_hz(checked_rate(rate_hz)),
       d_size(power_of_two_from(min_fft_span_s * rate_hz)),
       d_out_size(power_of_two_from(min_out_rate_hz / bin_hz())),
@@ -66,6 +72,8 @@ spectrum_history::spectrum_history(double rate_hz)
       d_spectra(static_cast<size_t>(d_depth) * d_size),
       d_forward(d_size)
 {
+    if (blanks_impulses)
+        d_blanker.emplace(d_size);
 }
 
 const cfloat* spectrum_history::spectrum(int64_t block) const
@@ -96,6 +104,12 @@ void spectrum_history::transform()
 {
     cfloat* result = &d_spectra[d_blocks % d_depth * d_size];
     d_forward.execute(d_input.data(), result);
+    if (d_blanker && d_blanker->suspects(d_input.data(), result)) {
+        // In a copy, so that no block depends on what was done to the one before.
+        d_blanked = d_input;
+        if (d_blanker->clean(d_blanked.data()))
+            d_forward.execute(d_blanked.data(), result);
+    }
     if (d_dc_bins.size() < dc_blocks)
         d_dc_bins.emplace_back();
     // Through a Hann window, or a strong carrier's leakage could pass for a DC offset.
@@ -122,6 +136,55 @@ cfloat spectrum_history::dc_bin()
     const float spread = median_of([&](cfloat x) { return std::norm(x - centre); });
     const bool significant = std::norm(centre) * values.size() > 16 * spread;
     return d_dc = significant ? centre : cfloat();
+}
+
+spectrum_history::leakages
+spectrum_history::leakage_into(int first, int count, const tone* kept) const
+{
+    constexpr int hann_reach = 8;
+    leakages found;
+    for (const tone& each : tones)
+        if (&each != kept &&
+            std::fabs(std::remainder(each.bin - first - count / 2, d_size)) < count / 2 + hann_reach)
+            found.emplace_back(&each, tone::leakage(each.bin, first, count, d_size));
+    return found;
+}
+
+void spectrum_history::read_bins(
+    int64_t block, int first, int count, const leakages& less, cfloat* out)
+{
+    for (int done = 0; done < count;) {
+        const int from = (first + done) & (d_size - 1);
+        const int run = std::min(count - done, d_size - from);
+        std::copy_n(spectrum(block) + from, run, out + done);
+        if (from == 0)
+            out[done] -= dc_bin();
+        done += run;
+    }
+    for (const auto& [each, leakage] : less) {
+        const cfloat amplitude = each->amplitude(block);
+        for (int i = 0; i < count; i++)
+            out[i] -= amplitude * leakage[i];
+    }
+}
+
+std::vector<cfloat> spectrum_history::cleaned_bins(
+    int first, int count, int64_t first_block, int blocks, const tone* kept)
+{
+    const leakages less = leakage_into(first, count, kept);
+    std::vector<cfloat> bins(count * blocks);
+    for (int i = 0; i < blocks; i++)
+        read_bins(first_block + i, first, count, less, &bins[i * count]);
+    return bins;
+}
+
+std::vector<float> spectrum_history::power(int first, int count, int blocks)
+{
+    const std::vector<cfloat> bins = cleaned_bins(first - 1, count + 2, d_blocks - blocks, blocks);
+    std::vector<float> sums(count);
+    for (int i = 0; i < blocks; i++)
+        add_hann_power(&bins[i * (count + 2) + 1], count, sums.data());
+    return sums;
 }
 
 spectrum_history::filter spectrum_history::design(double cutoff_hz) const
@@ -196,22 +259,17 @@ void spectrum_history::extract(
 
     cfloat* const bins = d_inverse->get_inbuf();
     std::fill_n(bins, d_out_size, cfloat());
-    const int dc_index = (reach - center) & mask;
+    const leakages less = leakage_into(center - reach, width, nullptr);
+    d_bins.resize(width);
     for (int64_t block = std::max({ first, d_blocks - d_depth, int64_t(0) });
          block <= std::min(last, d_blocks - 1);
          block++) {
         // Each block restarts the mixer's phase; this makes it continuous.
         const int64_t start = (block * d_hop - d_margin) & mask;
         const cfloat turn = std::polar<float>(1, -2 * pi * (start * center & mask) / d_size);
-        for (int i = 0; i < width;) {
-            const int from = (center - reach + i) & mask;
-            const int to = (i - reach) & (d_out_size - 1);
-            const int run = std::min({ width - i, d_size - from, d_out_size - to });
-            weigh(spectrum(block) + from, &shape.gains[i], turn, run, bins + to);
-            i += run;
-        }
-        if (dc_index < width)
-            bins[(dc_index - reach) & (d_out_size - 1)] -= dc_bin() * turn * shape.gains[dc_index];
+        read_bins(block, center - reach, width, less, d_bins.data());
+        weigh(d_bins.data(), shape.gains.data(), turn, reach, bins + d_out_size - reach);
+        weigh(&d_bins[reach], &shape.gains[reach], turn, reach + 1, bins);
         d_inverse->execute();
         std::copy_n(
             d_inverse->get_outbuf() + out_margin, out_hop, &out.samples[(block - first) * out_hop]);

@@ -3,11 +3,14 @@
 
 #include "dsp/baseband.h"
 #include "dsp/direct_fft.h"
+#include "dsp/noise_blanker.h"
+#include "dsp/tone.h"
 
 #include <gnuradio/fft/fft.h>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 
 namespace gr::jpradio {
 
@@ -32,7 +35,10 @@ public:
     };
 
     //! \throws std::invalid_argument outside min_rate_hz to max_rate_hz.
-    explicit spectrum_history(double rate_hz);
+    spectrum_history(double rate_hz, bool blanks_impulses);
+
+    //! What is read from the history lacks these. A spur_canceller keeps them.
+    std::vector<tone> tones;
 
     //! Takes samples up to the end of the current block and returns how many.
     //! NaN, infinite and absurdly large samples count as zero.
@@ -42,6 +48,7 @@ public:
     void skip(int64_t count);
 
     int64_t blocks() const { return d_blocks; }
+    int held_blocks() const { return std::min<int64_t>(d_blocks, d_depth); }
     double block_s() const { return d_hop / d_rate_hz; }
     //! Time up to which extract() has data.
     double end_s() const { return d_blocks * block_s(); }
@@ -50,6 +57,13 @@ public:
     //! The newest block's spectrum, 0 Hz first.
     const cfloat* newest() const { return spectrum(d_blocks - 1); }
 
+    //! Some bins of some blocks, a block after another, less the DC offset and all tones but one.
+    std::vector<cfloat>
+    cleaned_bins(int first, int count, int64_t first_block, int blocks, const tone* kept = nullptr);
+
+    //! The power of such bins through a Hann window, summed over the newest blocks.
+    std::vector<float> power(int first, int count, int blocks);
+
     //! Half amplitude at `cutoff_hz` (at most 5 kHz); 60 dB down 600 Hz further out.
     filter design(double cutoff_hz) const;
 
@@ -57,7 +71,7 @@ public:
     filter design_matched(double symbol_rate_hz, double roll_off) const;
 
     //! Cuts out the channel at the bin nearest `center_hz`, less the recorder's DC
-    //! offset. Times that the history does not hold read as zeros.
+    //! offset and the tones. Times that the history does not hold read as zeros.
     void extract(double center_hz, const filter& shape, double from_s, double to_s, baseband& out);
 
     //! As extract() with `wide`, unless that lets in more than noise could, which must be a
@@ -75,6 +89,11 @@ private:
     void transform();
     cfloat dc_bin();
 
+    //! For each tone in or near some bins, what it puts in them for each unit of amplitude.
+    using leakages = std::vector<std::pair<const tone*, std::vector<cfloat>>>;
+    leakages leakage_into(int first, int count, const tone* kept) const;
+    void read_bins(int64_t block, int first, int count, const leakages& less, cfloat* out);
+
     double d_rate_hz;
     int d_size;     // Of the forward FFT
     int d_out_size; // Of the inverse FFT
@@ -84,10 +103,11 @@ private:
     int d_filled;
     int64_t d_blocks = 0;
     std::unique_ptr<fft::fft_complex_rev> d_inverse;
-    volk::vector<cfloat> d_input;
+    volk::vector<cfloat> d_input, d_blanked;
     volk::vector<cfloat> d_spectra;
     direct_fft d_forward;
-    std::vector<cfloat> d_dc_bins;
+    std::optional<noise_blanker> d_blanker;
+    std::vector<cfloat> d_dc_bins, d_bins;
     baseband d_spare;
     cfloat d_dc;
     int64_t d_dc_block = 0;

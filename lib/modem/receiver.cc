@@ -48,9 +48,11 @@ receiver::receiver(double rate_hz,
                    bool voice)
     : d_rate_hz(rate_hz),
       d_audio(audio),
-      d_history(rate_hz),
-      d_finder(d_history.bins(), d_history.bin_hz()),
-      d_period_blocks(std::lround(period_s / d_history.block_s()))
+      // A discriminator's clicks are whole turns of phase, which do no harm.
+      d_history(rate_hz, !audio),
+      d_period_blocks(std::lround(period_s / d_history.block_s())),
+      d_canceller(d_history),
+      d_finder(d_history, d_period_blocks)
 {
     const std::vector<std::string> all{ "4fsk", "pi4qpsk", "rzssb" };
     if (std::set(modulations.begin(), modulations.end()).size() < modulations.size())
@@ -75,7 +77,7 @@ std::vector<frame> receiver::push(const cfloat* samples, size_t count)
         if (d_history.blocks() == blocks)
             continue;
         if (!d_audio)
-            d_finder.add(d_history.newest());
+            d_finder.add();
         if (d_history.blocks() % d_period_blocks == 0)
             end_period(frames);
     }
@@ -94,20 +96,53 @@ void receiver::skip(int64_t count)
         each->search(d_history.end_s(), {}, none);
 }
 
+bool receiver::is_explained(const hump& seen, double now_s, const listener* but_for) const
+{
+    return std::any_of(d_listeners.begin(), d_listeners.end(), [&](const auto& each) {
+        return each.get() != but_for && each->explains(seen, now_s);
+    });
+}
+
+std::vector<hump> receiver::find_signals(double now_s)
+{
+    std::vector<hump> humps = d_finder.find();
+    // A line in a signal that is being read is that signal's own. One tone can hide another.
+    for (int round = 0; round < 3 && !d_has_ended; round++) {
+        const size_t known = d_history.tones.size();
+        for (const hump& seen : humps)
+            if (!is_explained(seen, now_s))
+                for (const double line_hz : d_canceller.lines_hz(seen.narrow_hz))
+                    if (!is_explained({ line_hz, line_hz, line_hz }, now_s))
+                        d_canceller.adopt(line_hz);
+        if (d_history.tones.size() == known)
+            break;
+        d_canceller.refit();
+        humps = d_finder.find();
+    }
+    const auto is_plain = [](const hump& seen) { return seen.is_plain_carrier; };
+    humps.erase(std::remove_if(humps.begin(), humps.end(), is_plain), humps.end());
+    return humps;
+}
+
 void receiver::end_period(std::vector<frame>& out)
 {
     const double now_s = d_history.end_s();
-    const std::vector<hump> humps = d_audio ? std::vector<hump>(1) : d_finder.find();
-    if (!d_audio && !humps.empty())
-        d_busy_s += d_period_blocks * d_history.block_s();
+    d_finder.end_period();
+    // A spur that is there from the start must be known before the first search.
+    if (d_history.blocks() < 3 * d_period_blocks)
+        return;
+    d_canceller.predict();
+    if (!d_has_ended)
+        d_canceller.refit();
     for (const auto& each : d_listeners)
         each->extend(now_s, out);
+    const std::vector<hump> humps = d_audio ? std::vector<hump>(1) : find_signals(now_s);
+    if (!d_audio && !humps.empty())
+        d_busy_s += d_period_blocks * d_history.block_s();
     for (const auto& each : d_listeners) {
         std::vector<hump> unexplained;
         std::copy_if(humps.begin(), humps.end(), std::back_inserter(unexplained), [&](auto& seen) {
-            return std::none_of(d_listeners.begin(), d_listeners.end(), [&](const auto& other) {
-                return other != each && other->explains(seen, now_s);
-            });
+            return !is_explained(seen, now_s, each.get());
         });
         each->search(now_s, unexplained, out);
     }
@@ -117,6 +152,7 @@ std::vector<frame> receiver::finish()
 {
     const double end_s = d_samples / d_rate_hz;
     const double busy_s = d_busy_s;
+    d_has_ended = true;
     const std::vector<cfloat> silence(d_history.bins());
     std::vector<frame> frames;
     // Of a frame that the end cuts off, only more than its header is worth having.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/spectrum_history.h"
+#include "dsp/spur_canceller.h"
 #include "modem/frame.h"
 
 #include <string>
@@ -47,14 +47,18 @@ public:
     double busy_s() const { return d_busy_s; }
 
 private:
+    std::vector<hump> find_signals(double now_s);
+    bool is_explained(const hump& seen, double now_s, const listener* but_for = nullptr) const;
     void end_period(std::vector<frame>& out);
 
     double d_rate_hz;
     bool d_audio;
     spectrum_history d_history;
+    int d_period_blocks;
+    spur_canceller d_canceller;
     signal_finder d_finder;
     std::vector<std::unique_ptr<listener>> d_listeners;
-    int d_period_blocks;
+    bool d_has_ended = false;
     int64_t d_samples = 0;
     double d_busy_s = 0;
 };

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A link through noise, fading, frequency and clock errors, and interference."""
+"""A link through noise, fading, interference and the faults of real equipment."""
 
 import math
 from dataclasses import dataclass
@@ -13,8 +13,21 @@ from ..frames.rates import symbol_rate_of
 from ..systems.bench_signals import bench_signal, keyed
 from ..systems.modes import Mode
 from . import channel
+from .impairments import (
+    AudioPath,
+    Hum,
+    Impulses,
+    KeyUp,
+    Spur,
+    baseline_wander_hz,
+    drifted,
+    key_up_sample,
+)
+from .scene import call_under_way
 
 _OSCILLATOR_HZ = 7.0
+# A co-channel call starts up to this long before the wanted one, and outlasts it by as much.
+_OVERLAP_S = 0.3
 
 
 def ebn0_of_level(level_dbm: float, bit_rate: float) -> float:
@@ -41,6 +54,15 @@ class Conditions:
     interferers: tuple[Interferer, ...] = ()
     antennas: int = 1
     echo: tuple[float, float] | None = None  # Its delay in seconds, and dB against the direct path
+    key_up: KeyUp | None = None
+    hum: Hum | None = None
+    modulator_high_pass_hz: float = 0.0
+    spurs: tuple[Spur, ...] = ()
+    impulses: Impulses | None = None
+    co_channel_db: float | None = None  # A 4FSK call on the same channel, this much stronger
+    squelch_s: float = 0.0  # How late a squelch opens
+    audio: AudioPath | None = None  # The receiver gets discriminator audio in place of I/Q
+    sample_rate: float | None = None  # By default, one that just holds the signals
 
 
 class Link:
@@ -51,7 +73,12 @@ class Link:
             [conditions.carrier_error_hz, *(abs(i.offset_hz) for i in conditions.interferers)]
         )
         step = 3.84 * mode.spacing_hz
-        self.sample_rate = step * math.ceil(2.2 * (reach_hz + mode.spacing_hz) / step)
+        least = 2.2 * (reach_hz + mode.spacing_hz)
+        self.sample_rate = conditions.sample_rate or step * math.ceil(least / step)
+        if self.sample_rate < least:
+            raise ValueError(f"these signals need a sample rate of at least {least:.0f}")
+        if conditions.co_channel_db is not None:
+            self.gap_s += 2 * _OVERLAP_S
 
     def _draw(self, most: float) -> float:
         share = self.rng.uniform(-1, 1)
@@ -68,9 +95,11 @@ class Link:
         power = channel.noise_power(conditions.ebn0_db, rate, self._mode.bit_rate)
         antennas = [channel.noise(length, power, self.rng) for _ in range(conditions.antennas)]
         for first, samples in sent:
-            moved = shifted(samples, self._draw(conditions.carrier_error_hz), rate)
+            moved = shifted(self._drifted(samples), self._draw(conditions.carrier_error_hz), rate)
             for path in channel.paths(moved, rate, conditions.echo):
                 self._add(antennas, first, path)
+            if conditions.co_channel_db is not None:
+                self._add_co_channel(antennas, first, len(samples), conditions.co_channel_db)
         for other in conditions.interferers:
             seed = int(self.rng.integers(1 << 15))
             symbol_rate = symbol_rate_of(self._mode.system, self._mode.spacing_hz)
@@ -80,7 +109,48 @@ class Link:
             # No two oscillators agree. One that did would pass for a recorder's DC offset.
             offset_hz = other.offset_hz + _OSCILLATOR_HZ * (abs(other.offset_hz) < _OSCILLATOR_HZ)
             self._add(antennas, 0, shifted(samples, offset_hz, rate))
-        return antennas
+        return [self._received(heard, sent) for heard in antennas]
+
+    def _drifted(self, samples: Samples) -> Samples:
+        key_up, hum, rate = self.conditions.key_up, self.conditions.hum, self.sample_rate
+        corner_hz = self.conditions.modulator_high_pass_hz
+        if not (key_up or hum or corner_hz):
+            return samples
+        times_s = (np.arange(len(samples)) - key_up_sample(samples)) / rate
+        hz = np.zeros(len(samples))
+        if key_up:
+            hz += self._draw(key_up.error_hz) * key_up.shape(np.maximum(times_s, 0))
+        if hum:
+            turns = hum.mains_hz * times_s + self.rng.random()
+            hz += hum.deviation_hz * np.sin(2 * np.pi * turns)
+        if corner_hz:
+            hz += baseline_wander_hz(samples, corner_hz, rate)
+        return drifted(samples, hz, rate)
+
+    def _add_co_channel(
+        self, antennas: list[Samples], first: int, length: int, level_db: float
+    ) -> None:
+        rate, deviation = self.transmitter()
+        lead = round(self.rng.uniform(0.5, 1) * _OVERLAP_S * rate)
+        samples = call_under_way((length + lead) / rate + _OVERLAP_S / 2, rate, deviation, self.rng)
+        moved = shifted(self._drifted(samples), self._draw(self.conditions.carrier_error_hz), rate)
+        self._add(antennas, first - lead, moved * np.float32(10 ** (level_db / 20)))
+
+    def _received(self, heard: Samples, sent: list[tuple[int, Samples]]) -> Samples:
+        conditions, rate = self.conditions, self.sample_rate
+        for spur in conditions.spurs:
+            anywhere_hz = self._mode.spacing_hz * self.rng.uniform(-0.5, 0.5)
+            steady = np.full(len(heard), 10 ** (spur.level_db / 20), np.complex64)
+            heard += shifted(steady, anywhere_hz if spur.offset_hz is None else spur.offset_hz, rate)
+        if conditions.impulses:
+            heard += conditions.impulses.noise(len(heard), rate, self.rng)
+        if conditions.audio:
+            heard = conditions.audio.audio(heard, rate).astype(np.complex64)
+        closed = 0
+        for first, samples in sent if conditions.squelch_s else ():
+            heard[closed : first + key_up_sample(samples) + round(conditions.squelch_s * rate)] = 0
+            closed = first + len(samples)
+        return heard
 
     def _add(self, antennas: list[Samples], first: int, samples: Samples) -> None:
         doppler_hz = self.conditions.doppler_hz

@@ -6,13 +6,15 @@ from bisect import bisect_right
 
 import numpy as np
 
-from .._types import Floats, Record
+from .._types import Floats, Record, Samples
 from ..frames.patterns import pattern
 from ..systems.modes import AudioMode, BitMode, Mode
 from .link import Conditions, Link, ebn0_of_level
 
 _Z = 1.96
-_BATCH = 200
+# Messages that go through one receiver. Each batch has its own spurs, so those want many.
+_BATCH, _BATCH_WITH_SPURS = 200, 4
+_BATCH_SAMPLES = 1 << 25
 _TONE_HZ, _TONE_S, _SETTLING_S = 1000, 2.0, 0.3
 
 
@@ -35,11 +37,17 @@ def _lead(link: Link) -> int:
 def message_errors(mode: Mode, conditions: Conditions, count: int, seed: int) -> Record:
     """A message counts as lost unless it is reported, rightly and at its own time."""
     link = _link(mode, conditions, seed, 0)
-    right = wrong = 0
-    for first in range(0, count, _BATCH):
-        sent, messages, position = [], [], 0
-        for _ in range(min(_BATCH, count - first)):
-            samples, message = mode.send_message(link.rng, *link.transmitter())
+    # Behind a late squelch, only the frames after the first can give the timing.
+    send = mode.send_call if conditions.squelch_s else mode.send_message
+    batch = _BATCH_WITH_SPURS if conditions.spurs else _BATCH
+    is_audio = conditions.audio is not None
+    right = wrong = done = 0
+    while done < count:
+        sent: list[tuple[int, Samples]] = []
+        messages, position = [], 0
+        while done < count and len(sent) < batch and position < _BATCH_SAMPLES:
+            done += 1
+            samples, message = send(link.rng, *link.transmitter())
             position += _lead(link)
             sent.append((position, samples))
             messages.append(message)
@@ -48,7 +56,7 @@ def message_errors(mode: Mode, conditions: Conditions, count: int, seed: int) ->
         heard = link.air(sent, position + _lead(link))[0]
         found = [
             (bisect_right(starts_s, time_s) - 1, message)
-            for time_s, message in mode.receive_messages(heard, link.sample_rate)
+            for time_s, message in mode.receive_messages(heard, link.sample_rate, is_audio)
         ]
         matches = len(set(found) & set(enumerate(messages)))
         right, wrong = right + matches, wrong + len(found) - matches

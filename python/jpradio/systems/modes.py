@@ -117,9 +117,18 @@ class Mode(ABC):
     ) -> tuple[Samples, str]:
         """The shortest transmission of a random message. `deviation` is a ratio to nominal."""
 
-    def receive_messages(self, samples: Samples, sample_rate: float) -> list[tuple[float, str]]:
+    def send_call(
+        self, rng: np.random.Generator, sample_rate: float, deviation: float
+    ) -> tuple[Samples, str]:
+        """As send_message(), with the frames that follow the message in a short call."""
+        return self.send_message(rng, sample_rate, deviation)
+
+    def receive_messages(
+        self, samples: Samples, sample_rate: float, is_audio: bool = False
+    ) -> list[tuple[float, str]]:
         """Each message that the band receiver reports, with its time."""
-        decoder = BandDecoder(sample_rate, Tuning(), systems=[self.system])
+        tuning, systems = Tuning(is_audio=is_audio), [self.system]
+        decoder = BandDecoder(sample_rate, tuning, "audio" if is_audio else "iq", systems=systems)
         records = (found.record for found in decoder.push(samples) + decoder.finish())
         return [(each["time_s"], text) for each in records if (text := self.message_of(each))]
 

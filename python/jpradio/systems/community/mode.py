@@ -92,6 +92,8 @@ class Community(Dcr4fsk):
         samples = whole_burst(self._modulator(sample_rate, deviation), [dibits])
         return samples, self.message_of({"caller": caller} | fix.record()) or ""
 
+    send_call = send_message
+
     def message_of(self, record: Record) -> str | None:
         values = [record[key] for key in ("caller", "latitude", "longitude", "altitude_m")]
         return None if None in values else " ".join(map(str, values))

@@ -69,6 +69,15 @@ class _Digital(_Dcr, BitMode):
             length = modulator.burst_samples(len(opening) + (frames - 1) * len(frame))
             yield Packet(length, modulate(modulator, pieces))
 
+    def send_call(
+        self, rng: np.random.Generator, sample_rate: float, deviation: float
+    ) -> tuple[Samples, str]:
+        csm = random_csm(rng)
+        framer = make_framer(self.modulation, csm, int(rng.integers(512)))
+        voice = rng.bytes(2 * self.frame_bytes)
+        pieces = [framer.opening(), *framer.traffic(voice), framer.closing()]
+        return whole_burst(self._modulator(sample_rate, deviation), pieces), csm
+
     def send_bits(self, bits: Bits, sample_rate: float, deviation: float) -> Samples:
         framer = make_framer(self.modulation, _CSM, _USER_CODE)
         frames = framer.traffic(np.packbits(bits).tobytes(), "uncoded")
