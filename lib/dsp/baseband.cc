@@ -67,6 +67,33 @@ void baseband::resample(double first_s,
            out.im.data());
 }
 
+void baseband::filter(const std::vector<float>& taps)
+{
+    std::vector<cfloat> out(samples.size() - taps.size() + 1);
+    for (size_t tap = 0; tap < taps.size(); tap++)
+        add_scaled(reinterpret_cast<const float*>(&samples[tap]),
+                   taps[tap],
+                   2 * out.size(),
+                   reinterpret_cast<float*>(out.data()));
+    samples.swap(out);
+    start_s += taps.size() / 2 / rate_hz;
+}
+
+void baseband::remove_drift(const std::vector<float>& drift_hz, double first_s, double step_s)
+{
+    const int last = drift_hz.size() - 1;
+    double turns = 0;
+    for (size_t i = 0; i < samples.size(); i++) {
+        samples[i] *= cfloat(cos_turns(turns), -sin_turns(turns));
+        const double place =
+            std::clamp<double>((start_s - first_s + (i + 0.5) / rate_hz) / step_s, 0, last);
+        const int before = place, after = std::min(before + 1, last);
+        turns +=
+            (drift_hz[before] + (drift_hz[after] - drift_hz[before]) * (place - before)) / rate_hz;
+        turns -= std::floor(turns);
+    }
+}
+
 double baseband::mean_power() const
 {
     const float* values = reinterpret_cast<const float*>(samples.data());

@@ -21,6 +21,13 @@ struct baseband {
                   bool conjugate,
                   split_samples& out) const;
 
+    //! Through a filter of an odd length, which shortens it by that less one.
+    void filter(const std::vector<float>& taps);
+
+    //! Takes out a frequency that is given at `first_s` and then every `step_s`, and holds its
+    //! first and last values beyond those.
+    void remove_drift(const std::vector<float>& drift_hz, double first_s, double step_s);
+
     double mean_power() const;
 };
 

@@ -108,8 +108,9 @@ void signal_finder::remove(const tone& spur)
 {
     constexpr int reach = 3;
     const int first = std::floor(spur.bin / cell_bins) - reach;
-    const std::vector<float> power = d_history.power(
-        first * cell_bins, (2 * reach + 1) * cell_bins, std::min(d_blocks, d_history.held_blocks()));
+    const std::vector<float> power = d_history.power(first * cell_bins,
+                                                     (2 * reach + 1) * cell_bins,
+                                                     std::min(d_blocks, d_history.held_blocks()));
     for (int i = 0; i <= 2 * reach; i++) {
         const float* bins = &power[i * cell_bins];
         const int index = (first + i) & (d_cells.size() - 1);
@@ -154,7 +155,9 @@ void signal_finder::find_in_group(int group, std::vector<hump>& found) const
             found.push_back({ centroid_hz(peak, floor, hump_half_width_hz, HUGE_VALF),
                               centroid_hz(peak, floor, wide_half_width_hz, 2.5f * here),
                               line_hz(peak),
- is_plain_carrier(peak, floor), here / floor, floor * to_density });
+                              is_plain_carrier(peak, floor),
+                              here / floor,
+                              floor * to_density });
         below = here;
         here = above;
     }

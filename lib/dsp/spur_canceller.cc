@@ -106,8 +106,7 @@ std::optional<tone> spur_canceller::fit(double near_bin, int blocks, const tone*
     constexpr int width = 2 * lobe_reach + 1;
     const int first_bin = std::lround(near_bin) - lobe_reach;
     tone found{ 0, d_history.blocks() - blocks, series(blocks) };
-    const series bins =
-        d_history.cleaned_bins(first_bin, width, found.first_block, blocks, old);
+    const series bins = d_history.cleaned_bins(first_bin, width, found.first_block, blocks, old);
 
     // Each block's amplitude, as a Hann window gives it at this frequency.
     const auto measure = [&](double bin) {
@@ -118,7 +117,8 @@ std::optional<tone> spur_canceller::fit(double near_bin, int blocks, const tone*
             gain += weights[k] * plain[k + 1];
         }
         for (int i = 0; i < blocks; i++)
-            found.amplitudes[i] = std::inner_product(weights, weights + width, &bins[i * width], cfloat());
+            found.amplitudes[i] =
+                std::inner_product(weights, weights + width, &bins[i * width], cfloat());
         gain = 1. / std::complex<double>(gain);
         for (cfloat& amplitude : found.amplitudes)
             amplitude *= gain;
@@ -192,9 +192,7 @@ std::vector<double> spur_canceller::lines_hz(double center_hz) const
             std::min(power[i - side] + power[i - side + 1], power[i + side - 1] + power[i + side]);
         if (!is_peak(power, i, line_ratio * beside / 2))
             continue;
-        // Exact for one tone under a Hann window.
-        const float below = std::sqrt(power[i - 1]), above = std::sqrt(power[i + 1]);
-        const float shift = 2 * (above - below) / (below + 2 * std::sqrt(power[i]) + above);
+        const float shift = hann_shift(power[i - 1], power[i], power[i + 1]);
         lines.emplace_back(power[i], (first + i + shift) * d_history.bin_hz());
     }
     std::sort(lines.rbegin(), lines.rend());

@@ -45,6 +45,17 @@ inline float sin_turns(float turns)
 
 inline float cos_turns(float turns) { return sin_turns(turns + 0.25f); }
 
+//! The angle of x + jy in turns, to 2e-6. Unlike std::atan2, it vectorises.
+inline float angle_turns(float y, float x)
+{
+    const float a = std::fabs(x), b = std::fabs(y);
+    const float t = (b - a) / (a + b + 1e-37f), tt = t * t;
+    const float series =
+        0.9998660f + tt * (-0.3302995f + tt * (0.1801410f + tt * (-0.0851330f + tt * 0.0208351f)));
+    const float first = 0.125f + t * series * static_cast<float>(0.5 / pi);
+    return std::copysign(x < 0 ? 0.5f - first : first, y);
+}
+
 //! Adds `scale` times each of `in` to `sums`, which lies apart from it.
 void add_scaled(const float* in, float scale, int count, float* __restrict sums);
 
@@ -52,6 +63,13 @@ void add_scaled(const float* in, float scale, int count, float* __restrict sums)
 inline bool is_peak(const std::vector<float>& values, int i, float least)
 {
     return values[i] > least && values[i] > values[i - 1] && values[i] >= values[i + 1];
+}
+
+//! How many bins a tone lies above the middle of three, from their powers under a Hann window.
+inline float hann_shift(float below, float at, float above)
+{
+    const float low = std::sqrt(below), high = std::sqrt(above);
+    return 2 * (high - low) / (low + 2 * std::sqrt(at) + high + 1e-30f);
 }
 
 //! Where the parabola through values at -1, 0 and 1 peaks, within that range.

@@ -56,6 +56,16 @@ bit_vector block_code::encode(const bit_vector& info, bool zero_start) const
     return transmit(checked);
 }
 
+std::vector<int> block_code::zeros_if_zero(int first, int count) const
+{
+    std::vector<int> places;
+    for (int i = 0; i < sent_bits(); i++)
+        if (const int step = d_source[i] / 2;
+            step >= first + d_code.tail_bits() && step < first + count)
+            places.push_back(i);
+    return places;
+}
+
 block_code::decoded block_code::decode(const float* soft, float* extrinsic) const
 {
     soft_vector coded(d_coded_bits), coded_extrinsic;

@@ -43,6 +43,9 @@ public:
 
     bit_vector encode(const bit_vector& info, bool zero_start = false) const;
 
+    //! The bits sent that are zero whenever `count` information bits from `first` on are.
+    std::vector<int> zeros_if_zero(int first, int count) const;
+
     //! `soft`, and `extrinsic` if given, hold sent_bits() values in the order sent.
     decoded decode(const float* soft, float* extrinsic = nullptr) const;
 

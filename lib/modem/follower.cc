@@ -14,6 +14,10 @@ constexpr int max_misses = 5;
 constexpr size_t max_hits = 3;
 // Searches closer than this would find the same.
 constexpr double same_search_hz = 250;
+// In a weaker hump, no frame could be read without a steady carrier.
+constexpr float drifting_contrast = 5;
+// A frame can be read though the input starts this far into it.
+constexpr double lost_share = 0.3;
 
 double rounded(double value, double step) { return std::nearbyint(value / step) * step; }
 
@@ -43,11 +47,13 @@ double follower::last_start_s(double now_s) const { return now_s - d_frame_s - 5
 lock follower::shifted(lock at, int frames) const
 {
     at.time_s = rounded(at.time_s + frames * d_frame_s, 0x1p-19);
-    if (at.audio_gain_hz) {
+    if (audio_path& audio = at.audio; at.is_audio()) {
         // Or the first sync word's guess at the audio's scale would stay for the whole call.
-        const double zero = at.audio_zero + std::exchange(at.carrier_hz, 0) / at.audio_gain_hz;
-        at.audio_gain_hz = rounded(at.audio_gain_hz / std::exchange(at.deviation, 1));
-        at.audio_zero = rounded(zero, 0.125 / at.audio_gain_hz);
+        const double zero = audio.zero + std::exchange(at.carrier_hz, 0) / audio.gain_hz;
+        audio.gain_hz = rounded(audio.gain_hz / std::exchange(at.deviation, 1));
+        audio.zero = rounded(zero, 0.125 / audio.gain_hz);
+        audio.corners = { float(rounded(audio.corners[0], 0x1p-7)),
+                          float(rounded(audio.corners[1], 0x1p-10)) };
     }
     at.carrier_hz = rounded(at.carrier_hz, 0.125);
     at.deviation = rounded(at.deviation);
@@ -111,19 +117,27 @@ void follower::search(double now_s, const std::vector<hump>& humps, std::vector<
     double last_hz = HUGE_VAL;
     for (const hump& seen : humps) {
         const double carrier_hz = d_reader->carrier_hz(seen);
-        if (std::fabs(carrier_hz - last_hz) > same_search_hz)
-            search(last_hz = carrier_hz, now_s, out);
+        if (std::fabs(carrier_hz - last_hz) > same_search_hz) {
+            last_hz = carrier_hz;
+            search(seen, now_s, out);
+        }
     }
     d_searched_s = last_start_s(now_s);
 }
 
-void follower::search(double carrier_hz, double now_s, std::vector<frame>& out)
+void follower::search(const hump& seen, double now_s, std::vector<frame>& out)
 {
-    const double until_s = last_start_s(now_s);
-    if (is_covered(carrier_hz, until_s - 2 * d_symbol_s))
-        return;
     // Spans overlap, or a peak on their border could look like a slope from both sides.
-    std::vector<sync_hit> hits = d_reader->search(carrier_hz, d_searched_s - d_symbol_s, until_s);
+    const double from_s = d_searched_s - d_symbol_s, until_s = last_start_s(now_s);
+    const double carrier_hz = d_reader->carrier_hz(seen);
+    if (!is_covered(carrier_hz, until_s - 2 * d_symbol_s) &&
+        !acquire(d_reader->search(carrier_hz, from_s, until_s), now_s, out) &&
+        seen.contrast > drifting_contrast)
+        acquire(d_reader->search_drifting(seen, from_s, until_s), now_s, out);
+}
+
+bool follower::acquire(std::vector<sync_hit> hits, double now_s, std::vector<frame>& out)
+{
     std::stable_sort(
         hits.begin(), hits.end(), [](const auto& a, const auto& b) { return a.score > b.score; });
     size_t tried = 0;
@@ -132,13 +146,15 @@ void follower::search(double carrier_hz, double now_s, std::vector<frame>& out)
             continue;
         auto found = d_reader->acquire(hit);
         if (found && found->evidence_bits > acquire_bits) {
-            const double oldest_s = std::max(now_s - d_reach_back_s, -10 * d_symbol_s);
+            const double oldest_s = std::max(now_s - d_reach_back_s, -lost_share * d_frame_s);
             start(std::move(*found), hit.surely_opens() ? hit.at.time_s : oldest_s, out);
-            return extend(d_tracks.back(), until_s, out);
+            extend(d_tracks.back(), last_start_s(now_s), out);
+            return true;
         }
         if (++tried == max_hits)
-            return;
+            break;
     }
+    return false;
 }
 
 // A call's first sync word may be lost in a fade or under the call before it. Its frame
@@ -187,7 +203,7 @@ void follower::drop(track& signal, double before_s, std::vector<frame>& out)
 void follower::report(frame found, std::vector<frame>& out)
 {
     d_reader->polish(found);
-    if (found.at.audio_gain_hz)
+    if (found.at.is_audio())
         found.at.carrier_hz = 0; // Audio shows none
     out.push_back(std::move(found));
 }

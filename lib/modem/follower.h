@@ -21,6 +21,9 @@ public:
     //! Places near a carrier where a frame may start within the span.
     virtual std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) = 0;
 
+    //! The same for a strong signal whose carrier may be moving, if that search found none.
+    virtual std::vector<sync_hit> search_drifting(const hump& seen, double from_s, double to_s) = 0;
+
     //! A frame of which only its sync word is known; none if a first look rules it out.
     virtual std::optional<frame> acquire(const sync_hit& hit) = 0;
 
@@ -58,7 +61,8 @@ private:
     lock shifted(lock at, int frames) const;
     bool is_covered(double carrier_hz, double time_s) const;
     void extend(track& signal, double until_s, std::vector<frame>& out);
-    void search(double carrier_hz, double now_s, std::vector<frame>& out);
+    void search(const hump& seen, double now_s, std::vector<frame>& out);
+    bool acquire(std::vector<sync_hit> hits, double now_s, std::vector<frame>& out);
     void start(frame first, double earliest_s, std::vector<frame>& out);
     void drop(track& signal, double before_s, std::vector<frame>& out);
     void report(frame found, std::vector<frame>& out);

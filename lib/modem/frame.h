@@ -6,14 +6,24 @@
 
 namespace gr::jpradio {
 
+//! What lies between a discriminator and its recorded audio.
+struct audio_path {
+    float zero = 0;    //!< The value of the carrier
+    float gain_hz = 0; //!< For each unit. It is 0 if the input is not audio
+    float de_emphasis_s = 0;
+    //! Of two high-passes, in radians a symbol: the sum of their corners, and the product.
+    std::array<float, 2> corners{};
+};
+
 //! Where a frame is, or is thought to be.
 struct lock {
     double time_s = 0;     //!< Start of its first symbol
     double carrier_hz = 0; //!< The channel's centre, from the centre of the input
     float deviation = 1;   //!< Of FSK, as a ratio to the nominal
     bool inverted = false;
-    //! For discriminator audio only: the value of the carrier, and Hz for each unit.
-    float audio_zero = 0, audio_gain_hz = 0;
+    audio_path audio{};
+
+    bool is_audio() const { return audio.gain_hz != 0; }
 };
 
 //! Two signals closer than this cannot both be read.
@@ -44,6 +54,8 @@ struct sync_hit {
     lock at;
     bool has_preamble;
     float score; //!< -ln of the chance that noise matches this well
+    //! It was found by the search that allows for a moving carrier.
+    bool drifts = false;
 
     //! Whether this is the start of a transmission beyond doubt.
     bool surely_opens() const { return has_preamble && score > 28; }

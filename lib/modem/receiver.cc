@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receiver.h"
 
+#include "modem/co_channel.h"
 #include "modem/fsk4/audio_source.h"
 #include "modem/fsk4/iq_source.h"
 #include "modem/fsk4/reader.h"
@@ -24,15 +25,20 @@ std::unique_ptr<listener> follow(Inputs&&... inputs)
                                       spectrum_history::depth_s);
 }
 
+std::unique_ptr<listener> follow_fsk(const fsk4::layout& form, spectrum_history& history)
+{
+    return follow<fsk4::reader>(form, std::make_unique<fsk4::iq_source>(history, form));
+}
+
 std::unique_ptr<listener>
 make_listener(const std::string& modulation, spectrum_history& history, bool voice)
 {
-    for (const auto* form : { &fsk4::dcr_layout(),
-                              &fsk4::link_layout(true),
-                              &fsk4::link_layout(false),
-                              &fsk4::rc_layout() })
+    if (const fsk4::layout& dcr = fsk4::dcr_layout(); modulation == dcr.name)
+        return std::make_unique<co_channel_listener>(history, follow_fsk(dcr, history));
+    for (const auto* form :
+         { &fsk4::link_layout(true), &fsk4::link_layout(false), &fsk4::rc_layout() })
         if (modulation == form->name)
-            return follow<fsk4::reader>(*form, std::make_unique<fsk4::iq_source>(history, *form));
+            return follow_fsk(*form, history);
     if (modulation == "pi4qpsk")
         return follow<pi4qpsk::reader>(history);
     if (modulation == "rzssb")
@@ -42,10 +48,7 @@ make_listener(const std::string& modulation, spectrum_history& history, bool voi
 
 } // namespace
 
-receiver::receiver(double rate_hz,
-                   const std::vector<std::string>& modulations,
-                   bool audio,
-                   bool voice)
+receiver::receiver(double rate_hz, bool audio)
     : d_rate_hz(rate_hz),
       d_audio(audio),
       // A discriminator's clicks are whole turns of phase, which do no harm.
@@ -53,6 +56,21 @@ receiver::receiver(double rate_hz,
       d_period_blocks(std::lround(period_s / d_history.block_s())),
       d_canceller(d_history),
       d_finder(d_history, d_period_blocks)
+{
+}
+
+std::unique_ptr<receiver> receiver::for_one_station(double rate_hz)
+{
+    std::unique_ptr<receiver> made(new receiver(rate_hz, false));
+    made->d_listeners.push_back(follow_fsk(fsk4::dcr_layout(), made->d_history));
+    return made;
+}
+
+receiver::receiver(double rate_hz,
+                   const std::vector<std::string>& modulations,
+                   bool audio,
+                   bool voice)
+    : receiver(rate_hz, audio)
 {
     const std::vector<std::string> all{ "4fsk", "pi4qpsk", "rzssb" };
     if (std::set(modulations.begin(), modulations.end()).size() < modulations.size())
@@ -136,7 +154,8 @@ void receiver::end_period(std::vector<frame>& out)
         d_canceller.refit();
     for (const auto& each : d_listeners)
         each->extend(now_s, out);
-    const std::vector<hump> humps = d_audio ? std::vector<hump>(1) : find_signals(now_s);
+    const std::vector<hump> humps =
+        d_audio ? std::vector<hump>{ { 0, 0, {}, false, HUGE_VALF } } : find_signals(now_s);
     if (!d_audio && !humps.empty())
         d_busy_s += d_period_blocks * d_history.block_s();
     for (const auto& each : d_listeners) {

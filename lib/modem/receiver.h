@@ -30,6 +30,9 @@ public:
              bool audio,
              bool voice = true);
 
+    //! One for DCR's 4FSK that does not look under the calls that it reads.
+    static std::unique_ptr<receiver> for_one_station(double rate_hz);
+
     //! Returns the frames that these samples complete: in order for any one signal.
     std::vector<frame> push(const cfloat* samples, size_t count);
 
@@ -47,6 +50,8 @@ public:
     double busy_s() const { return d_busy_s; }
 
 private:
+    receiver(double rate_hz, bool audio);
+
     std::vector<hump> find_signals(double now_s);
     bool is_explained(const hump& seen, double now_s, const listener* but_for = nullptr) const;
     void end_period(std::vector<frame>& out);

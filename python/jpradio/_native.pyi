@@ -84,6 +84,8 @@ class Frame:
     modulation: str
     is_audio: bool
     soft: Floats
+    # In audio: de-emphasis in s, and the sum and product of two high-passes' corners in Hz.
+    undone: tuple[float, float, float]
     reception: tuple[float, float, bool, float, float]
 
 class Receiver:

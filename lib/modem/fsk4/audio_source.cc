@@ -2,13 +2,13 @@
 #include "modem/fsk4/audio_source.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::jpradio::fsk4 {
 namespace {
 
 // A discriminator's noise rises with frequency, and the symbols end at 1440 Hz.
 constexpr double narrow_cutoff_hz = 1500;
+constexpr double flat_cutoff_hz = 2100;
 constexpr double wide_cutoff_hz = 5000;
 constexpr float min_score = 7;
 
@@ -17,6 +17,7 @@ constexpr float min_score = 7;
 audio_source::audio_source(spectrum_history& history)
     : d_history(history),
       d_narrow(history.design(narrow_cutoff_hz)),
+      d_flat(history.design(flat_cutoff_hz)),
       d_wide(history.design(wide_cutoff_hz)),
       d_channel_taps(history.design(matched_cutoff_hz).taps)
 {
@@ -44,8 +45,8 @@ sync_hit audio_source::regress(int position, bool with_preamble) const
     const float freedom = taps * narrow_cutoff_hz / sample_rate_hz - 1;
     sync_hit hit{ {}, with_preamble, match_score(xy * xy / (xx * spread), freedom) };
     hit.at.inverted = xy < 0;
-    hit.at.audio_gain_hz = xx / std::fabs(xy);
-    hit.at.audio_zero = (y - x * xy / xx) / taps;
+    hit.at.audio.gain_hz = xx / std::fabs(xy);
+    hit.at.audio.zero = (y - x * xy / xx) / taps;
     return hit;
 }
 
@@ -69,22 +70,30 @@ std::vector<sync_hit> audio_source::search(double, double from_s, double to_s)
 void audio_source::extract(const lock& at, double from_s, double to_s, baseband& out)
 {
     d_history.extract(0, d_wide, from_s - 4 * symbol_s, to_s + 4 * symbol_s, d_audio);
-    const double scale = at.audio_gain_hz / d_audio.rate_hz;
+    const double scale = at.audio.gain_hz / d_audio.rate_hz;
     double turns = 0;
     for (cfloat& sample : d_audio.samples) {
-        const double step = (sample.real() - at.audio_zero) * scale;
+        const double step = (sample.real() - at.audio.zero) * scale;
         const float middle = std::remainder(turns + step / 2, 1);
         sample = { cos_turns(middle), sin_turns(middle) };
         turns += step;
     }
 
-    const int taps = d_channel_taps.size();
     out = d_audio;
-    out.start_s += taps / 2 / out.rate_hz;
-    out.samples.resize(out.samples.size() - taps + 1);
-    for (size_t i = 0; i < out.samples.size(); i++)
-        out.samples[i] = std::inner_product(
-            d_channel_taps.begin(), d_channel_taps.end(), &d_audio.samples[i], cfloat());
+    out.filter(d_channel_taps);
+}
+
+void audio_source::discriminate(
+    const lock& at, double first_s, int count, std::vector<float>& hz, std::vector<float>& power)
+{
+    d_history.extract(
+        0, d_flat, first_s - symbol_s, first_s + count / search_rate_hz + symbol_s, d_audio);
+    d_audio.resample(first_s, search_rate_hz, count, 0, false, d_samples);
+    hz = d_samples.re;
+    for (float& value : hz)
+        value =
+            (at.inverted ? -1 : 1) * ((value - at.audio.zero) * at.audio.gain_hz - at.carrier_hz);
+    power.assign(count, 1);
 }
 
 } // namespace gr::jpradio::fsk4

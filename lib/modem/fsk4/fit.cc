@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/fsk4/fit.h"
 
+#include "dsp/least_squares.h"
+
 #include <algorithm>
 
 namespace gr::jpradio::fsk4 {
@@ -11,24 +13,7 @@ constexpr int stretch_symbols = 16;
 // keep a short, noisy sync word from moving the estimates further than it can justify.
 constexpr std::array<double, 3> prior_spread{ 0.2, 80 / sample_rate_hz, 0.04 };
 
-using vector3 = std::array<double, 3>;
-using matrix3 = std::array<vector3, 3>;
-
-vector3 solve(matrix3 a, vector3 b)
-{
-    for (int pivot = 0; pivot < 3; pivot++)
-        for (int row = 0; row < 3; row++) {
-            const double factor = row == pivot ? 0 : a[row][pivot] / a[pivot][pivot];
-            for (int column = 0; column < 3; column++)
-                a[row][column] -= factor * a[pivot][column];
-            b[row] -= factor * b[pivot];
-        }
-    return { b[0] / a[0][0], b[1] / a[1][1], b[2] / a[2][2] };
-}
-
-struct normal_equations {
-    matrix3 left{};
-    vector3 right{};
+struct normal_equations : least_squares<3> {
     double power = 0, explained = 0;
 };
 
@@ -70,8 +55,8 @@ JPRADIO_VECTORISED void add_stretch(const float* x,
         te += t * error, ce += c * error, de += d * error;
     }
     const double weight = gain_re * gain_re + gain_im * gain_im;
-    const matrix3 left{ { { tt, tc, td }, { tc, cc, cd }, { td, cd, dd } } };
-    const vector3 right{ te, ce, de };
+    const double left[3][3] = { { tt, tc, td }, { tc, cc, cd }, { td, cd, dd } };
+    const double right[] = { te, ce, de };
     for (int row = 0; row < 3; row++) {
         for (int column = 0; column < 3; column++)
             sums.left[row][column] += weight * left[row][column];
@@ -106,7 +91,7 @@ fit(const split_samples& samples, const pulse& shape, const dibit_vector& dibits
     const double noise = std::max(sums.power - sums.explained, 1e-3 * sums.power) / count;
     for (int i = 0; i < 3; i++)
         sums.left[i][i] += noise / (8 * pi * pi * prior_spread[i] * prior_spread[i]);
-    const vector3 step = solve(sums.left, sums.right);
+    const auto step = sums.solve();
     return { std::clamp(step[0], -0.4, 0.4) * symbol_s,
              std::clamp(step[1] * sample_rate_hz, -100.0, 100.0),
              std::clamp(step[2], -0.15, 0.15),

@@ -66,6 +66,19 @@ JPRADIO_VECTORISED void correlate(const split_samples& samples,
     }
 }
 
+JPRADIO_VECTORISED void
+phase_steps(const split_samples& samples, float* __restrict hz, float* __restrict power)
+{
+    const float *x = samples.re.data(), *y = samples.im.data();
+    const int count = samples.size() - 1;
+    for (int i = 0; i < count; i++) {
+        const float re = x[i + 1] * x[i] + y[i + 1] * y[i], im = y[i + 1] * x[i] - x[i + 1] * y[i];
+        hz[i] = float(search_rate_hz) * angle_turns(im, re);
+        power[i] = std::sqrt(x[i] * x[i] + y[i] * y[i]) *
+                   std::sqrt(x[i + 1] * x[i + 1] + y[i + 1] * y[i + 1]);
+    }
+}
+
 } // namespace
 
 iq_source::iq_source(spectrum_history& history, const layout& form)
@@ -146,6 +159,28 @@ sync_hit iq_source::weigh_with_preamble(sync_hit hit, int position, double carri
 void iq_source::extract(const lock& at, double from_s, double to_s, baseband& out)
 {
     d_history.extract_either(at.carrier_hz, d_matched, d_narrow, from_s, to_s, out);
+}
+
+void iq_source::discriminate(
+    const lock& at, double first_s, int count, std::vector<float>& hz, std::vector<float>& power)
+{
+    const double begin_s = first_s - 0.5 / search_rate_hz;
+    const double end_s = begin_s + count / search_rate_hz;
+    d_history.extract_either(
+        at.carrier_hz, d_wide, d_matched, begin_s - symbol_s, end_s + symbol_s, d_channel);
+    d_channel.resample(begin_s, search_rate_hz, count + 1, at.carrier_hz, at.inverted, d_samples);
+    hz.resize(count);
+    power.resize(count);
+    phase_steps(d_samples, hz.data(), power.data());
+}
+
+bool iq_source::extract_steadied(const lock& at, const std::vector<float>& drift_hz, baseband& out)
+{
+    const double end_s = at.time_s + (d_frame_symbols + 9) * symbol_s;
+    d_history.extract(at.carrier_hz, d_wide, at.time_s - 6 * symbol_s, end_s, out);
+    out.remove_drift(drift_hz, at.time_s + symbol_s / 2, symbol_s);
+    out.filter(d_matched.taps);
+    return true;
 }
 
 // The matched filter trims the signal's skirts, which reads as noise about 30 dB down.

@@ -14,6 +14,14 @@ public:
 
     std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) override;
     void extract(const lock& at, double from_s, double to_s, baseband& out) override;
+    lock first_guess(const hump& seen) const override { return { 0, seen.narrow_hz }; }
+    void discriminate(const lock& at,
+                      double first_s,
+                      int count,
+                      std::vector<float>& hz,
+                      std::vector<float>& power) override;
+    bool
+    extract_steadied(const lock& at, const std::vector<float>& drift_hz, baseband& out) override;
     float wideband_snr(const lock& at) override;
 
 private:

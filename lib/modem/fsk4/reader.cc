@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/fsk4/reader.h"
 
+#include "modem/fsk4/sync_burst.h"
+
 #include <algorithm>
 
 namespace gr::jpradio::fsk4 {
@@ -14,6 +16,12 @@ constexpr float max_useful_snr = 20;
 constexpr float hopeful_header_bits = 10;
 constexpr float hopeful_word_bits = -5;
 constexpr float hopeful_field_bits = 14;
+// Below this Eb/N0, the discriminator would read nothing.
+constexpr float least_fall_back_snr = 3;
+constexpr float plain_sync_match = 0.7f;
+constexpr int header_symbols = 48;
+// What is left of a drift that has been taken out, in rad^2 a symbol.
+constexpr float steadied_wander = 0.01f;
 
 void apply(const correction& step, lock& at)
 {
@@ -52,7 +60,8 @@ reader::reader(const layout& form, std::unique_ptr<source> input)
       d_form(form),
       d_known{ form.known_dibits(false), form.known_dibits(true) },
       d_input(std::move(input)),
-      d_trellis(form.shape)
+      d_trellis(form.shape),
+      d_discriminator(form, *d_input)
 {
 }
 
@@ -99,6 +108,14 @@ std::optional<frame> reader::acquire(const sync_hit& hit)
 {
     if (d_form.is_alone && !hit.has_preamble)
         return std::nullopt;
+    const int first_symbol = hit.has_preamble ? -preamble_symbols : 0;
+    if (hit.drifts) {
+        if (!hit.has_preamble && !d_discriminator.is_plausible(hit.at))
+            return std::nullopt;
+        frame result{ d_form.name, hit.at, {}, false, frame_s };
+        fall_back(result, hit.at, first_symbol, true);
+        return result;
+    }
     frame result = load(hit.at);
     apply(fit_known(result.at, hit.has_preamble), result.at);
     const correction step = fit_known(result.at, hit.has_preamble);
@@ -110,7 +127,16 @@ std::optional<frame> reader::acquire(const sync_hit& hit)
     const float allowed = 2.2f * result.noise + 0.06f * std::max(step.power, result.power);
     if (!hit.surely_opens() && (misfit > allowed || (d_form.has_header && !has_header(result))))
         return std::nullopt;
-    demodulate(result, true);
+    frame second = result;
+    if (!demodulate(result, true)) {
+        fall_back(result, second.at, first_symbol, true);
+    } else if (hit.has_preamble && d_form.has_header && !has_call_sign(whiten(result.soft))) {
+        // Wrong decisions can lead the fit astray, and known ones cannot.
+        sample(second);
+        demodulate(second, true, usual_bits());
+        if (second.evidence_bits > result.evidence_bits)
+            return second;
+    }
     return result;
 }
 
@@ -134,13 +160,17 @@ std::optional<frame> reader::follow(const lock& at, float usual_noise, bool may_
     // A clear sync word catches a clock that has drifted further than decisions can follow.
     for (int round = 0; round < 2; round++) {
         const correction step = fit_known(result.at, false);
-        if (step.match < 0.7f || std::fabs(step.time_s) < 0.1 * symbol_s)
+        if (step.match < plain_sync_match || std::fabs(step.time_s) < 0.1 * symbol_s)
             break;
         result.at.time_s += step.time_s;
     }
     if (result.at.time_s != at.time_s)
         sample(result);
-    demodulate(result, may_open);
+    if (!at.audio.de_emphasis_s && demodulate(result, may_open))
+        return result;
+    fall_back(result, at, 0, may_open);
+    if (may_open && d_form.has_header && result.sync_match < plain_sync_match)
+        fall_back(result, at, header_symbols, may_open);
     return result;
 }
 
@@ -169,29 +199,90 @@ soft_vector reader::detect(const lock& at, const soft_vector& priors)
     return whiten(soft);
 }
 
-void reader::demodulate(frame& result, bool may_open)
+// A `guess` at some bits serves only the fit. False if the signal is strong and yet fits badly, as
+// one does whose carrier moves.
+bool reader::demodulate(frame& result, bool may_open, const soft_vector& guess)
 {
-    soft_vector plain;
+    soft_vector plain, priors = guess;
+    priors.resize(2 * trellis_symbols());
+    correction step;
     for (int round = 1;; round++) {
-        plain = detect(result.at, soft_vector(2 * trellis_symbols()));
-        const correction step = fit(
+        plain = detect(result.at, priors);
+        add_scaled(guess.data(), 1, guess.size(), plain.data());
+        step = fit(
             d_samples, d_form.shape, decide(whiten(plain), d_form.symbols), result.at.deviation);
         apply(step, result.at);
         if (is_small(step) || round == max_fits)
             break;
         sample(result);
     }
+    if (!guess.empty()) {
+        sample(result);
+        plain = detect(result.at, soft_vector(priors.size()));
+    }
+    result.at.audio.corners = {};
+    result.sync_match = fit_known(result.at, false).match;
+    decode(result, plain, may_open, [&](const soft_vector& priors) {
+        return detect(result.at, priors);
+    });
+    return result.snr < least_fall_back_snr || 1 - step.match < 1.2f / (1 + result.snr) + 0.04f;
+}
 
+void reader::decode(frame& result, soft_vector plain, bool may_open, const soft_detector& detect)
+{
     std::vector<decoding_task> tasks;
     for (const coded_part& part : d_form.parts)
         tasks.push_back(
             { part, may_open || tasks.empty() ? hopeful_word_bits : hopeful_field_bits });
-    result.evidence_bits = d_form.has_header ? rich_evidence_bits(plain) : 0;
-    result.evidence_bits += decode_iteratively(
-        plain, tasks, [&](const soft_vector& priors) { return detect(result.at, priors); });
+    result.evidence_bits = d_form.has_header ? std::max(rich_evidence_bits(plain), -4.f) : 0;
+    result.evidence_bits += decode_iteratively(plain, tasks, detect);
+    if (may_open && d_form.has_header) {
+        result.evidence_bits += retry_call_sign(plain, detect);
+        if (result.sync_match < plain_sync_match)
+            restore_rich(plain);
+    }
     plain.resize(d_form.bits());
     result.soft = whiten(plain);
-    result.sync_match = fit_known(result.at, false).match;
+}
+
+void reader::fall_back(frame& result, const lock& at, int first_symbol, bool may_open)
+{
+    read_again(result, d_discriminator.read(at, first_symbol), may_open);
+    // Zeros are inner symbols only, among which a tracker slips easily unless it expects them.
+    const soft_vector plain = whiten(result.soft);
+    if (may_open && d_form.has_header && may_be_sync_burst(plain) && !has_call_sign(plain))
+        read_again(result, d_discriminator.read(at, first_symbol, whiten(usual_bits())), true);
+}
+
+// Keeps whichever reading is better.
+void reader::read_again(frame& result, discriminator::reading found, bool may_open)
+{
+    frame other = result;
+    other.at = found.at;
+    other.sync_match = found.sync_match;
+    // With the drift taken out, the trellis may do what the discriminator could not.
+    const bool is_steadied = d_input->extract_steadied(found.at, found.drift_hz, d_channel);
+    if (is_steadied)
+        sample(other);
+    else
+        other.power = 1, other.snr = found.snr, other.noise = 1 / found.snr;
+    mark_known(found.soft);
+    const soft_vector plain = whiten(found.soft);
+    decode(other, plain, may_open, [&](const soft_vector&) { return plain; });
+    // Voice has no CRC, so the evidence of two readings can be equal.
+    if (result.soft.empty() ||
+        other.evidence_bits > result.evidence_bits + (found.is_clear ? -3 : 3))
+        result = other;
+    if (!is_steadied || found.is_clear)
+        return;
+    for (float& variance : d_weighted.wander)
+        variance += steadied_wander;
+    decode(other,
+           detect(other.at, soft_vector(2 * trellis_symbols())),
+           may_open,
+           [&](const soft_vector& priors) { return detect(other.at, priors); });
+    if (other.evidence_bits > result.evidence_bits + 3)
+        result = other;
 }
 
 void reader::polish(frame& found)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modem/follower.h"
+#include "modem/fsk4/discriminator.h"
 #include "modem/fsk4/fit.h"
 #include "modem/fsk4/source.h"
 #include "modem/fsk4/trellis.h"
@@ -20,6 +21,10 @@ public:
     {
         return d_input->search(carrier_hz, from_s, to_s);
     }
+    std::vector<sync_hit> search_drifting(const hump& seen, double from_s, double to_s) override
+    {
+        return d_discriminator.search(seen, from_s, to_s);
+    }
     std::optional<frame> acquire(const sync_hit& hit) override;
     std::optional<frame> follow(const lock& at, float usual_noise, bool may_open) override;
     void polish(frame& found) override;
@@ -30,7 +35,10 @@ private:
     void sample(frame& result);
     soft_vector detect(const lock& at, const soft_vector& priors);
     bool has_header(const frame& candidate);
-    void demodulate(frame& result, bool may_open);
+    bool demodulate(frame& result, bool may_open, const soft_vector& guess = {});
+    void decode(frame& result, soft_vector plain, bool may_open, const soft_detector& detect);
+    void read_again(frame& result, discriminator::reading found, bool may_open);
+    void fall_back(frame& result, const lock& at, int first_symbol, bool may_open);
 
     soft_vector whiten(soft_vector soft) const;
     void mark_known(soft_vector& on_air) const;
@@ -41,6 +49,7 @@ private:
     const std::array<dibit_vector, 2> d_known; // Without the preamble, and with it
     std::unique_ptr<source> d_input;
     trellis d_trellis;
+    discriminator d_discriminator;
     baseband d_channel;
     split_samples d_samples, d_known_samples; // Of the whole frame, and of its known symbols
     weighted_samples d_weighted;

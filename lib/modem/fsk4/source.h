@@ -48,6 +48,20 @@ public:
     //! The channel of a lock, filtered for samples_per_symbol.
     virtual void extract(const lock& at, double from_s, double to_s, baseband& out) = 0;
 
+    //! A lock on a hump of which nothing more is known.
+    virtual lock first_guess(const hump& seen) const = 0;
+
+    //! `count` frequencies from the lock's carrier, at search_rate_hz, and the power at each.
+    virtual void discriminate(const lock& at,
+                              double first_s,
+                              int count,
+                              std::vector<float>& hz,
+                              std::vector<float>& power) = 0;
+
+    //! As extract(), less a drift that is given for each symbol. False if it cannot be done.
+    virtual bool
+    extract_steadied(const lock& at, const std::vector<float>& drift_hz, baseband& out) = 0;
+
     //! Eb/N0 of the frame at a lock as a ratio, or 0 if this input cannot tell more of
     //! it than the channel that extract() gives.
     virtual float wideband_snr(const lock& at) = 0;

@@ -16,15 +16,20 @@ public:
 
     double carrier_hz(const hump& seen) const override { return seen.wide_hz; }
     std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) override;
+    std::vector<sync_hit> search_drifting(const hump& seen, double from_s, double to_s) override;
     std::optional<frame> acquire(const sync_hit& hit) override;
     std::optional<frame> follow(const lock& at, float usual_noise, bool may_open) override;
 
 private:
     frame load(const lock& at);
-    void demodulate(frame& result, const layout& kind);
+    bool demodulate(frame& result, const layout& kind);
+    void fall_back(frame& result, const lock& at, const layout& kind);
+    void read_differences(const search_span& span,
+                          double carrier_hz,
+                          const spectrum_history::filter& shape);
 
     spectrum_history& d_history;
-    spectrum_history::filter d_matched, d_narrow;
+    spectrum_history::filter d_matched, d_narrow, d_wide, d_flat;
     dqpsk::frame_demod d_demod;
     split_samples d_samples, d_differences;
 };

@@ -16,7 +16,8 @@ constexpr double margin_s = detector::margin / detector::rate_hz;
 constexpr int stride = 6;
 constexpr double search_rate_hz = stride * symbol_rate_hz;
 constexpr float least_match = 0.3f, min_score = 14, min_evidence_bits = 12;
-constexpr int max_misses = 4;
+constexpr int max_misses = 4, settling_pieces = 3;
+constexpr float drifting_contrast = 3;
 // A carrier comes up this long before its call-sign frame, at most.
 constexpr double lead_s = 0.02;
 // The modem's share of the power, with the peak of its waveform at the full depth.
@@ -31,21 +32,21 @@ call_listener::call_listener(spectrum_history& history, bool with_audio)
       d_with_audio(with_audio),
       d_matched(history.design_matched(symbol_rate_hz, roll_off)),
       d_channel_filter(history.design(2600)),
-      d_demod(symbol_rate_hz, frame_symbols, 0)
+      d_demod(symbol_rate_hz, frame_symbols, 0),
+      d_pilot(history)
 {
 }
 
+// From the demodulator's channel, which holds the modem's band.
 // The phase map is not published. Gray maps differ from ours only by a constant turn, which
 // looks like mistuning, and by being mirrored; the sync words show both.
-std::optional<frame> call_listener::find_call_sign(double line_hz, bool inverted, double until_s)
+std::optional<frame> call_listener::read_call_sign(double line_hz, bool inverted, double until_s)
 {
     const double modem_hz = line_hz + side(inverted) * subcarrier_hz;
     const search_span span(d_searched_s - symbol_s, until_s, search_rate_hz);
     const int starts = span.starts;
     const int count = starts + stride * (both_syncs.dibits.size() + 1);
     const double begin_s = span.time_s(0) - symbol_s / 2;
-    d_history.extract(
-        modem_hz, d_matched, begin_s - symbol_s, until_s + frame_s + 2 * symbol_s, d_demod.channel);
     d_demod.channel.resample(begin_s, search_rate_hz, count, modem_hz, false, d_samples);
     dqpsk::differences(d_samples, stride, d_differences);
 
@@ -80,6 +81,74 @@ std::optional<frame> call_listener::find_call_sign(double line_hz, bool inverted
     return found;
 }
 
+std::optional<frame> call_listener::find_steady(double line_hz, double until_s)
+{
+    for (const bool inverted : { false, true }) {
+        d_history.extract(line_hz + side(inverted) * subcarrier_hz,
+                          d_matched,
+                          d_searched_s - 3 * symbol_s,
+                          until_s + frame_s + 2 * symbol_s,
+                          d_demod.channel);
+        if (auto found = read_call_sign(line_hz, inverted, until_s))
+            return found;
+    }
+    return std::nullopt;
+}
+
+// A carrier that came up long before its call sign, or before the input began, passes for a spur.
+std::optional<frame> call_listener::find_under_tone(const hump& seen, double until_s)
+{
+    std::vector<tone>& tones = d_history.tones;
+    for (auto each = tones.begin(); each != tones.end(); each++) {
+        const double line_hz = each->bin * d_history.bin_hz();
+        if (std::fabs(std::fabs(seen.narrow_hz - line_hz) - subcarrier_hz) > 500)
+            continue;
+        if (auto found = find_steady(line_hz, until_s)) {
+            tones.erase(each);
+            return found;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<frame> call_listener::find_drifting(const hump& seen, double until_s)
+{
+    // Every frame that starts in the span covers this time.
+    if (seen.contrast < drifting_contrast ||
+        !d_pilot.sees_carrier(seen.narrow_hz, until_s + 0.02, until_s + 0.045))
+        return std::nullopt;
+    const baseband& steady = d_pilot.steadied(
+        seen.narrow_hz, d_searched_s - 3 * symbol_s, until_s + frame_s + 2 * symbol_s);
+    for (const bool inverted : { false, true }) {
+        const float modem_hz = side(inverted) * subcarrier_hz;
+        d_demod.channel = steady;
+        d_demod.channel.remove_drift({ modem_hz }, 0, 1);
+        d_demod.channel.center_hz += modem_hz;
+        d_demod.channel.filter(d_matched.taps);
+        if (auto found = read_call_sign(steady.center_hz, inverted, until_s)) {
+            found->at.carrier_hz +=
+                d_pilot.carrier_hz(found->at.time_s + frame_s) - steady.center_hz;
+            return found;
+        }
+    }
+    return std::nullopt;
+}
+
+void call_listener::start(frame call_sign, std::vector<frame>& out)
+{
+    const lock& at = call_sign.at;
+    if (std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& call) {
+            return is_near(call.next.at, at.carrier_hz) && at.time_s < call.opened_s + frame_s / 2;
+        }))
+        return;
+    for (track& call : d_tracks)
+        if (is_near(call.next.at, at.carrier_hz))
+            end(call, at.time_s - lead_s, out);
+    track& call = d_tracks.emplace_back(track{ call_sign, at.time_s, {} });
+    call.next.at.time_s += frame_s;
+    out.push_back(std::move(call_sign));
+}
+
 void call_listener::search(double now_s, const std::vector<hump>& humps, std::vector<frame>& out)
 {
     const double until_s = now_s - frame_s - 2 * symbol_s;
@@ -87,29 +156,29 @@ void call_listener::search(double now_s, const std::vector<hump>& humps, std::ve
         return;
     double last_hz = HUGE_VAL;
     for (const hump& seen : humps) {
-        if (!seen.line_hz || std::fabs(*seen.line_hz - std::exchange(last_hz, *seen.line_hz)) < 50)
+        const bool is_new_line =
+            seen.line_hz && std::fabs(*seen.line_hz - std::exchange(last_hz, *seen.line_hz)) >= 50;
+        auto found = is_new_line ? find_steady(*seen.line_hz, until_s) : std::nullopt;
+        if (found || (found = find_under_tone(seen, until_s))) {
+            // The carrier's own frequency, from a window that lies on the frame.
+            frame probe = *found;
+            listen(probe, 200, 1);
+            found->at.carrier_hz = probe.at.carrier_hz;
+            start(std::move(*found), out);
+        }
+    }
+    for (const hump& seen : humps) {
+        const auto goes_on = [&](const track& call) {
+            return !call.ended && std::fabs(call.next.at.carrier_hz - seen.narrow_hz) < 3500 &&
+                   (call.opened_s > d_searched_s - frame_s ||
+                    call.unbroken_s < d_searched_s - audio_s);
+        };
+        if (std::any_of(d_tracks.begin(), d_tracks.end(), goes_on))
             continue;
-        auto found = find_call_sign(*seen.line_hz, false, until_s);
-        if (!found && !(found = find_call_sign(*seen.line_hz, true, until_s)))
-            continue;
-        const double found_hz = found->at.carrier_hz;
-        if (std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& call) {
-                return is_near(call.next.at, found_hz) &&
-                       found->at.time_s < call.opened_s + frame_s / 2;
-            }))
-            continue;
-        for (track& call : d_tracks)
-            if (is_near(call.next.at, found_hz))
-                end(call, found->at.time_s - lead_s, out);
-
-        // The carrier's own frequency, from a window that lies on the frame.
-        frame probe = *found;
-        listen(probe, 200, 1);
-        found->at.carrier_hz = probe.at.carrier_hz;
-        track call{ *found, found->at.time_s, {} };
-        call.next.at.time_s += frame_s;
-        d_tracks.push_back(call);
-        out.push_back(std::move(*found));
+        if (auto found = find_drifting(seen, until_s)) {
+            start(std::move(*found), out);
+            d_tracks.back().settling = settling_pieces;
+        }
     }
     d_searched_s = until_s;
     for (track& call : d_tracks)
@@ -122,7 +191,11 @@ void call_listener::extend(double now_s, std::vector<frame>& out)
     d_tracks.erase(std::remove_if(d_tracks.begin(), d_tracks.end(), ended), d_tracks.end());
     for (track& call : d_tracks)
         while (!call.ended && call.next.at.time_s + audio_s + margin_s < now_s) {
-            call.held.push_back(listen(call.next, 40, 0.25));
+            const bool is_settling = call.settling > 0 && call.settling--;
+            call.held.push_back(is_settling ? listen(call.next, 400, 1)
+                                            : listen(call.next, 40, 0.25));
+            if (call.held.back().carrier_samples < detector::audio_samples)
+                call.unbroken_s = call.next.at.time_s;
             call.misses = call.held.back().carrier_samples ? 0 : call.misses + 1;
             if (call.misses == max_misses)
                 end(call, HUGE_VAL, out);

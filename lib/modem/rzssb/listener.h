@@ -4,6 +4,7 @@
 #include "dsp/spectrum_history.h"
 #include "modem/dqpsk_frame.h"
 #include "modem/rzssb/detector.h"
+#include "modem/rzssb/pilot.h"
 
 #include <deque>
 #include <optional>
@@ -34,10 +35,16 @@ private:
         // Audio waits here until it is known not to lie after the call's end.
         std::deque<piece> held;
         int misses = 0;
+        double unbroken_s = 0; // The carrier has been there since
+        int settling = 0;      // Pieces for which the carrier may still be moving
         bool ended = false;
     };
 
-    std::optional<frame> find_call_sign(double line_hz, bool inverted, double until_s);
+    std::optional<frame> read_call_sign(double line_hz, bool inverted, double until_s);
+    std::optional<frame> find_steady(double line_hz, double until_s);
+    std::optional<frame> find_under_tone(const hump& seen, double until_s);
+    std::optional<frame> find_drifting(const hump& seen, double until_s);
+    void start(frame call_sign, std::vector<frame>& out);
     piece listen(frame& next, double reach_hz, double carrier_gain);
     static void release(track& call, double before_s, std::vector<frame>& out);
     static void end(track& call, double before_s, std::vector<frame>& out);
@@ -46,6 +53,7 @@ private:
     bool d_with_audio;
     spectrum_history::filter d_matched, d_channel_filter;
     dqpsk::frame_demod d_demod;
+    pilot_tracker d_pilot;
     std::optional<detector> d_detector; // Most recordings never need its FFT plans
     split_samples d_samples, d_differences;
     double d_searched_s = -0.01;

@@ -120,6 +120,14 @@ void bind_modems(py::module_& module)
         .def_readonly("modulation", &frame::modulation)
         .def_readonly("is_audio", &frame::is_audio)
         .def_property_readonly("soft", [](const frame& f) { return to_array(f.soft); })
+        .def_property_readonly("undone",
+                               [](const frame& f) {
+                                   constexpr double hz = fsk4::symbol_rate_hz / (2 * pi);
+                                   const audio_path& path = f.at.audio;
+                                   return py::make_tuple(path.de_emphasis_s,
+                                                         path.corners[0] * hz,
+                                                         path.corners[1] * hz * hz);
+                               })
         .def_property_readonly("reception", [](const frame& f) {
             return py::make_tuple(
                 f.at.time_s, f.offset_hz(), f.at.inverted, f.snr_db(), f.power_db());

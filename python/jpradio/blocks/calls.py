@@ -4,17 +4,36 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
+from enum import IntEnum
 
 from .._types import Record
 from ..frames.heard import Assembler, Heard
 from .copies import is_copy
 
-# A call that has not been ended may go unheard this long.
-_HANG_S = 0.8
-_SAME_CARRIER_HZ = 250
-_RHYTHM_S = 0.002
+# A call that has not been ended may go unheard this long. Where the frames' rhythm shows that it
+# is the same call that comes back, it may be a fade of two seconds and the frames around it.
+_HANG_S, _FADE_S = 0.8, 2.25
+_HAS_RHYTHM = frozenset(
+    [("dcr", "4fsk"), ("dcr", "pi4qpsk"), ("community", "4fsk"), ("phone", "4fsk")]
+)
+_RHYTHM_S, _EXACT_RHYTHM_S = 0.002, 0.0005
+# A synthesiser that is settling moves further than this from one frame to the next.
+_SAME_CARRIER_HZ, _SETTLING_HZ = 250, 1600
+_SETTLING_S, _SETTLED_HZ = 0.3, 60
+# Two stations are seldom so alike.
+_SAME_STATION_HZ, _SAME_STATION_DB = 15, 1.5
+_FADE_DB = 8
+_IDENTITY = ("user_code", "maker")
 # Over half an hour of RZ SSB. A stuck transmitter must not fill the memory.
 _MAX_VOICE_BYTES = 1 << 25
+
+
+class Fit(IntEnum):
+    """Whether a frame belongs to a call."""
+
+    NO = 0
+    DOUBTFUL = 1  # Its user code, maker or rhythm differs
+    YES = 2
 
 
 @dataclass(eq=False)
@@ -27,6 +46,9 @@ class Call:
     data: list[str] = field(default_factory=list)
     voice: bytearray = field(default_factory=bytearray)
     assembler: Assembler | None = None
+    # Frames that may be another station's, until later ones tell.
+    doubtful: list[Heard] = field(default_factory=list)
+    is_replaced: bool = False  # Another station has taken the channel
     _counts: Counter[str] = field(default_factory=Counter)
     _votes: dict[str, Counter[object]] = field(default_factory=dict)
     _sums: list[float] = field(default_factory=lambda: [0.0, 0.0, 0.0])
@@ -50,7 +72,7 @@ class Call:
 
     @property
     def offset_hz(self) -> float:
-        return self._sums[0] / self._counts["all"]
+        return self._sums[0] / self._counts["settled"]
 
     @property
     def snr_db(self) -> float:
@@ -70,7 +92,11 @@ class Call:
         counts, sums, reception = self._counts, self._sums, heard.reception
         lost = self._lost_before(heard)
         counts["lost"] += lost
+        moved_hz = abs(reception.offset_hz - self.last.reception.offset_hz)
+        if moved_hz > _SETTLED_HZ and reception.time_s < self.time_s + _SETTLING_S:
+            sums[0] = counts["settled"] = 0
         self.last = heard
+        counts["settled"] += 1
         counts["all"] += 1
         counts[heard.kind] += 1
         counts["good"] += heard.good
@@ -94,38 +120,71 @@ class Call:
         """No frame that starts after this belongs to the call."""
         if self.last.kind == "whole":
             return self.end_s
-        return self.end_s + (self.last.duration_s / 2 if self.last.kind == "end" else _HANG_S)
+        if self.last.kind == "end":
+            return self.end_s + self.last.duration_s / 2
+        may_fade = (self.last.system, self.last.modulation) in _HAS_RHYTHM and not self.is_replaced
+        return self.end_s + (_FADE_S if may_fade else _HANG_S)
 
-    def takes(self, heard: Heard) -> bool:
+    def fit(self, heard: Heard) -> Fit:
         last, new = self.last.reception, heard.reception
         if (
-            abs(new.offset_hz - last.offset_hz) > _SAME_CARRIER_HZ
-            or new.inverted != last.inverted
+            new.inverted != last.inverted
             or (heard.system, heard.modulation) != (self.last.system, self.last.modulation)
             or not self.end_s - heard.duration_s / 2 < new.time_s < self.open_until_s()
             or "whole" in (heard.kind, self.last.kind)
+            or (self.last.kind == "end" and heard.kind not in ("end", "unknown"))
             or heard.spacing_hz != self.last.spacing_hz
             or (self.assembler and not self.assembler.takes(heard, self._lost_before(heard)))
         ):
-            return False
-        gap_s = new.time_s - self.end_s
-        in_rhythm = abs(math.remainder(gap_s, heard.duration_s)) < _RHYTHM_S
+            return Fit.NO
+        gap_s, moved_hz = new.time_s - self.end_s, abs(new.offset_hz - last.offset_hz)
+        slip_s = abs(math.remainder(gap_s, heard.duration_s))
+        is_next = gap_s < 2.5 * heard.duration_s
+        if moved_hz > (_SETTLING_HZ if is_next and slip_s < _EXACT_RHYTHM_S else _SAME_CARRIER_HZ):
+            return Fit.NO
+        in_rhythm = slip_s < (_RHYTHM_S if gap_s < _HANG_S else _EXACT_RHYTHM_S)
         if heard.kind == "start":
             # An assembler has already refused another caller's.
             most_s = (4.5 if self.assembler else 1.5) * heard.duration_s
-            return in_rhythm and gap_s < most_s and self._repeats_start(heard)
-        # A recorder that drops samples breaks the rhythm, but leaves no long gap.
-        return in_rhythm or (gap_s < 2.5 * heard.duration_s and self._agrees(heard, "user_code"))
+            repeats = in_rhythm and gap_s < most_s and self._repeats_start(heard)
+            return Fit.YES if repeats else Fit.NO
+        agrees = all(self._agrees(heard, key) for key in _IDENTITY)
+        if in_rhythm:
+            return Fit.YES if agrees else Fit.DOUBTFUL
+        if not (is_next and agrees) or self.last.kind == "end":
+            return Fit.NO
+        # A recorder that drops samples breaks the rhythm too, but not the carrier or the level.
+        # Audio shows neither.
+        is_same_station = (
+            0 < moved_hz < _SAME_STATION_HZ and abs(new.power_db - last.power_db) < _SAME_STATION_DB
+        )
+        return Fit.YES if is_same_station else Fit.DOUBTFUL
+
+    def keep_doubtful(self) -> None:
+        for heard in self.doubtful:
+            self.add(heard)
+        self.doubtful = []
 
     def _lost_before(self, heard: Heard) -> int:
         return max(round((heard.reception.time_s - self.end_s) / self.first.duration_s), 0)
 
     def _repeats_start(self, heard: Heard) -> bool:
-        return not (self._counts["traffic"] or self._counts["end"]) and self._agrees(heard, "csm")
+        # What could not be read may be a damaged start, or only the noise before this one.
+        is_noise = not self._counts["good"] and self.power_db < heard.reception.power_db - _FADE_DB
+        is_under_way = self._counts["traffic"] or self._counts["end"]
+        return not (is_noise or is_under_way) and self._agrees(heard, "csm")
 
     def _agrees(self, heard: Heard, key: str) -> bool:
         values = (self.fields.get(key), heard.fields.get(key))
         return None in values or values[0] == values[1]
+
+
+def _call_of(frames: list[Heard]) -> Call:
+    first = frames[0]
+    call = Call(first, first, assembler=first.assembler() if first.assembler else None)
+    for heard in frames:
+        call.add(heard)
+    return call
 
 
 class CallTracker:
@@ -137,21 +196,47 @@ class CallTracker:
 
     def add(self, heard: Heard) -> Call:
         """Returns the call that the frame has joined or begun."""
-        slot = round(heard.reception.offset_hz / _SAME_CARRIER_HZ)
-        near = (
-            (calls, call)
-            for calls in (self._open.get(slot + step, []) for step in (0, -1, 1))
-            for call in calls
-            if call.takes(heard)
-        )
-        found = max(near, key=lambda pair: pair[1].end_s, default=None)
-        if found:
-            calls, call = found
-            calls[:] = [other for other in calls if other is not call]
-        else:
-            call = Call(heard, heard, assembler=heard.assembler() if heard.assembler else None)
+        slot = round(heard.reception.offset_hz / _SETTLING_HZ)
+        near = [call for step in (0, -1, 1) for call in self._open.get(slot + step, ())]
+        fits = ((call.fit(heard), call.end_s, call) for call in near)
+        fit, _, call = max(fits, key=lambda each: each[:2], default=(Fit.NO, 0, None))
+        for old in near:
+            if old.doubtful and (fit < Fit.YES or old is call) and (new := self._judge(old, heard)):
+                return new
+        if call is None or fit == Fit.NO:
+            return self._file(_call_of([heard]))
+        if fit == Fit.DOUBTFUL:
+            call.doubtful.append(heard)
+            return _call_of(call.doubtful)
+        # Those that overlap it were another signal's.
+        ends_s = heard.reception.time_s - heard.duration_s / 2
+        call.doubtful = [each for each in call.doubtful if each.reception.time_s < ends_s]
+        call.keep_doubtful()
         call.add(heard)
-        self._open.setdefault(slot, []).append(call)
+        return self._file(call)
+
+    def _judge(self, old: Call, heard: Heard) -> Call | None:
+        """The call of `old`'s doubtful frames, if this one is theirs."""
+        new = _call_of(old.doubtful)
+        if new.fit(heard) < Fit.YES:
+            return None
+        if old.fit(heard) == Fit.YES and heard.fields:
+            return None
+        new.add(heard)
+        old.doubtful.append(heard)
+        # A frame whose control bits were lost cannot tell two user codes apart.
+        if old.fit(heard) == Fit.YES:
+            return new
+        old.doubtful, old.is_replaced = [], True
+        return self._file(new)
+
+    def _file(self, call: Call) -> Call:
+        slot = round(call.last.reception.offset_hz / _SETTLING_HZ)
+        if call not in self._open.setdefault(slot, []):
+            for step in (-2, -1, 1, 2):
+                if call in self._open.get(slot + step, ()):
+                    self._open[slot + step].remove(call)
+            self._open[slot].append(call)
         return call
 
     def open_calls(self) -> list[Call]:
@@ -168,8 +253,10 @@ class CallTracker:
             for slot, calls in self._open.items()
             if (rest := [call for call in calls if call.open_until_s() > time_s])
         }
+        for call in over:
+            call.keep_doubtful()
         rivals = everything + self._closed
         real = [call for call in over if not any(is_copy(call, other) for other in rivals)]
-        self._closed = [call for call in self._closed + over if call.end_s > time_s - 3 * _HANG_S]
+        self._closed = [call for call in self._closed + over if call.end_s > time_s - 2 * _FADE_S]
         own = (call for call in real if call.is_own_system)
         return sorted(own, key=lambda call: (call.open_until_s(), call.offset_hz))

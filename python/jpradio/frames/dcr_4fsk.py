@@ -92,7 +92,11 @@ def read_frame(frame: fsk4.SoftFrame, reception: Reception) -> Heard:
         heard.kind = "traffic"
         _read_traffic(frame, _FIELD_CONTENTS[rich], heard)
     elif rich == _END:
-        heard.kind = "end" if heard.good else "unknown"
+        # It closes the call, so a RICH with a wrong parity bit is not enough.
+        is_end = frame.sacch is not None and (
+            SACCH.unpack(frame.sacch)["type"] == _TYPE_END or not frame.rich_doubt(frame.rich)
+        )
+        heard.kind = "end" if is_end else "unknown"
     elif heard.good:
         heard.kind = "other"
 
@@ -121,7 +125,8 @@ def _read_pich(frame: fsk4.SoftFrame, rich_is_sure: bool) -> Record:
         return {}
     pich = PICH.unpack(int.from_bytes(block, "big"))
     # The free bits are normally zero. If they are not, the rest of the frame must agree.
-    if pich["free"] and not (rich_is_sure and frame.sacch is not None):
+    is_backed = frame.sacch is not None or frame.field(1).count(0) > _FIELD_BYTES // 2
+    if pich["free"] and not (rich_is_sure and is_backed):
         return {}
     return csm_fields(pich["csm"])
 

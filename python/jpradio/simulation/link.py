@@ -141,7 +141,9 @@ class Link:
         for spur in conditions.spurs:
             anywhere_hz = self._mode.spacing_hz * self.rng.uniform(-0.5, 0.5)
             steady = np.full(len(heard), 10 ** (spur.level_db / 20), np.complex64)
-            heard += shifted(steady, anywhere_hz if spur.offset_hz is None else spur.offset_hz, rate)
+            heard += shifted(
+                steady, anywhere_hz if spur.offset_hz is None else spur.offset_hz, rate
+            )
         if conditions.impulses:
             heard += conditions.impulses.noise(len(heard), rate, self.rng)
         if conditions.audio:

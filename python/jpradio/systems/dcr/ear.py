@@ -18,7 +18,8 @@ class DcrEar(Ear):
         self._receiver = _native.Receiver(
             listening.sample_rate, modulations, listening.audio, listening.voice
         )
-        self._frame_count = 0
+        self._is_audio = listening.audio
+        self._seen: Counter[str] = Counter()
 
     def skip(self, count: int) -> None:
         self._receiver.skip(count)
@@ -35,7 +36,7 @@ class DcrEar(Ear):
 
     @property
     def seen(self) -> Counter[str]:
-        return Counter(frames=self._frame_count, busy_ms=round(1000 * self._receiver.busy_s))
+        return self._seen + Counter(busy_ms=round(1000 * self._receiver.busy_s))
 
     def _read(self, received: list[_native.Frame]) -> Iterator[Heard]:
         for item in received:
@@ -43,8 +44,18 @@ class DcrEar(Ear):
             if item.modulation != "4fsk":
                 yield dcr.read_frame(item.modulation, item.is_audio, item.soft, reception)
                 continue
-            self._frame_count += 1
+            self._seen["frames"] += 1
+            if self._is_audio:
+                self._count_undone(*item.undone)
             yield from self._read_4fsk(SoftFrame(item.soft), reception)
+
+    def _count_undone(self, de_emphasis_s: float, sum_hz: float, product_hz2: float) -> None:
+        if de_emphasis_s:
+            self._seen[f"de_emphasis_{round(1e6 * de_emphasis_s)}"] += 1
+        if sum_hz > 0:
+            self._seen["high_passed"] += 1
+            self._seen["corner_sums"] += round(sum_hz)
+            self._seen["corner_products"] += max(round(product_hz2), 0)
 
     def _read_4fsk(self, frame: SoftFrame, reception: Reception) -> Iterator[Heard]:
         """A doubtful frame is read as both. Its call shows which it was."""

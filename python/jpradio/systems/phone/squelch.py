@@ -112,7 +112,7 @@ class DigitalSquelch(Squelch):
                 continue
             if not self._call or reception.time_s > self._made / AUDIO_RATE + 0.005:
                 self._wait_until(reception.time_s)
-            if not (self._call and self._call[0].takes(heard)):
+            if not (self._call and self._call[0].fit(heard)):
                 self._close()
                 assembler = heard.assembler() if heard.assembler else None
                 self._call = Call(heard, heard, assembler=assembler), Codec2(heard.fields["codec"])

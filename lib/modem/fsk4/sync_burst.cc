@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/fsk4/sync_burst.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::jpradio::fsk4 {
+namespace {
+
+constexpr int call_sign_bits = 36, free_bits = 44;
+constexpr unsigned burst_rich = 0x08 << 1 | 1; // With its parity
+
+// Random bits, and so any other frame, look this much like zeros once in 2^this tries.
+constexpr float least_zeros_bits = 16;
+constexpr float least_word_bits = 24;
+// More tries give the CRC more chances to pass by luck: see block_code::decoded.
+constexpr float least_margin = 6;
+
+float burst_rich_sign(int k) { return burst_rich >> (rich_symbols - 1 - k) & 1 ? 1 : -1; }
+
+const coded_part& pich() { return dcr_layout().parts[1]; }
+
+std::vector<int> second_field()
+{
+    const coded_part& field = dcr_layout().parts[2];
+    std::vector<int> places;
+    for (int bit = 0; bit < field.code.sent_bits(); bit++)
+        places.push_back(field.position(bit));
+    return places;
+}
+
+std::vector<int> coded_free_bits()
+{
+    std::vector<int> places = pich().code.zeros_if_zero(call_sign_bits, free_bits);
+    for (int& place : places)
+        place = pich().position(place);
+    return places;
+}
+
+float evidence_of_zeros(const soft_vector& soft, const std::vector<int>& places)
+{
+    float bits = 0;
+    for (int place : places)
+        bits += 1 - surprise_bits(soft[place], false);
+    return bits;
+}
+
+const std::vector<int>& field_places()
+{
+    static const std::vector<int> made = second_field();
+    return made;
+}
+
+const std::vector<int>& free_places()
+{
+    static const std::vector<int> made = coded_free_bits();
+    return made;
+}
+
+} // namespace
+
+soft_vector usual_bits()
+{
+    soft_vector bits(dcr_layout().bits());
+    for (const auto* places : { &free_places(), &field_places() })
+        for (int place : *places)
+            bits[place] = -known_bit;
+    return bits;
+}
+
+bool may_be_sync_burst(const soft_vector& soft)
+{
+    int errors = 0;
+    for (int k = 0; k < rich_symbols; k++)
+        errors += soft[rich_start + 2 * k] * burst_rich_sign(k) < 0;
+    return errors < 2;
+}
+
+bool has_call_sign(const soft_vector& soft)
+{
+    return pich().code.decode(pich().gather(soft).data()).is_meant();
+}
+
+float retry_call_sign(soft_vector& soft, const soft_detector& detect)
+{
+    const bool field_is_zero = evidence_of_zeros(soft, field_places()) > least_zeros_bits;
+    const float free_evidence = evidence_of_zeros(soft, free_places());
+    if (free_evidence < (field_is_zero ? -least_zeros_bits : least_zeros_bits) ||
+        has_call_sign(soft))
+        return 0;
+
+    const auto with_zeros = [&](soft_vector bits) {
+        for (int place : free_places())
+            bits[place] = -known_bit;
+        for (size_t i = 0; field_is_zero && i < field_places().size(); i++)
+            bits[field_places()[i]] = -known_bit;
+        return bits;
+    };
+    const auto detect_with_zeros = [&](const soft_vector& priors) {
+        return with_zeros(detect(with_zeros(priors)));
+    };
+    soft_vector helped = detect_with_zeros(soft_vector(soft.size()));
+    if (!decode_iteratively(helped, { { pich(), -HUGE_VALF, least_margin } }, detect_with_zeros))
+        return 0;
+    // Only the first look, which knew nothing of zeros, can speak for the word.
+    const soft_vector word = pich().gather(helped);
+    const float evidence =
+        free_bits +
+        pich().code.evidence_bits(pich().gather(soft).data(), pich().code.decode(word.data()).sent);
+    if (evidence < least_word_bits)
+        return 0;
+    for (size_t bit = 0; bit < word.size(); bit++)
+        soft[pich().position(bit)] = word[bit];
+    return evidence;
+}
+
+void restore_rich(soft_vector& soft)
+{
+    const bool field_is_zero = evidence_of_zeros(soft, field_places()) > 3 * least_zeros_bits;
+    const auto word = pich().code.decode(pich().gather(soft).data());
+    const bool free_is_zero =
+        std::count(word.info.begin() + call_sign_bits, word.info.end(), 0) == free_bits;
+    if (!word.is_meant() || !(free_is_zero || field_is_zero))
+        return;
+    for (int k = 0; k < rich_symbols; k++)
+        soft[rich_start + 2 * k] = burst_rich_sign(k);
+}
+
+} // namespace gr::jpradio::fsk4

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/fsk4/layout.h"
+
+/*!
+ * What is usually true of the frame that carries a DCR call sign: the 44 bits after the call
+ * sign are zeros, and so is the whole second field. Soft bits here are without whitening.
+ */
+namespace gr::jpradio::fsk4 {
+
+//! Those bits as known, and the others as 0.
+soft_vector usual_bits();
+
+//! By its RICH.
+bool may_be_sync_burst(const soft_vector& soft);
+
+//! Whether the word that would hold one has a good CRC.
+bool has_call_sign(const soft_vector& soft);
+
+/*!
+ * The second try at a call sign whose CRC has failed, taking those zeros as known where the
+ * frame bears them out.
+ *
+ * \param soft the detector's first look; the call sign's bits are improved if it is found
+ * \returns the evidence for it, or 0
+ */
+float retry_call_sign(soft_vector& soft, const soft_detector& detect);
+
+//! Gives the RICH of a sync burst to a frame whose start was lost and whose fields show it is one.
+void restore_rich(soft_vector& soft);
+
+} // namespace gr::jpradio::fsk4
