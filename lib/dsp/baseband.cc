@@ -2,6 +2,7 @@
 #include "dsp/baseband.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::jpradio {
 namespace {
@@ -43,6 +44,24 @@ rotate(float turns_per_sample, float im_sign, int count, float* __restrict re, f
     }
 }
 
+JPRADIO_VECTORISED void interpolate_linearly(
+    const std::vector<float>& values, float first, float step, int count, float* __restrict out)
+{
+    const float* in = values.data();
+    const int last = values.size() - 1;
+    for (int i = 0; i < count; i++) {
+        const float place = std::min<float>(last, std::max(0.f, first + step * i));
+        const int before = place, after = std::min(before + 1, last);
+        out[i] = in[before] + (in[after] - in[before]) * (place - before);
+    }
+}
+
+JPRADIO_VECTORISED void turn(const float* turns, float scale, int count, cfloat* __restrict samples)
+{
+    for (int i = 0; i < count; i++)
+        samples[i] *= cfloat(cos_turns(scale * turns[i]), sin_turns(scale * turns[i]));
+}
+
 } // namespace
 
 void baseband::resample(double first_s,
@@ -81,17 +100,15 @@ void baseband::filter(const std::vector<float>& taps)
 
 void baseband::remove_drift(const std::vector<float>& drift_hz, double first_s, double step_s)
 {
-    const int last = drift_hz.size() - 1;
-    double turns = 0;
-    for (size_t i = 0; i < samples.size(); i++) {
-        samples[i] *= cfloat(cos_turns(turns), -sin_turns(turns));
-        const double place =
-            std::clamp<double>((start_s - first_s + (i + 0.5) / rate_hz) / step_s, 0, last);
-        const int before = place, after = std::min(before + 1, last);
-        turns +=
-            (drift_hz[before] + (drift_hz[after] - drift_hz[before]) * (place - before)) / rate_hz;
-        turns -= std::floor(turns);
-    }
+    const int count = samples.size();
+    std::vector<float> turns(count);
+    interpolate_linearly(drift_hz,
+                         (start_s - first_s + 0.5 / rate_hz) / step_s,
+                         1 / (rate_hz * step_s),
+                         count,
+                         turns.data());
+    std::exclusive_scan(turns.begin(), turns.end(), turns.begin(), 0.);
+    turn(turns.data(), -1 / rate_hz, count, samples.data());
 }
 
 double baseband::mean_power() const

@@ -16,18 +16,6 @@ constexpr int max_fitted = 4096;
 // Of a longer gap, little could be predicted.
 constexpr int max_gap = 96;
 
-JPRADIO_VECTORISED bool has_peak(const float* pairs, int count)
-{
-    float sum = 0, most = 0;
-#pragma omp simd reduction(+ : sum) reduction(max : most)
-    for (int i = 0; i < 2 * count; i++) {
-        const float square = pairs[i] * pairs[i];
-        sum += square;
-        most = square > most ? square : most;
-    }
-    return most * count > peak_ratio * sum;
-}
-
 JPRADIO_VECTORISED void limit(const cfloat* __restrict in, int count, cfloat* __restrict out)
 {
     for (int i = 0; i < count; i++)
@@ -84,11 +72,14 @@ bool noise_blanker::has_pulse(const cfloat* bins)
     });
 }
 
-bool noise_blanker::suspects(const cfloat* samples, const cfloat* spectrum)
+bool noise_blanker::suspects(const cfloat* samples, float peak, const cfloat* spectrum)
 {
+    constexpr int looks = 64;
+    float power = 0;
+    for (int i = 0; i < looks; i++)
+        power += std::norm(samples[i * (d_size / looks)]) / looks;
     const int first = std::min(d_size / 8, d_size / 2 - d_band_bins);
-    return has_peak(reinterpret_cast<const float*>(samples), d_size) ||
-           has_pulse(spectrum + std::max(first, 0)) ||
+    return peak * peak > peak_ratio * power || has_pulse(spectrum + std::max(first, 0)) ||
            (first >= 0 && has_pulse(spectrum + d_size - first - d_band_bins));
 }
 

@@ -21,7 +21,8 @@ public:
     explicit noise_blanker(int size);
 
     //! A cheap test of a block and its FFT, which a block with no impulse seldom passes.
-    bool suspects(const cfloat* samples, const cfloat* spectrum);
+    //! `peak` is the greatest size of a real or imaginary part in it.
+    bool suspects(const cfloat* samples, float peak, const cfloat* spectrum);
 
     //! Returns whether it changed anything.
     bool clean(cfloat* samples);

@@ -108,9 +108,9 @@ void signal_finder::remove(const tone& spur)
 {
     constexpr int reach = 3;
     const int first = std::floor(spur.bin / cell_bins) - reach;
-    const std::vector<float> power = d_history.power(first * cell_bins,
-                                                     (2 * reach + 1) * cell_bins,
-                                                     std::min(d_blocks, d_history.held_blocks()));
+    const int blocks = std::min(d_blocks, d_history.held_blocks());
+    const std::vector<float> power = d_history.power(
+        first * cell_bins, (2 * reach + 1) * cell_bins, d_history.blocks() - blocks, blocks);
     for (int i = 0; i <= 2 * reach; i++) {
         const float* bins = &power[i * cell_bins];
         const int index = (first + i) & (d_cells.size() - 1);

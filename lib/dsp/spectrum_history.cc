@@ -5,6 +5,7 @@
 
 #include <gnuradio/fft/window.h>
 #include <algorithm>
+#include <cstring>
 #include <stdexcept>
 
 namespace gr::jpradio {
@@ -30,11 +31,22 @@ double checked_rate(double rate_hz)
 
 int power_of_two_from(double least) { return 1 << static_cast<int>(std::ceil(std::log2(least))); }
 
-JPRADIO_VECTORISED void copy_finite(const float* __restrict in, size_t count, float* __restrict out)
+//! Returns the greatest size.
+JPRADIO_VECTORISED float
+copy_finite(const float* __restrict in, size_t count, float* __restrict out)
 {
-    // The bound keeps the power of the largest FFT within a float.
-    for (size_t i = 0; i < count; i++)
-        out[i] = std::fabs(in[i]) < 1e10f ? in[i] : 0.f;
+    // The bits of a positive float sort as it does. The bound keeps the power of the largest FFT
+    // within a float.
+    int32_t most = 0;
+    for (size_t i = 0; i < count; i++) {
+        int32_t bits;
+        const float value = out[i] = std::fabs(in[i]) < 1e10f ? in[i] : 0.f;
+        std::memcpy(&bits, &value, sizeof bits);
+        most = std::max(most, bits & INT32_MAX);
+    }
+    float size;
+    std::memcpy(&size, &most, sizeof size);
+    return size;
 }
 
 JPRADIO_VECTORISED void
@@ -84,9 +96,10 @@ const cfloat* spectrum_history::spectrum(int64_t block) const
 size_t spectrum_history::push(const cfloat* samples, size_t count)
 {
     count = std::min<size_t>(count, d_size - d_filled);
-    copy_finite(reinterpret_cast<const float*>(samples),
-                2 * count,
-                reinterpret_cast<float*>(&d_input[d_filled]));
+    const float peak = copy_finite(reinterpret_cast<const float*>(samples),
+                                   2 * count,
+                                   reinterpret_cast<float*>(&d_input[d_filled]));
+    d_peak = std::max(d_peak, peak);
     d_filled += count;
     if (d_filled == d_size)
         transform();
@@ -104,7 +117,7 @@ void spectrum_history::transform()
 {
     cfloat* result = &d_spectra[d_blocks % d_depth * d_size];
     d_forward.execute(d_input.data(), result);
-    if (d_blanker && d_blanker->suspects(d_input.data(), result)) {
+    if (d_blanker && d_blanker->suspects(d_input.data(), d_peak, result)) {
         // In a copy, so that no block depends on what was done to the one before.
         d_blanked = d_input;
         if (d_blanker->clean(d_blanked.data()))
@@ -117,7 +130,9 @@ void spectrum_history::transform()
     d_blocks++;
 
     d_filled = 2 * d_margin;
-    std::copy_n(&d_input[d_hop], d_filled, d_input.data());
+    d_peak = copy_finite(reinterpret_cast<const float*>(&d_input[d_hop]),
+                         2 * d_filled,
+                         reinterpret_cast<float*>(d_input.data()));
 }
 
 // A median, where a mean would keep a trace of every strong call on the centre frequency.
@@ -178,9 +193,9 @@ std::vector<cfloat> spectrum_history::cleaned_bins(
     return bins;
 }
 
-std::vector<float> spectrum_history::power(int first, int count, int blocks)
+std::vector<float> spectrum_history::power(int first, int count, int64_t first_block, int blocks)
 {
-    const std::vector<cfloat> bins = cleaned_bins(first - 1, count + 2, d_blocks - blocks, blocks);
+    const std::vector<cfloat> bins = cleaned_bins(first - 1, count + 2, first_block, blocks);
     std::vector<float> sums(count);
     for (int i = 0; i < blocks; i++)
         add_hann_power(&bins[i * (count + 2) + 1], count, sums.data());

@@ -61,8 +61,8 @@ public:
     std::vector<cfloat>
     cleaned_bins(int first, int count, int64_t first_block, int blocks, const tone* kept = nullptr);
 
-    //! The power of such bins through a Hann window, summed over the newest blocks.
-    std::vector<float> power(int first, int count, int blocks);
+    //! The power of such bins through a Hann window, summed over the blocks.
+    std::vector<float> power(int first, int count, int64_t first_block, int blocks);
 
     //! Half amplitude at `cutoff_hz` (at most 5 kHz); 60 dB down 600 Hz further out.
     filter design(double cutoff_hz) const;
@@ -101,6 +101,7 @@ private:
     int d_hop;
     int d_depth; // Blocks kept
     int d_filled;
+    float d_peak = 0; // Of the block being filled
     int64_t d_blocks = 0;
     std::unique_ptr<fft::fft_complex_rev> d_inverse;
     volk::vector<cfloat> d_input, d_blanked;

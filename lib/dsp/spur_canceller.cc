@@ -18,6 +18,8 @@ constexpr int lobe_reach = 3;
 constexpr double channel_reach_hz = 3300;
 // A line is this much above the spectrum to one side of it.
 constexpr float line_ratio = 3;
+// Of its power in one half of the time from a half share. It spares the fit at each key-up.
+constexpr float most_imbalance = 0.17f;
 
 using series = std::vector<cfloat>;
 
@@ -185,12 +187,17 @@ std::vector<double> spur_canceller::lines_hz(double center_hz) const
     constexpr int side = 4;
     const int reach = channel_reach_hz / d_history.bin_hz() + side;
     const int first = std::lround(center_hz / d_history.bin_hz()) - reach;
-    const std::vector<float> power = d_history.power(first, 2 * reach + 1, recent_blocks());
+    const int count = 2 * reach + 1, half = recent_blocks() / 2;
+    std::vector<float> power = d_history.power(first, count, d_history.blocks() - half, half);
+    const std::vector<float> earlier =
+        d_history.power(first, count, d_history.blocks() - 2 * half, half);
+    add_scaled(earlier.data(), 1, count, power.data());
     std::vector<std::pair<float, double>> lines;
     for (int i = side; i + side < int(power.size()); i++) {
         const float beside =
             std::min(power[i - side] + power[i - side + 1], power[i + side - 1] + power[i + side]);
-        if (!is_peak(power, i, line_ratio * beside / 2))
+        if (!is_peak(power, i, line_ratio * beside / 2) ||
+            std::fabs(earlier[i] / power[i] - 0.5f) > most_imbalance)
             continue;
         const float shift = hann_shift(power[i - 1], power[i], power[i + 1]);
         lines.emplace_back(power[i], (first + i + shift) * d_history.bin_hz());

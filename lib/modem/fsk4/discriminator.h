@@ -31,7 +31,7 @@ public:
     //! Sync words that start within the span, found by the steps between their symbols.
     std::vector<sync_hit> search(const hump& seen, double from_s, double to_s);
 
-    //! A cheap look at the symbols after a sync word that has no preamble to back it.
+    //! A cheap look at the symbols after a sync word that is in some doubt.
     bool is_plausible(const lock& at);
 
     //! \param first the symbol to start at: before 0 with a preamble, and past a lost header

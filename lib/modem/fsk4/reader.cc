@@ -18,7 +18,7 @@ constexpr float hopeful_word_bits = -5;
 constexpr float hopeful_field_bits = 14;
 // Below this Eb/N0, the discriminator would read nothing.
 constexpr float least_fall_back_snr = 3;
-constexpr float plain_sync_match = 0.7f;
+constexpr float plain_sync_match = 0.7f, plain_drifting_score = 13;
 constexpr int header_symbols = 48;
 // What is left of a drift that has been taken out, in rad^2 a symbol.
 constexpr float steadied_wander = 0.01f;
@@ -110,7 +110,8 @@ std::optional<frame> reader::acquire(const sync_hit& hit)
         return std::nullopt;
     const int first_symbol = hit.has_preamble ? -preamble_symbols : 0;
     if (hit.drifts) {
-        if (!hit.has_preamble && !d_discriminator.is_plausible(hit.at))
+        if (!(hit.has_preamble && hit.score > plain_drifting_score) &&
+            !d_discriminator.is_plausible(hit.at))
             return std::nullopt;
         frame result{ d_form.name, hit.at, {}, false, frame_s };
         fall_back(result, hit.at, first_symbol, true);

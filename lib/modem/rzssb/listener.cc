@@ -113,9 +113,8 @@ std::optional<frame> call_listener::find_under_tone(const hump& seen, double unt
 
 std::optional<frame> call_listener::find_drifting(const hump& seen, double until_s)
 {
-    // Every frame that starts in the span covers this time.
-    if (seen.contrast < drifting_contrast ||
-        !d_pilot.sees_carrier(seen.narrow_hz, until_s + 0.02, until_s + 0.045))
+    // Every frame that starts in the span covers the 47 ms after it.
+    if (seen.contrast < drifting_contrast || !d_pilot.sees_carrier(seen.narrow_hz, until_s))
         return std::nullopt;
     const baseband& steady = d_pilot.steadied(
         seen.narrow_hz, d_searched_s - 3 * symbol_s, until_s + frame_s + 2 * symbol_s);

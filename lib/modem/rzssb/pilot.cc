@@ -43,19 +43,24 @@ pilot_tracker::peak pilot_tracker::strongest(double time_s)
     }
     const float lobe = power(best - 1) + power(best) + power(best + 1) + 1e-30f;
     return { float(bin_hz * (best + hann_shift(power(best - 1), power(best), power(best + 1)))),
-             lobe / total };
+             lobe / total,
+             total };
 }
 
-bool pilot_tracker::sees_carrier(double center_hz, double from_s, double to_s)
+bool pilot_tracker::sees_carrier(double center_hz, double time_s)
 {
     constexpr int looks = 6;
-    d_history.extract(center_hz, d_wide, from_s - window_s, to_s + window_s, d_channel);
-    float share = 0, ripple = 0;
+    constexpr double first_s = 0.02;
+    d_history.extract(center_hz, d_wide, time_s, time_s + first_s + looks * window_s, d_channel);
+    const float first_power = strongest(time_s + window_s / 2).power;
+    float share = 0, ripple = 0, power = 0;
     for (int i = 0; i < looks; i++) {
-        share += strongest(from_s + (to_s - from_s) * i / (looks - 1)).share / looks;
+        const peak seen = strongest(time_s + first_s + i * window_s);
+        share += seen.share / looks, power += seen.power / looks;
         ripple += estimate_power(d_samples, 4).snr() < most_steady_snr;
     }
-    return share > (ripple > looks / 2 ? least_swinging_share : least_share);
+    return first_power > power / 3 &&
+           share > (ripple > looks / 2 ? least_swinging_share : least_share);
 }
 
 const baseband& pilot_tracker::steadied(double center_hz, double from_s, double to_s)

@@ -16,8 +16,9 @@ class pilot_tracker
 public:
     explicit pilot_tracker(spectrum_history& history);
 
-    //! Whether one line has most of the power near `center_hz` throughout the span.
-    bool sees_carrier(double center_hz, double from_s, double to_s);
+    //! Whether a signal near `center_hz` is on at a time, and has most of its power in one line
+    //! once the worst of a key-up would be over.
+    bool sees_carrier(double center_hz, double time_s);
 
     //! The span with the carrier held at 0 Hz, as extract() would give it.
     const baseband& steadied(double center_hz, double from_s, double to_s);
@@ -27,7 +28,7 @@ public:
 
 private:
     struct peak {
-        float hz, share;
+        float hz, share, power;
     };
 
     peak strongest(double time_s);

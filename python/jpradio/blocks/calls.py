@@ -142,7 +142,9 @@ class Call:
         is_next = gap_s < 2.5 * heard.duration_s
         if moved_hz > (_SETTLING_HZ if is_next and slip_s < _EXACT_RHYTHM_S else _SAME_CARRIER_HZ):
             return Fit.NO
-        in_rhythm = slip_s < (_RHYTHM_S if gap_s < _HANG_S else _EXACT_RHYTHM_S)
+        in_rhythm = slip_s < _RHYTHM_S
+        if gap_s > _HANG_S:
+            in_rhythm = slip_s < _EXACT_RHYTHM_S and moved_hz < 2 * _SETTLED_HZ
         if heard.kind == "start":
             # An assembler has already refused another caller's.
             most_s = (4.5 if self.assembler else 1.5) * heard.duration_s

@@ -14,6 +14,7 @@ from ..systems import bench_signals
 from ..systems.modes import SYSTEMS, AudioMode, Mode, mode_for
 from .arguments import UsageError, decibels, quantity, spacing, whole_number
 from .console import Console
+from .impairments import add_impairment_arguments, describe_impairments, with_impairments
 
 _KINDS = ("carrier", *bench_signals.MODULATIONS)
 _MAX_POINTS = 200
@@ -83,6 +84,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--antennas", type=whole_number(1, 2), default=1, metavar="N", help="for diversity"
     )
+    add_impairment_arguments(parser)
     group = parser.add_argument_group("the trial")
     group.add_argument("--messages", type=whole_number(0, 10**8), metavar="N", help="a point")
     group.add_argument(
@@ -96,8 +98,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     mode = mode_for(args.system, args.modulation, args.spacing)
     messages = mode.usual_messages if args.messages is None else args.messages
-    if not (messages or args.bits):
-        raise UsageError("--messages and --bits are both 0, which leaves nothing to do")
     if args.antennas > mode.max_antennas:
         raise UsageError("this receiver has one antenna; leave out --antennas")
     if args.plot:
@@ -113,6 +113,11 @@ def run(args: argparse.Namespace) -> int:
         args.antennas,
         args.echo,
     )
+    conditions = with_impairments(conditions, args, mode)
+    # Bits are counted in frames that the trial places by their times, which these would upset.
+    bits = 0 if conditions.audio or conditions.co_channel_db is not None else args.bits
+    if not (messages or bits):
+        raise UsageError("--messages and --bits are both 0, which leaves nothing to do")
     levels = [ebn0_of_level(level_dbm, mode.bit_rate) for level_dbm in args.level_dbm or ()]
     sweep = levels or args.ebn0 or _sweep("8:24:4" if args.fading else "2:12:2")
     title = _title(args, mode, conditions)
@@ -126,7 +131,7 @@ def run(args: argparse.Namespace) -> int:
             if console.stopped():
                 break
             point = replace(conditions, ebn0_db=ebn0_db)
-            points.append(run_point(mode, point, messages, args.bits, args.seed))
+            points.append(run_point(mode, point, messages, bits, args.seed))
             writer.add(points[-1])
             console.progress((index + 1) / len(sweep))
     if args.plot and points:
@@ -151,7 +156,8 @@ def _title(args: argparse.Namespace, mode: Mode, conditions: Conditions) -> str:
         f"{i.kind} at {i.offset_hz / 1e3:+g} kHz, {i.level_db:+g} dB"
         for i in conditions.interferers
     )
-    return ", ".join([*(part for part, applies in parts.items() if applies), *others])
+    applied = (part for part, applies in parts.items() if applies)
+    return ", ".join([*applied, *others, *describe_impairments(conditions)])
 
 
 def _published(mode: Mode, conditions: Conditions) -> tuple[float, str] | None:

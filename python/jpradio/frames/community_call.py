@@ -95,7 +95,12 @@ class CallReader(Assembler):
         self._latched: Record = {}
 
     def takes(self, heard: Heard, lost: int) -> bool:
-        callers = {self._sure_caller, *(said.caller for said in heard.part.said)} - {None}
+        named = {said.caller for said in heard.part.said} - {None}
+        # After a gap, another station's caller must not meet this one's position, or the reverse.
+        may_mix = heard.kind == "start" or (not self._sure_caller and self._votes["position"])
+        if lost > 1 and heard.part.said and may_mix:
+            return named == {self._sure_caller}
+        callers = (named | {self._sure_caller}) - {None}
         return self._sure_caller is None or len(callers) == 1
 
     def add(self, heard: Heard, lost: int) -> Record:

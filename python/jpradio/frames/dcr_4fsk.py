@@ -92,11 +92,7 @@ def read_frame(frame: fsk4.SoftFrame, reception: Reception) -> Heard:
         heard.kind = "traffic"
         _read_traffic(frame, _FIELD_CONTENTS[rich], heard)
     elif rich == _END:
-        # It closes the call, so a RICH with a wrong parity bit is not enough.
-        is_end = frame.sacch is not None and (
-            SACCH.unpack(frame.sacch)["type"] == _TYPE_END or not frame.rich_doubt(frame.rich)
-        )
-        heard.kind = "end" if is_end else "unknown"
+        heard.kind = "end" if _is_surely_end(frame) else "unknown"
     elif heard.good:
         heard.kind = "other"
 
@@ -113,6 +109,14 @@ def read_frame(frame: fsk4.SoftFrame, reception: Reception) -> Heard:
                 user_code=sacch["user_code"], maker=sacch["maker"], privacy=sacch["status"] == 1
             )
     return heard
+
+
+def _is_surely_end(frame: fsk4.SoftFrame) -> bool:
+    """It closes its call, and two wrong symbols make any RICH look like it."""
+    return frame.sacch is not None and (
+        SACCH.unpack(frame.sacch)["type"] == _TYPE_END
+        or min(map(frame.rich_doubt, _FIELD_CONTENTS)) > 3 * _RICH_DOUBT
+    )
 
 
 def _may_be_sync_burst(frame: fsk4.SoftFrame) -> bool:

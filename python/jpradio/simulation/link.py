@@ -69,9 +69,8 @@ class Link:
     def __init__(self, mode: Mode, conditions: Conditions, rng: np.random.Generator) -> None:
         self.conditions, self.rng = conditions, rng
         self._mode, self.gap_s = mode, mode.gap_s
-        reach_hz = max(
-            [conditions.carrier_error_hz, *(abs(i.offset_hz) for i in conditions.interferers)]
-        )
+        others = (*conditions.interferers, *conditions.spurs)
+        reach_hz = max([conditions.carrier_error_hz, *(abs(i.offset_hz or 0) for i in others)])
         step = 3.84 * mode.spacing_hz
         least = 2.2 * (reach_hz + mode.spacing_hz)
         self.sample_rate = conditions.sample_rate or step * math.ceil(least / step)

@@ -88,6 +88,7 @@ class Mode(ABC):
     bit_rate: float  # Channel bits a second, for Eb/N0
     takes: ClassVar[tuple[str, ...]] = ()  # The fields of Content that it can send
     max_antennas: ClassVar[int] = 1
+    reads_audio: ClassVar[bool] = False  # Whether a discriminator's output can be received
     usual_messages: ClassVar[int] = 500  # For a point of `simulate`; fewer where they are long
     peak: ClassVar[float] = USUAL_PEAK  # The size that no sample exceeds
     gap_s: ClassVar[float] = 0.1  # The least between simulated messages

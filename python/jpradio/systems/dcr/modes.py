@@ -98,6 +98,7 @@ class _Digital(_Dcr, BitMode):
 
 class Dcr4fsk(_Digital):
     bit_rate = fsk4.BIT_RATE
+    reads_audio = True
     published_ebn0_db: ClassVar[dict[float, float]] = {0: 10.5, 20: 20.1}
     frame_s = fsk4.FRAME_S
     frame_bytes = 2 * fsk4.FIELD_BITS // 8
