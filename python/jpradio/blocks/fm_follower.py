@@ -26,6 +26,7 @@ _MOST_STEP_HZ = 200
 _CARRIER_PIECES = 12
 # A carrier that falls this far from one piece to the next was keyed off; a fade takes longer.
 _KEYED_OFF = 10 ** (-18 / 10)
+_BEGUN = 0.55  # Of its full power
 _OTHER_STATION_HZ = 500
 _DC_CORNER_HZ = 5
 
@@ -63,6 +64,7 @@ class Piece:
     parts: range  # Those with a carrier
     audio: Reals  # Of all the parts
     tone: Tone | None
+    mean_hz: float
 
     @cached_property
     def power(self) -> float:
@@ -74,13 +76,15 @@ class Piece:
 
 
 class Track:
-    def __init__(self, carrier_hz: float, squelch_db: float) -> None:
+    def __init__(self, carrier_hz: float, squelch_db: float, is_open: bool = False) -> None:
         self.carrier_hz = self._first_hz = carrier_hz
         self.pieces = self.misses = 0
         self._means_hz: deque[float] = deque(maxlen=_CARRIER_PIECES)
         self.tones = ToneDetector(RATE)
         self._audio = FmAudio()
         self._opens, self._holds = map(roughness_at, (squelch_db, squelch_db - _HYSTERESIS_DB))
+        if is_open:
+            self._opens = self._holds
         self._power = self._whole_power = 0.0
         self.is_over = False
 
@@ -101,7 +105,7 @@ class Track:
         error_hz = statistics.fmean(self._means_hz) - self.carrier_hz
         self.carrier_hz += min(max(error_hz, -_MOST_STEP_HZ), _MOST_STEP_HZ)
         tone = self.tones.push(hz.ravel(), cut.number)
-        piece = Piece(self, cut, parts, self._audio(hz.ravel()), tone)
+        piece = Piece(self, cut, parts, self._audio(hz.ravel()), tone, self._means_hz[-1])
         self._power = piece.power
         if len(parts) == PARTS:
             self._whole_power = piece.power
@@ -121,6 +125,9 @@ class Track:
         if not (is_clear or (was_open and roughness[0] < self._opens)):
             return range(0)
         good = np.flatnonzero(roughness < self._holds)
+        if not self.pieces:
+            # So may what was there before it began.
+            good = good[np.argmax(cut.power[good] > _BEGUN * cut.power[good].max()) :]
         return range(0 if was_open else good[0], good[-1] + 1)
 
 
@@ -131,15 +138,19 @@ class FmFollower:
         self._channels_hz, self._squelch_db = np.array(channels_hz), squelch_db
         self.tracks: list[Track] = []
 
-    def hear(self, spectrum: Spectrum) -> list[Piece]:
+    def hear(self, spectrum: Spectrum, open_hz: Sequence[float] = ()) -> list[Piece]:
+        """Near `open_hz`, the squelch was already open, and a signal need only hold it so."""
         pieces = [track.hear(spectrum.cut(track.carrier_hz)) for track in self.tracks]
         self.tracks = [
             track
             for track in self.tracks
             if not track.is_over and not self._is_taken(track.carrier_hz, track)
         ]
-        for hump_hz in spectrum.humps():
-            if self._is_wanted(hump_hz, 1500) and (piece := self._acquire(spectrum, hump_hz)):
+        for hump_hz in spectrum.humps:
+            if not self._is_wanted(hump_hz, 1500):
+                continue
+            is_open = any(abs(hump_hz - hz) < _APART_HZ for hz in open_hz)
+            if piece := self._acquire(spectrum, hump_hz, is_open):
                 # A station that answers at once takes the place of the one that has stopped.
                 near_hz = piece.track.carrier_hz
                 self.tracks = [t for t in self.tracks if abs(t.carrier_hz - near_hz) > _APART_HZ]
@@ -155,11 +166,13 @@ class FmFollower:
         away_hz = abs(self._channels_hz - hz).min() if len(self._channels_hz) else 0
         return away_hz < REACH_HZ + slack_hz and not self._is_taken(hz)
 
-    def _acquire(self, spectrum: Spectrum, hz: float) -> Piece | None:
+    def _acquire(self, spectrum: Spectrum, hz: float, is_open: bool) -> Piece | None:
         for _ in range(2):
             cut = spectrum.cut(hz)
             steady = cut.roughness < roughness_at(self._squelch_db - _HYSTERESIS_DB)
             if steady.sum() < 2 or cut.is_dc:
                 return None
             hz = float(np.average(cut.hz.reshape(PARTS, -1).mean(1), weights=steady * cut.power))
-        return Track(hz, self._squelch_db).hear(spectrum.cut(hz)) if self._is_wanted(hz) else None
+        if not self._is_wanted(hz):
+            return None
+        return Track(hz, self._squelch_db, is_open).hear(spectrum.cut(hz))

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A stream as overlapped spectra, from which any FM signal can be cut and demodulated."""
 
+import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ PIECE = _WINDOW - 2 * _MARGIN
 _CUTOFFS_HZ = (2800, 3700, 5000)
 _SKIRT_HZ = 800
 _GROUP = 25  # Bins that the search takes together: 250 Hz
+_CHANNEL_GROUPS = 11  # On each side: as far as the narrowest filter reaches
 _ABOVE_FLOOR = 1.8
 _RANGE = 1e-10
 _NEAR_DC = np.arange(-_WINDOW // 2, _WINDOW // 2)
@@ -46,28 +48,55 @@ class Cut(NamedTuple):
     power: Reals  # Of each part
     is_dc: bool  # Nothing but a line at 0 Hz: a recorder's offset, or a pause in a call there
     number: int  # Of the piece, in the stream
+    samples: Samples
+
+
+class Levels:
+    """The power of a spectrum without its DC offset, in groups of bins from the lowest up."""
+
+    def __init__(self, groups: Reals, bins: int, bin_hz: float) -> None:
+        self.groups, self._zero, self._bin_hz = groups, bins // 2, bin_hz
+        self.floor = float(np.partition(groups, len(groups) // 4)[len(groups) // 4])
+        self.floor_db = _db(self.floor * _GROUP * (2 * _CHANNEL_GROUPS + 1))  # In a channel
+        self._wrapped = np.concatenate(
+            [groups[-_CHANNEL_GROUPS:], groups, groups[:_CHANNEL_GROUPS]]
+        )
+
+    def db_at(self, hz: float) -> float:
+        """In the channel around a frequency."""
+        first = int(hz / self._bin_hz + self._zero) // _GROUP % len(self.groups)
+        return _db(_GROUP * sum(self._wrapped[first : first + 2 * _CHANNEL_GROUPS + 1].tolist()))
+
+
+def _db(power: float) -> float:
+    return 10 * math.log10(power + 1e-60)
 
 
 class Spectrum:
     def __init__(
         self, bins: Samples, bin_hz: float, mean: complex, taper: Samples, number: int
     ) -> None:
-        self._number = number
+        self.number = number
         self._bins, self._bin_hz, self._mean, self._taper = bins, bin_hz, mean, taper
 
-    def humps(self) -> list[float]:
-        """Where signals may be, strongest first. A skirt or a sideband is no hump."""
+    @cached_property
+    def levels(self) -> Levels:
         power = self._bins.real**2 + self._bins.imag**2
         power[_NEAR_DC] = abs(self._bins[_NEAR_DC] - self._mean * self._taper) ** 2
         power = np.fft.fftshift(power)
         groups = power[: len(power) // _GROUP * _GROUP].reshape(-1, _GROUP).mean(1, dtype=float)
-        window = np.hanning(27)
+        return Levels(groups, len(power), self._bin_hz)
+
+    @cached_property
+    def humps(self) -> list[float]:
+        """Where signals may be, strongest first. A skirt or a sideband is no hump."""
+        groups, window = self.levels.groups, np.hanning(27)
         smooth = ndimage.convolve1d(groups, window / window.sum(), mode="wrap")
-        least = max(_ABOVE_FLOOR * np.percentile(groups, 25), _RANGE * smooth.max())
+        least = max(_ABOVE_FLOOR * self.levels.floor, _RANGE * smooth.max())
         is_peak = smooth == ndimage.maximum_filter1d(smooth, 27, mode="wrap")
         peaks = np.flatnonzero(is_peak & (smooth > least))
         peaks = peaks[np.argsort(-smooth[peaks])]
-        return list((peaks * _GROUP + _GROUP // 2 - len(power) // 2) * self._bin_hz)
+        return list((peaks * _GROUP + _GROUP // 2 - len(self._bins) // 2) * self._bin_hz)
 
     def cut(self, center_hz: float) -> Cut:
         center = round(center_hz / self._bin_hz)
@@ -90,7 +119,7 @@ class Spectrum:
         samples = choices[best].astype(complex)
         turns = np.angle(samples[1:] * samples[:-1].conj()) / (2 * np.pi)
         hz = (turns * _WINDOW + center) * self._bin_hz
-        return Cut(hz, roughness[best], power[best], is_dc, self._number)
+        return Cut(hz, roughness[best], power[best], is_dc, self.number, choices[best, 1:])
 
 
 # Taking out an offset that is not there does harm, so it has to help clearly.

@@ -14,6 +14,7 @@ from ...measure.downconverter import Downconverter
 from .modem import NARROW_RATE, Reading, demodulate
 from .onsets import Onset, OnsetFinder
 from .pulse_fit import fit_pulse
+from .surroundings import Surroundings
 
 # What is analysed around an onset, and the most by which a signal may precede its onset.
 _BEFORE_S, _SPAN_S, _EARLY_S = 0.25, 0.8, 0.125
@@ -85,7 +86,8 @@ class CollarSearch:
         if any(abs(onset.hz - hz) < reach_hz for _, hz, reach_hz in self._claims):
             return None
         first = onset.sample - self._before
-        wide, narrow, hz = self._basebands(first, onset.hz)
+        span = self._span(first)
+        wide, narrow, hz = self._basebands(span, onset.hz)
         rate = len(wide) * self._rate / self._size
         noticed = round(self._before / self._rate * rate)
         ends = (-first, min(self._end - first, self._size))
@@ -95,7 +97,9 @@ class CollarSearch:
                 _remove_line(samples, dc_hz / rate, recorded, round(_QUIET_S * rate))
         reading = demodulate(narrow, noticed)
         if not (reading and reading.frame):
-            reading = fit_pulse(wide, noticed, onset.floor, recorded) or reading
+            pulse = fit_pulse(wide, noticed, onset.floor, recorded)
+            if pulse and self._stands_alone(pulse, span, rate, hz, onset.floor):
+                reading = pulse
         if reading is None:
             self._claims.append((onset_s + _RETRY_S, hz, _RETRY_HZ))
             return None
@@ -105,13 +109,25 @@ class CollarSearch:
             return _heard(reading, time_s, rate, self._center_hz + hz, onset.floor)
         return None
 
-    def _basebands(self, first: int, hz: float) -> tuple[Samples, Samples, float]:
-        """Through a filter for pulses and one for beacons, and the frequency of their 0 Hz."""
+    def _stands_alone(
+        self, pulse: Reading, span: Samples, rate: float, zero_hz: float, floor: float
+    ) -> bool:
+        start, end = (
+            round(x * self._rate / rate) for x in (pulse.start, pulse.start + pulse.length)
+        )
+        place = slice(start, end), zero_hz + pulse.hz
+        return not Surroundings(span, self._rate, *place, pulse.power, floor).is_part_of_more()
+
+    def _span(self, first: int) -> Samples:
         parts, position = [], first - self._first
         for chunk in self._held:
             parts.append(chunk[max(position, 0) : max(position + self._size, 0)])
             position -= len(chunk)
-        spectrum = fft.fft(np.concatenate(parts), overwrite_x=True)
+        return np.concatenate(parts)
+
+    def _basebands(self, span: Samples, hz: float) -> tuple[Samples, Samples, float]:
+        """Through a filter for pulses and one for beacons, and the frequency of their 0 Hz."""
+        spectrum = fft.fft(span)
         bin_hz = self._rate / self._size
         count, centre = round(NARROW_RATE / bin_hz), round(hz / bin_hz)
         bins = np.rint(fft.fftfreq(count) * count).astype(int)

@@ -7,17 +7,21 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..._types import Samples
-from ...blocks.fm_follower import FmFollower, Piece, Track
+from ..._types import Record, Samples
+from ...blocks.fm_follower import Piece, Track
+from ...blocks.fm_keying import Timeline
 from ...blocks.fm_modulator import LEAST_RATE
 from ...blocks.fm_spectrum import PARTS, PIECE, RATE, Spectra, Spectrum
-from ...frames.heard import Heard, Reception
+from ...frames.heard import Assembler, Heard, Reception
 from ..ears import Ear, Listening
+from .carriers import Carriers
 
 SPACING_HZ = 12500
 _WINDOW = np.hanning(PIECE)
 _GAP = slice(140 * PIECE // RATE, 290 * PIECE // RATE)
 _IMAGE_DB, _SPUR_DB, _MIRROR_HZ = 15, 45, 300
+# Six times what the timer allows a call.
+_LONGEST_DOUBT_S = 180
 
 
 def _is_data(piece: Piece) -> bool:
@@ -41,9 +45,25 @@ def _is_copy(piece: Piece, others: list[Piece]) -> bool | None:
     return verdict
 
 
+class _Doubt(Assembler):
+    """Gives up on a carrier that stays idle, or it would fill memory and hold later records up."""
+
+    def __init__(self) -> None:
+        self._idle_s, self._is_call = 0.0, False
+
+    def takes(self, heard: Heard, lost: int) -> bool:
+        return heard.kind != "start" and (self._is_call or self._idle_s < _LONGEST_DOUBT_S)
+
+    def add(self, heard: Heard, lost: int) -> Record:
+        self._idle_s += (1 + lost) * heard.duration_s
+        self._is_call |= heard.typical
+        return {}
+
+
 class FmEar(Ear):
     def __init__(self, sample_rate: float, channels_hz: list[float]) -> None:
-        self._spectra, self._follower = Spectra(sample_rate), FmFollower(channels_hz)
+        self._spectra, self._timeline = Spectra(sample_rate), Timeline()
+        self._carriers = Carriers(channels_hz, self._timeline)
         self._pieces = 0
         self._next_part: WeakKeyDictionary[Track, int] = WeakKeyDictionary()
 
@@ -51,10 +71,10 @@ class FmEar(Ear):
         self._pieces = self._spectra.skip(count)
 
     def push(self, samples: Samples) -> list[Heard]:
-        return list(self._read(self._spectra.push(samples)))
+        return list(self._read(self._timeline.push(self._spectra.push(samples))))
 
     def finish(self) -> list[Heard]:
-        return list(self._read(self._spectra.finish()))
+        return list(self._read(self._timeline.finish(self._spectra.finish())))
 
     @property
     def settled_s(self) -> float:
@@ -62,16 +82,18 @@ class FmEar(Ear):
 
     def _read(self, spectra: Iterable[Spectrum]) -> Iterator[Heard]:
         for spectrum in spectra:
-            pieces = self._follower.hear(spectrum)
+            pieces = self._carriers.hear(spectrum)
+            active = [piece for piece in pieces if self._carriers.is_active(piece.track)]
             for piece in pieces:
-                yield from self._parts(piece, pieces)
+                yield from self._parts(piece, active)
             self._pieces += 1
 
     def _parts(self, piece: Piece, others: list[Piece]) -> Iterator[Heard]:
         track, part_s = piece.track, self._spectra.piece_s / PARTS
-        # The pieces vote on whether the call is FM. Its ragged ends abstain.
-        is_whole = len(piece.parts) == PARTS and track.pieces > 1
-        is_other = (_is_data(piece) or _is_copy(piece, others)) if is_whole else None
+        # The pieces vote on whether the call is FM. Its ragged ends abstain, and so does an
+        # idle carrier: a spur gets no vote at all, and a pause stays part of its call.
+        votes = len(piece.parts) == PARTS and track.pieces > 1 and self._carriers.is_active(track)
+        is_other = (_is_data(piece) or _is_copy(piece, others)) if votes else None
         voice = (np.clip(piece.audio, -1, 1) * 32767).astype("<i2").reshape(PARTS, -1)
         snr = piece.snr
         levels_db = 10 * math.log10(snr), 10 * math.log10(piece.power * snr / (1 + snr) + 1e-30)
@@ -91,6 +113,7 @@ class FmEar(Ear):
                 fields={"message": "voice"} | ({} if piece.tone is None else piece.tone.fields),
                 voice=bytes(lost * voice[part].nbytes) + voice[part].tobytes(),
                 spacing_hz=SPACING_HZ,
+                assembler=_Doubt,
             )
 
 
