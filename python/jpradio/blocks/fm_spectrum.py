@@ -24,6 +24,7 @@ _CHANNEL_GROUPS = 11  # On each side: as far as the narrowest filter reaches
 _ABOVE_FLOOR = 1.8
 _RANGE = 1e-10
 _NEAR_DC = np.arange(-_WINDOW // 2, _WINDOW // 2)
+_OFFSETS = np.fft.ifftshift(_NEAR_DC)
 
 
 @cache
@@ -33,11 +34,12 @@ def _filters() -> Reals:
     return (np.sin(np.pi / 2 * edges) ** 2).astype(np.float32)
 
 
-def _roughness(samples: Samples) -> Reals:
-    """For each part: 1 for a steady envelope, and near 2 for noise. Fading hardly counts."""
+def _roughness_and_power(samples: Samples) -> tuple[Reals, Reals]:
+    """Of each part. Roughness is 1 for a steady envelope, even if it fades, and 2 for noise."""
     power = (abs(samples).astype(float) ** 2).reshape(len(samples), PARTS, 4, -1)
-    ratio = ((power**2).mean(-1) + 2e-60) / (power.mean(-1) ** 2 + 1e-60)
-    return ratio.mean(-1)
+    count = power.shape[-1]
+    mean, square = power.sum(-1) / count, np.einsum("...i,...i", power, power) / count
+    return ((square + 2e-60) / (mean**2 + 1e-60)).sum(-1) / 4, mean.sum(-1) / 4
 
 
 class Cut(NamedTuple):
@@ -100,8 +102,7 @@ class Spectrum:
 
     def cut(self, center_hz: float) -> Cut:
         center = round(center_hz / self._bin_hz)
-        offsets = np.fft.ifftshift(np.arange(_WINDOW) - _WINDOW // 2)
-        bins = self._bins.take(center + offsets, mode="wrap")
+        bins = self._bins.take(center + _OFFSETS, mode="wrap")
         # With one sample before the piece, for the discriminator.
         choices = fft.ifft(bins * _filters(), norm="forward")[:, _MARGIN - 1 : -_MARGIN]
         is_dc = False
@@ -111,10 +112,9 @@ class Spectrum:
             is_dc = _is_line(centred[1])
             if not is_dc:
                 choices = np.vstack([choices, (centred - _circle_centres(centred)) * line])
-        roughness = _roughness(choices[:, 1:])
-        power = (abs(choices[:, 1:]).astype(float) ** 2).reshape(len(choices), PARTS, -1).mean(2)
+        roughness, power = _roughness_and_power(choices[:, 1:])
         # An offset fitted to the edge of a burst would put a steady carrier into the silence.
-        is_made_up = (power > 2 * np.resize(power[: len(_CUTOFFS_HZ)], power.shape)).any(1)
+        is_made_up = (power > 2 * power[np.arange(len(power)) % len(_CUTOFFS_HZ)]).any(1)
         best = int(np.argmin(roughness.sum(1) + _PENALTY[: len(choices)] + 1e3 * is_made_up))
         samples = choices[best].astype(complex)
         turns = np.angle(samples[1:] * samples[:-1].conj()) / (2 * np.pi)

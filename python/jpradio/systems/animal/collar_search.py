@@ -96,16 +96,17 @@ class CollarSearch:
             for samples in (wide, narrow):
                 _remove_line(samples, dc_hz / rate, recorded, round(_QUIET_S * rate))
         reading = demodulate(narrow, noticed)
-        if not (reading and reading.frame):
+        is_collar = bool(reading and reading.frame)
+        if not is_collar:
             pulse = fit_pulse(wide, noticed, onset.floor, recorded)
-            if pulse and self._stands_alone(pulse, span, rate, hz, onset.floor):
-                reading = pulse
+            is_collar = bool(pulse and self._stands_alone(pulse, span, rate, hz, onset.floor))
+            reading = pulse or reading
         if reading is None:
             self._claims.append((onset_s + _RETRY_S, hz, _RETRY_HZ))
             return None
         time_s = first / self._rate + reading.start / rate
         self._claims.append((time_s + reading.length / rate + _RETRY_S, hz, _SIDEBANDS_HZ))
-        if reading.frame or reading.modulation == "carrier":
+        if is_collar:
             return _heard(reading, time_s, rate, self._center_hz + hz, onset.floor)
         return None
 

@@ -137,7 +137,7 @@ class Surroundings:
     def _steps_at(
         self, power: Floats, edge: float, direction: int, high: float, low: float
     ) -> bool:
-        """Whether its rise from `low` to `high` in that direction is at the edge, and not just near."""
+        """Whether its rise from `low` to `high` in that direction is at the edge."""
         places = round(edge) + direction * np.arange(-2 * _SHORT, 2 * _SHORT + 1)
         middle = (high + 2 * low) / 3
         sums = np.cumsum(np.r_[0, np.minimum(power[places], 2 * middle) - middle])

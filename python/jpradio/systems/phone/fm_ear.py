@@ -2,6 +2,7 @@
 """The ear for the radiotelephone's FM: every 12.5 kHz channel of a stream at once."""
 
 import math
+import statistics
 from collections.abc import Iterable, Iterator
 from weakref import WeakKeyDictionary
 
@@ -18,6 +19,7 @@ from .carriers import Carriers
 
 SPACING_HZ = 12500
 _WINDOW = np.hanning(PIECE)
+_PER_HZ = 2 / RATE / (_WINDOW**2).sum()
 _GAP = slice(140 * PIECE // RATE, 290 * PIECE // RATE)
 _IMAGE_DB, _SPUR_DB, _MIRROR_HZ = 15, 45, 300
 # Six times what the timer allows a call.
@@ -27,15 +29,16 @@ _LONGEST_DOUBT_S = 180
 def _is_data(piece: Piece) -> bool:
     """Data fills the gap between DCS and speech, where FM has one tone at most."""
     hz = piece.cut.hz - piece.cut.hz.mean()
-    density = abs(np.fft.rfft(hz * _WINDOW)[_GAP]) ** 2 * (2 / RATE / (_WINDOW**2).sum())
+    density = abs(np.fft.rfft(hz * _WINDOW)[_GAP]) ** 2 * _PER_HZ
     # In Hz^2/Hz. 4FSK has a median near 290, and the clicks of a weak signal add to it.
-    return bool(np.median(density) > 70 + 2000 * math.exp(-piece.snr))
+    return bool(statistics.median(density.tolist()) > 70 + 2000 * math.exp(-piece.snr))
 
 
 def _is_copy(piece: Piece, others: list[Piece]) -> bool | None:
     """Whether it is the image or a spur of a stronger signal. None if a silent one hides that."""
     verdict: bool | None = False
-    for other in others:
+    least = piece.power * 10 ** (_IMAGE_DB / 10)
+    for other in (each for each in others if each.power > least):
         is_mirror = abs(piece.track.carrier_hz + other.track.carrier_hz) < _MIRROR_HZ
         if other.power > piece.power * 10 ** ((_IMAGE_DB if is_mirror else _SPUR_DB) / 10):
             if other.cut.hz.std() < 200 or len(other.parts) < PARTS:
@@ -94,7 +97,7 @@ class FmEar(Ear):
         # idle carrier: a spur gets no vote at all, and a pause stays part of its call.
         votes = len(piece.parts) == PARTS and track.pieces > 1 and self._carriers.is_active(track)
         is_other = (_is_data(piece) or _is_copy(piece, others)) if votes else None
-        voice = (np.clip(piece.audio, -1, 1) * 32767).astype("<i2").reshape(PARTS, -1)
+        voice = (piece.audio.clip(-1, 1) * 32767).astype("<i2").reshape(PARTS, -1)
         snr = piece.snr
         levels_db = 10 * math.log10(snr), 10 * math.log10(piece.power * snr / (1 + snr) + 1e-30)
         for part in piece.parts:
