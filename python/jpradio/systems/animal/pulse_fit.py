@@ -22,6 +22,7 @@ def fit_pulse(samples: Samples, noticed: int, floor: float, recorded: range) -> 
     """The pulse that is near 0 Hz at sample `noticed`. `floor` is the band's noise in 1 Hz."""
     start, end, hz = noticed - _LEAST, noticed + _LEAST, 0.0
     starts, ends = np.arange(noticed - _MOST_EARLY, noticed), noticed + np.arange(1, _MOST)
+    ends = ends[: _before_stronger(samples[noticed : noticed + _MOST])]
     # The most likely rectangle of carrier: its frequency, its end and its start in turn.
     for _ in range(4):
         hz = line_hz(samples[start:end], hz)
@@ -59,6 +60,14 @@ def fit_pulse(samples: Samples, noticed: int, floor: float, recorded: range) -> 
     if rival > max(power / 4, _RIVAL_ENERGY * noise * NARROW_RATE / length):
         return None
     return Reading(start, length, hz, power)
+
+
+def _before_stronger(samples: Samples) -> int:
+    """How many come before a later and much stronger line, which would draw the fit to itself."""
+    sums = np.cumsum(samples)
+    sizes = np.abs(sums[_LEAST:] - sums[:-_LEAST])
+    later = np.flatnonzero(sizes[_QUIET:] > 2 * sizes[:_QUIET].max())
+    return _QUIET + int(later[0]) - _LEAST if len(later) else len(samples)
 
 
 def _other_line(samples: Samples) -> float:
