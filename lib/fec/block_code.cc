@@ -56,6 +56,13 @@ bit_vector block_code::encode(const bit_vector& info, bool zero_start) const
     return transmit(checked);
 }
 
+block_code block_code::with_states(std::vector<uint32_t> allowed) const
+{
+    block_code fewer = *this;
+    fewer.d_code.allowed_states = std::move(allowed);
+    return fewer;
+}
+
 std::vector<int> block_code::zeros_if_zero(int first, int count) const
 {
     std::vector<int> places;

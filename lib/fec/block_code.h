@@ -43,6 +43,9 @@ public:
 
     bit_vector encode(const bit_vector& info, bool zero_start = false) const;
 
+    //! The same code, for words that are known to pass only through these: see conv_code.
+    block_code with_states(std::vector<uint32_t> allowed) const;
+
     //! The bits sent that are zero whenever `count` information bits from `first` on are.
     std::vector<int> zeros_if_zero(int first, int count) const;
 

@@ -77,7 +77,16 @@ bit_vector conv_code::decode(const soft_vector& coded, soft_vector* extrinsic) c
     float* const forward = store.data();
     std::fill_n(forward, states, impossible);
     forward[0] = 0;
-    run_forward(coded.data(), steps, states / 2, d_sent.data(), forward);
+    const int limited = std::min<int>(allowed_states.size(), steps);
+    const auto forbid = [&](int step, float* metrics) {
+        for (int state = 0; step < limited && state < states; state++)
+            metrics[state] = allowed_states[step] >> state & 1 ? metrics[state] : impossible;
+    };
+    for (int step = 0; step < limited; step++) {
+        run_forward(&coded[2 * step], 1, states / 2, d_sent.data(), forward + step * states);
+        forbid(step, forward + (step + 1) * states);
+    }
+    run_forward(coded.data() + 2 * limited, steps - limited, states / 2, d_sent.data(), forward + limited * states);
 
     // A branch is a register content: its low bits are the next state, its high the last.
     bit_vector bits(steps);
@@ -100,6 +109,7 @@ bit_vector conv_code::decode(const soft_vector& coded, soft_vector* extrinsic) c
     for (int step = steps - 1; step >= 0; step--) {
         const auto metric = branch_metrics(&coded[2 * step]);
         std::array<float, 4> best{ impossible, impossible, impossible, impossible };
+        forbid(step, later.data());
         std::fill(earlier.begin(), earlier.end(), impossible);
         for (int reg = 0; reg < 2 * states; reg++) {
             const float rest = metric[outputs[reg]] + later[reg & (states - 1)];

@@ -25,6 +25,10 @@ public:
 
     int tail_bits() const { return d_memory; }
 
+    //! After each of the first input bits, a bit for each state that the encoder may then be in.
+    //! A state is the latest input bits, the newest lowest. For a constraint of at most 6.
+    std::vector<uint32_t> allowed_states;
+
     //! Appends the tail and encodes.
     bit_vector encode(const bit_vector& bits) const;
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::jpradio::fsk4 {
 namespace {
@@ -20,21 +21,41 @@ float burst_rich_sign(int k) { return burst_rich >> (rich_symbols - 1 - k) & 1 ?
 
 const coded_part& pich() { return dcr_layout().parts[1]; }
 
-std::vector<int> second_field()
+// The encoder remembers four bits, so after each digit its state is that digit.
+const coded_part& usual_pich()
 {
-    const coded_part& field = dcr_layout().parts[2];
-    std::vector<int> places;
-    for (int bit = 0; bit < field.code.sent_bits(); bit++)
-        places.push_back(field.position(bit));
-    return places;
+    static const block_code code = [] {
+        std::vector<uint32_t> states(call_sign_bits + free_bits, UINT32_MAX);
+        for (size_t last = 3; last < states.size(); last += 4)
+            states[last] = last == 3 ? 0b110 : last < call_sign_bits ? 0x3FF : 1;
+        return pich().code.with_states(states);
+    }();
+    static const coded_part part{ code, pich().start };
+    return part;
 }
 
-std::vector<int> coded_free_bits()
+std::vector<int> places_of(const coded_part& part, std::vector<int> bits)
 {
-    std::vector<int> places = pich().code.zeros_if_zero(call_sign_bits, free_bits);
-    for (int& place : places)
-        place = pich().position(place);
-    return places;
+    for (int& bit : bits)
+        bit = part.position(bit);
+    return bits;
+}
+
+const std::vector<int>& field_places()
+{
+    static const std::vector<int> made = [] {
+        const coded_part& field = dcr_layout().parts[2];
+        std::vector<int> all(field.code.sent_bits());
+        std::iota(all.begin(), all.end(), 0);
+        return places_of(field, all);
+    }();
+    return made;
+}
+
+const std::vector<int>& free_places()
+{
+    static const auto made = places_of(pich(), pich().code.zeros_if_zero(call_sign_bits, free_bits));
+    return made;
 }
 
 float evidence_of_zeros(const soft_vector& soft, const std::vector<int>& places)
@@ -43,18 +64,6 @@ float evidence_of_zeros(const soft_vector& soft, const std::vector<int>& places)
     for (int place : places)
         bits += 1 - surprise_bits(soft[place], false);
     return bits;
-}
-
-const std::vector<int>& field_places()
-{
-    static const std::vector<int> made = second_field();
-    return made;
-}
-
-const std::vector<int>& free_places()
-{
-    static const std::vector<int> made = coded_free_bits();
-    return made;
 }
 
 } // namespace
@@ -100,17 +109,15 @@ float retry_call_sign(soft_vector& soft, const soft_detector& detect)
         return with_zeros(detect(with_zeros(priors)));
     };
     soft_vector helped = detect_with_zeros(soft_vector(soft.size()));
-    if (!decode_iteratively(helped, { { pich(), -HUGE_VALF, least_margin } }, detect_with_zeros))
+    if (!decode_iteratively(helped, { { usual_pich(), -HUGE_VALF, least_margin } }, detect_with_zeros))
         return 0;
     // Only the first look, which knew nothing of zeros, can speak for the word.
-    const soft_vector word = pich().gather(helped);
-    const float evidence =
-        free_bits +
-        pich().code.evidence_bits(pich().gather(soft).data(), pich().code.decode(word.data()).sent);
+    const bit_vector sent = usual_pich().code.decode(pich().gather(helped).data()).sent;
+    const float evidence = free_bits + pich().code.evidence_bits(pich().gather(soft).data(), sent);
     if (evidence < least_word_bits)
         return 0;
-    for (size_t bit = 0; bit < word.size(); bit++)
-        soft[pich().position(bit)] = word[bit];
+    for (size_t bit = 0; bit < sent.size(); bit++)
+        soft[pich().position(bit)] = sent[bit] ? known_bit : -known_bit;
     return evidence;
 }
 

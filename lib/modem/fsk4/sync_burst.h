@@ -4,8 +4,8 @@
 #include "modem/fsk4/layout.h"
 
 /*!
- * What is usually true of the frame that carries a DCR call sign: the 44 bits after the call
- * sign are zeros, and so is the whole second field. Soft bits here are without whitening.
+ * What is usually true of the frame that carries a DCR call sign: its digits are decimal, the 44 bits
+ * after it are zeros, and so is the whole second field. Soft bits here are without whitening.
  */
 namespace gr::jpradio::fsk4 {
 
@@ -22,7 +22,7 @@ bool has_call_sign(const soft_vector& soft);
  * The second try at a call sign whose CRC has failed, taking those zeros as known where the
  * frame bears them out.
  *
- * \param soft the detector's first look; the call sign's bits are improved if it is found
+ * \param soft the detector's first look; the call sign's bits become certain if it is found
  * \returns the evidence for it, or 0
  */
 float retry_call_sign(soft_vector& soft, const soft_detector& detect);

@@ -16,6 +16,7 @@ _HANG_S, _FADE_S = 0.8, 2.25
 _HAS_RHYTHM = frozenset(
     [("dcr", "4fsk"), ("dcr", "pi4qpsk"), ("community", "4fsk"), ("phone", "4fsk")]
 )
+_NEXT_FRAMES = 2.5  # A gap of less is a frame or two that were lost
 _RHYTHM_S, _EXACT_RHYTHM_S = 0.002, 0.0005
 # A synthesiser that is settling moves further than this from one frame to the next.
 _SAME_CARRIER_HZ, _SETTLING_HZ = 250, 1600
@@ -48,7 +49,7 @@ class Call:
     assembler: Assembler | None = None
     # Frames that may be another station's, until later ones tell.
     doubtful: list[Heard] = field(default_factory=list)
-    is_replaced: bool = False  # Another station has taken the channel
+    is_replaced: bool = False  # Another station has begun on its channel since its last frame
     _counts: Counter[str] = field(default_factory=Counter)
     _votes: dict[str, Counter[object]] = field(default_factory=dict)
     _sums: list[float] = field(default_factory=lambda: [0.0, 0.0, 0.0])
@@ -95,7 +96,7 @@ class Call:
         moved_hz = abs(reception.offset_hz - self.last.reception.offset_hz)
         if moved_hz > _SETTLED_HZ and reception.time_s < self.time_s + _SETTLING_S:
             sums[0] = counts["settled"] = 0
-        self.last = heard
+        self.last, self.is_replaced = heard, False
         counts["settled"] += 1
         counts["all"] += 1
         counts[heard.kind] += 1
@@ -122,8 +123,9 @@ class Call:
             return self.end_s
         if self.last.kind == "end":
             return self.end_s + self.last.duration_s / 2
-        may_fade = (self.last.system, self.last.modulation) in _HAS_RHYTHM and not self.is_replaced
-        return self.end_s + (_FADE_S if may_fade else _HANG_S)
+        if (self.last.system, self.last.modulation) not in _HAS_RHYTHM:
+            return self.end_s + _HANG_S
+        return self.end_s + (_NEXT_FRAMES * self.last.duration_s if self.is_replaced else _FADE_S)
 
     def fit(self, heard: Heard) -> Fit:
         last, new = self.last.reception, heard.reception
@@ -139,7 +141,7 @@ class Call:
             return Fit.NO
         gap_s, moved_hz = new.time_s - self.end_s, abs(new.offset_hz - last.offset_hz)
         slip_s = abs(math.remainder(gap_s, heard.duration_s))
-        is_next = gap_s < 2.5 * heard.duration_s
+        is_next = gap_s < _NEXT_FRAMES * heard.duration_s
         if moved_hz > (_SETTLING_HZ if is_next and slip_s < _EXACT_RHYTHM_S else _SAME_CARRIER_HZ):
             return Fit.NO
         in_rhythm = slip_s < _RHYTHM_S
@@ -189,6 +191,17 @@ def _call_of(frames: list[Heard]) -> Call:
     return call
 
 
+def _successor(old: Call, heard: Heard) -> Call | None:
+    """The call of `old`'s doubtful frames, if this is theirs. Once it is sure, they leave `old`."""
+    new, fits_old = _call_of(old.doubtful), old.fit(heard) == Fit.YES
+    if new.fit(heard) < Fit.YES or (fits_old and heard.fields):
+        return None
+    new.add(heard)
+    # A frame whose control bits were lost cannot tell two user codes apart.
+    old.doubtful = [*old.doubtful, heard] if fits_old else []
+    return new
+
+
 class CallTracker:
     """Takes the frames of all signals, and gives back each call once it is over."""
 
@@ -203,10 +216,10 @@ class CallTracker:
         fits = ((call.fit(heard), call.end_s, call) for call in near)
         fit, _, call = max(fits, key=lambda each: each[:2], default=(Fit.NO, 0, None))
         for old in near:
-            if old.doubtful and (fit < Fit.YES or old is call) and (new := self._judge(old, heard)):
-                return new
+            if old.doubtful and (fit < Fit.YES or old is call) and (new := _successor(old, heard)):
+                return new if old.doubtful else self._begin(new, near)
         if call is None or fit == Fit.NO:
-            return self._file(_call_of([heard]))
+            return self._begin(_call_of([heard]), near)
         if fit == Fit.DOUBTFUL:
             call.doubtful.append(heard)
             return _call_of(call.doubtful)
@@ -217,20 +230,14 @@ class CallTracker:
         call.add(heard)
         return self._file(call)
 
-    def _judge(self, old: Call, heard: Heard) -> Call | None:
-        """The call of `old`'s doubtful frames, if this one is theirs."""
-        new = _call_of(old.doubtful)
-        if new.fit(heard) < Fit.YES:
-            return None
-        if old.fit(heard) == Fit.YES and heard.fields:
-            return None
-        new.add(heard)
-        old.doubtful.append(heard)
-        # A frame whose control bits were lost cannot tell two user codes apart.
-        if old.fit(heard) == Fit.YES:
-            return new
-        old.doubtful, old.is_replaced = [], True
-        return self._file(new)
+    def _begin(self, call: Call, near: list[Call]) -> Call:
+        for old in near:
+            old.is_replaced |= (
+                old.last.system == call.first.system
+                and call.time_s > old.end_s - old.last.duration_s / 2
+                and abs(old.offset_hz - call.offset_hz) < _SETTLING_HZ
+            )
+        return self._file(call)
 
     def _file(self, call: Call) -> Call:
         slot = round(call.last.reception.offset_hz / _SETTLING_HZ)
