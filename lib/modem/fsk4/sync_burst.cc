@@ -92,7 +92,8 @@ bool has_call_sign(const soft_vector& soft)
 
 float retry_call_sign(soft_vector& soft, const soft_detector& detect)
 {
-    const bool field_is_zero = evidence_of_zeros(soft, field_places()) > least_zeros_bits;
+    const float field_evidence = evidence_of_zeros(soft, field_places());
+    const bool field_is_zero = field_evidence > least_zeros_bits;
     const float free_evidence = evidence_of_zeros(soft, free_places());
     if (free_evidence < (field_is_zero ? -least_zeros_bits : least_zeros_bits) ||
         has_call_sign(soft))
@@ -113,7 +114,7 @@ float retry_call_sign(soft_vector& soft, const soft_detector& detect)
         return 0;
     // Only the first look, which knew nothing of zeros, can speak for the word.
     const bit_vector sent = usual_pich().code.decode(pich().gather(helped).data()).sent;
-    const float evidence = free_bits + pich().code.evidence_bits(pich().gather(soft).data(), sent);
+    const float evidence = std::max(field_evidence, 0.f) + free_bits + pich().code.evidence_bits(pich().gather(soft).data(), sent);
     if (evidence < least_word_bits)
         return 0;
     for (size_t bit = 0; bit < sent.size(); bit++)
