@@ -86,7 +86,11 @@ bit_vector conv_code::decode(const soft_vector& coded, soft_vector* extrinsic) c
         run_forward(&coded[2 * step], 1, states / 2, d_sent.data(), forward + step * states);
         forbid(step, forward + (step + 1) * states);
     }
-    run_forward(coded.data() + 2 * limited, steps - limited, states / 2, d_sent.data(), forward + limited * states);
+    run_forward(coded.data() + 2 * limited,
+                steps - limited,
+                states / 2,
+                d_sent.data(),
+                forward + limited * states);
 
     // A branch is a register content: its low bits are the next state, its high the last.
     bit_vector bits(steps);

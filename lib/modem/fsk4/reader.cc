@@ -238,9 +238,8 @@ void reader::decode(frame& result, soft_vector plain, bool may_open, const soft_
     result.evidence_bits = d_form.has_header ? std::max(rich_evidence_bits(plain), -4.f) : 0;
     result.evidence_bits += decode_iteratively(plain, tasks, detect);
     if (may_open && d_form.has_header) {
-        result.evidence_bits += retry_call_sign(plain, detect);
-        if (result.sync_match < plain_sync_match)
-            restore_rich(plain);
+        result.evidence_bits += use_zeros(plain, detect);
+        restore_rich(plain, result.sync_match > plain_sync_match);
     }
     plain.resize(d_form.bits());
     result.soft = whiten(plain);

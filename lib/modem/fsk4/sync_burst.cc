@@ -14,6 +14,7 @@ constexpr unsigned burst_rich = 0x08 << 1 | 1; // With its parity
 // Random bits, and so any other frame, look this much like zeros once in 2^this tries.
 constexpr float least_zeros_bits = 16;
 constexpr float least_word_bits = 24;
+constexpr float most_rich_doubt = 10; // In nats
 // More tries give the CRC more chances to pass by luck: see block_code::decoded.
 constexpr float least_margin = 6;
 
@@ -54,7 +55,8 @@ const std::vector<int>& field_places()
 
 const std::vector<int>& free_places()
 {
-    static const auto made = places_of(pich(), pich().code.zeros_if_zero(call_sign_bits, free_bits));
+    static const auto made =
+        places_of(pich(), pich().code.zeros_if_zero(call_sign_bits, free_bits));
     return made;
 }
 
@@ -64,6 +66,16 @@ float evidence_of_zeros(const soft_vector& soft, const std::vector<int>& places)
     for (int place : places)
         bits += 1 - surprise_bits(soft[place], false);
     return bits;
+}
+
+block_code::decoded first_field(const soft_vector& soft)
+{
+    return pich().code.decode(pich().gather(soft).data());
+}
+
+bool has_free_zeros(const block_code::decoded& word)
+{
+    return std::count(word.info.begin() + call_sign_bits, word.info.end(), 0) == free_bits;
 }
 
 } // namespace
@@ -85,18 +97,15 @@ bool may_be_sync_burst(const soft_vector& soft)
     return errors < 2;
 }
 
-bool has_call_sign(const soft_vector& soft)
-{
-    return pich().code.decode(pich().gather(soft).data()).is_meant();
-}
+bool has_call_sign(const soft_vector& soft) { return first_field(soft).is_meant(); }
 
-float retry_call_sign(soft_vector& soft, const soft_detector& detect)
+float use_zeros(soft_vector& soft, const soft_detector& detect)
 {
     const float field_evidence = evidence_of_zeros(soft, field_places());
     const bool field_is_zero = field_evidence > least_zeros_bits;
-    const float free_evidence = evidence_of_zeros(soft, free_places());
-    if (free_evidence < (field_is_zero ? -least_zeros_bits : least_zeros_bits) ||
-        has_call_sign(soft))
+    if (const auto word = first_field(soft); word.is_meant())
+        return (field_is_zero ? field_evidence : 0) + (has_free_zeros(word) ? free_bits : 0);
+    if (evidence_of_zeros(soft, free_places()) < (field_is_zero ? -1 : 1) * least_zeros_bits)
         return 0;
 
     const auto with_zeros = [&](soft_vector bits) {
@@ -110,11 +119,13 @@ float retry_call_sign(soft_vector& soft, const soft_detector& detect)
         return with_zeros(detect(with_zeros(priors)));
     };
     soft_vector helped = detect_with_zeros(soft_vector(soft.size()));
-    if (!decode_iteratively(helped, { { usual_pich(), -HUGE_VALF, least_margin } }, detect_with_zeros))
+    if (!decode_iteratively(
+            helped, { { usual_pich(), -HUGE_VALF, least_margin } }, detect_with_zeros))
         return 0;
     // Only the first look, which knew nothing of zeros, can speak for the word.
     const bit_vector sent = usual_pich().code.decode(pich().gather(helped).data()).sent;
-    const float evidence = std::max(field_evidence, 0.f) + free_bits + pich().code.evidence_bits(pich().gather(soft).data(), sent);
+    const float evidence = std::max(field_evidence, 0.f) + free_bits +
+                           pich().code.evidence_bits(pich().gather(soft).data(), sent);
     if (evidence < least_word_bits)
         return 0;
     for (size_t bit = 0; bit < sent.size(); bit++)
@@ -122,13 +133,16 @@ float retry_call_sign(soft_vector& soft, const soft_detector& detect)
     return evidence;
 }
 
-void restore_rich(soft_vector& soft)
+void restore_rich(soft_vector& soft, bool has_sync_word)
 {
-    const bool field_is_zero = evidence_of_zeros(soft, field_places()) > 3 * least_zeros_bits;
-    const auto word = pich().code.decode(pich().gather(soft).data());
-    const bool free_is_zero =
-        std::count(word.info.begin() + call_sign_bits, word.info.end(), 0) == free_bits;
-    if (!word.is_meant() || !(free_is_zero || field_is_zero))
+    float doubt = 0;
+    for (int k = 0; k < rich_symbols; k++)
+        doubt += std::max(-soft[rich_start + 2 * k] * burst_rich_sign(k), 0.f);
+    if (has_sync_word && (doubt == 0 || doubt > most_rich_doubt))
+        return;
+    const auto word = first_field(soft);
+    if (!word.is_meant() ||
+        !(has_free_zeros(word) || evidence_of_zeros(soft, field_places()) > 3 * least_zeros_bits))
         return;
     for (int k = 0; k < rich_symbols; k++)
         soft[rich_start + 2 * k] = burst_rich_sign(k);

@@ -4,8 +4,8 @@
 #include "modem/fsk4/layout.h"
 
 /*!
- * What is usually true of the frame that carries a DCR call sign: its digits are decimal, the 44 bits
- * after it are zeros, and so is the whole second field. Soft bits here are without whitening.
+ * What is usually true of the frame that carries a DCR call sign: its digits are decimal, the 44
+ * bits after it are zeros, and so is the whole second field. Soft bits here are without whitening.
  */
 namespace gr::jpradio::fsk4 {
 
@@ -23,11 +23,12 @@ bool has_call_sign(const soft_vector& soft);
  * frame bears them out.
  *
  * \param soft the detector's first look; the call sign's bits become certain if it is found
- * \returns the evidence for it, or 0
+ * \returns the evidence that the zeros add for a call sign, read at either try
  */
-float retry_call_sign(soft_vector& soft, const soft_detector& detect);
+float use_zeros(soft_vector& soft, const soft_detector& detect);
 
-//! Gives the RICH of a sync burst to a frame whose start was lost and whose fields show it is one.
-void restore_rich(soft_vector& soft);
+//! Gives the RICH of a sync burst to a frame whose own was lost or misread, and whose fields show
+//! it is one.
+void restore_rich(soft_vector& soft, bool has_sync_word);
 
 } // namespace gr::jpradio::fsk4
