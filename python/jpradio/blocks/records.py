@@ -18,7 +18,7 @@ CALL_KEYS = (
     *("fix_utc", "speed_m_s", "course_deg", "fixes", "message", "text", "codec", "call_control"),
     *("sequence", "hops", "spacing_hz", "bit_rate", "period_s", "level_dbfs", "level_dbm", "alarm"),
     *("distance_m", "bearing_deg", "ctcss_hz", "dcs", "servos_us"),
-    *("snr_db", "inverted", "frames", "bad_frames", "data"),
+    *("snr_db", "inverted", "frames", "bad_frames", "data", "overload"),
 )
 FRAME_KEYS = ("file", "time_s", "offset_hz", "snr_db", "inverted", "rich", "sacch", "blocks")
 
@@ -42,7 +42,7 @@ class Tuning:
     full_scale_dbm: float | None = None
     alarm_dbm: float | None = None
 
-    def call_record(self, call: Call) -> Record:
+    def call_record(self, call: Call, overload: bool | None = None) -> Record:
         record: Record = dict.fromkeys(CALL_KEYS)
         record.update(call.fields)
         record.update(
@@ -57,6 +57,7 @@ class Tuning:
             data=call.data or call.fields.get("data"),
             spacing_hz=call.first.spacing_hz,
             level_dbfs=None if self.is_audio else round(call.power_db, 1),
+            overload=None if self.is_audio else overload,
         )
         if self.full_scale_dbm is not None and not self.is_audio:
             record["level_dbm"] = round(call.power_db + self.full_scale_dbm, 1)

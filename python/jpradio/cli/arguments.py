@@ -91,3 +91,15 @@ frequency = quantity("351.2875M", "hz", least=1e5, most=1e11)
 power = quantity("1 or 100mW", "w", least=1e-12, most=1e6)
 seconds = quantity("2.5", "s", least=0, most=1e9)
 parts_per_million = quantity("-2.5", "ppm", least=-1000, most=1000)
+_ppm_figure = quantity("-2.5, or auto", "ppm", least=-1000, most=1000)
+
+
+def ppm_or_auto(text: str) -> float | str:
+    return "auto" if name(text).lower() == "auto" else _ppm_figure(text)
+
+
+def add_ppm_argument(group: Any, summary: str, measures: bool) -> None:
+    """`measures` is for the commands that can find the figure themselves."""
+    auto = "; or auto, to measure it from about 10 s of DCR or community radio calls"
+    parse = ppm_or_auto if measures else parts_per_million
+    group.add_argument("--ppm", type=parse, default=0.0, help=summary + auto * measures)

@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="+", metavar="FILE", help="a recording, a folder of them, or - for a pipe"
     )
     _add_archive_arguments(parser)
-    add_input_arguments(parser)
+    add_input_arguments(parser, auto_ppm=True)
     add_listening_arguments(parser, has_calibration=False)
     group = parser.add_argument_group("output")
     style = group.add_mutually_exclusive_group()
@@ -77,6 +77,8 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("--annotate, --plot, --voice and --pcap work on calls; leave out --frames")
     if args.frames and (args.map or args.geojson or args.gpx or args.here):
         raise UsageError("--map, --geojson, --gpx and --here work on calls; leave out --frames")
+    if args.frames and args.ppm == "auto":
+        raise UsageError("--ppm auto works on calls; leave out --frames, or give the figure")
     if len(names) > 1 and (args.annotate or args.plot):
         raise UsageError(f"--annotate and --plot describe one recording, not {len(names)}")
     has_pipe = any(name == "-" or (os.path.exists(name) and Path(name).is_fifo()) for name in names)
@@ -120,11 +122,12 @@ def _events(
 ) -> Iterator[Event]:
     settings = Settings(
         input_options(args),
-        args.ppm,
+        0.0 if args.ppm == "auto" else args.ppm,
         args.frames,
         bool(args.voice),
         tuple(args.system or ()),
         finite=bool(args.plot),
+        auto_ppm=args.ppm == "auto",
         **levels_of(args),
     )
     if workers or args.resume or args.resume_dir:

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from ..blocks.records import CALL_KEYS, FRAME_KEYS
 from ..recordings.opener import files_of
 from ..recordings.output import check_output
-from ..reports.advice import TunerCheck, why_nothing
+from ..reports.advice import Notices, overload_advice, why_nothing
 from ..reports.annotations import Annotations
 from ..reports.call_tables import call_columns, frame_columns
 from ..reports.capture import Capture
@@ -18,6 +18,7 @@ from ..reports.text import plural
 from ..reports.voice import VoiceFolder
 from ..reports.waterfall import Waterfall
 from ..reports.writers import CsvWriter, JsonWriter, TableWriter, Writer
+from ..systems.correction import Corrector
 from ..systems.decoder import Found
 from ..systems.files import Closed, Event, Failed, Opened, Progress
 from .arguments import UsageError
@@ -38,7 +39,7 @@ class Results:
         self._inputs = len(names)
         self._writer = self._make_writer()
         self._stations = Stations()
-        self._tuner = TunerCheck(args.ppm)
+        self._begin("", is_pipe=False)
         self._began_at = time.monotonic()
         self._duration_s = self._resumed_s = 0.0
         self._recordings = self._shown = self._hidden = self._found_here = self.failures = 0
@@ -47,9 +48,9 @@ class Results:
         args = self._args
         self.pictures: list[Annotations | Waterfall] = []
         if args.annotate:
-            self.pictures.append(Annotations(args.annotate, args.ppm))
+            self.pictures.append(Annotations(args.annotate))
         if args.plot:
-            self.pictures.append(Waterfall(args.plot, args.ppm))
+            self.pictures.append(Waterfall(args.plot))
         if len({picture.path.absolute() for picture in self.pictures}) < len(self.pictures):
             raise UsageError("--annotate and --plot name the same file; give each its own")
         for picture in self.pictures:
@@ -74,17 +75,23 @@ class Results:
 
     def take(self, event: Event) -> None:
         match event:
+            case Progress(share=None):
+                self._done_s = event.done_s
+                self._show(self._corrector.take([], self._done_s))
             case Progress(share=share) if share is not None:
                 self._console.progress(
                     min(self._recordings + self.failures + share, self._inputs) / self._inputs
                 )
             case Found():
-                self._found(event)
+                self._show(self._corrector.take([event], self._done_s))
             case Opened():
                 self._opened(event)
             case Closed():
                 self._closed(event)
             case Failed(name=name, reason=reason):
+                if self._corrector.held:
+                    self._show(self._corrector.finish())
+                    self._advise(self._notices.last())
                 self.failures += 1
                 self._console.say(f"{name}: {reason}")
 
@@ -93,17 +100,32 @@ class Results:
             raise UsageError("--annotate and --plot describe one recording; this archive has more")
         for line in (opened.description, *opened.warnings):
             self._console.say(f"{opened.name}: {line}")
-        self._tuner = TunerCheck(self._args.ppm)
+        self._begin(opened.name, opened.is_pipe)
         self._found_here = 0
         # Not before now, or an input that fails would replace a good file with an empty one.
         if self._args.pcap and not self._capture:
             self._capture = Capture(self._args.pcap, self._closing)
 
+    def _begin(self, name: str, is_pipe: bool) -> None:
+        self._name, self._is_pipe, self._done_s = name, is_pipe, 0.0
+        self._corrector = Corrector(self._args.ppm, is_live=is_pipe)
+        self._notices = Notices(self._corrector)
+
+    def _advise(self, *lines: str | None) -> None:
+        for line in filter(None, lines):
+            self._console.say(f"{self._name}: {line}")
+
+    def _show(self, records: list[Found]) -> None:
+        # A pipe may never end, so its advice cannot wait for that.
+        if records and self._is_pipe:
+            self._advise(*self._notices.fresh(any(f.record.get("overload") for f in records)))
+        for found in records:
+            self._found(found)
+
     def _found(self, found: Found) -> None:
         record = found.record
         self._found_here += 1
         if not self._args.frames:
-            self._tuner.add(record)
             record = self.maps.ranged(record)
         if not self._filter.passes(record):
             self._hidden += 1
@@ -117,22 +139,22 @@ class Results:
             self._stations.add(record)
             self.maps.add(record)
         for picture in self.pictures:
-            picture.mark(record)
+            picture.mark(record, found.ppm)
         if self._voice:
             self._voice.add(found)
         if self._capture:
             self._capture.add(record)
 
     def _closed(self, closed: Closed) -> None:
+        self._show(self._corrector.finish())
         self._recordings += 1
         self._duration_s += closed.duration_s
         self._resumed_s += closed.resumed_s
         self.maps.whereabouts.end_recording(closed.duration_s)
-        advice = self._tuner.advice()
-        if not self._found_here and not self._console.stopped():
-            advice = why_nothing(closed)
-        if advice:
-            self._console.say(f"{closed.name}: {advice}")
+        if self._found_here:
+            self._advise(overload_advice(closed), self._notices.last())
+        elif not self._console.stopped():
+            self._advise(why_nothing(closed))
         self._console.progress(min((self._recordings + self.failures) / self._inputs, 1))
 
     def finish(self) -> None:

@@ -3,6 +3,7 @@
 
 import argparse
 import json
+import math
 import os
 import sys
 import time
@@ -19,17 +20,19 @@ from ..blocks.calls import Call
 from ..blocks.records import Tuning
 from ..frames.position import utc_text
 from ..radios.front_end import USABLE
+from ..radios.metered_source import MeteredSource
 from ..radios.models import model_of
 from ..radios.running import Chatter, Tap
-from ..radios.source import radio_source
 from ..recordings import open_recordings
 from ..recordings.opener import files_of
 from ..recordings.output import check_output
+from ..reports.advice import Notices
 from ..reports.live_board import LiveBoard
 from ..reports.text import plural
 from ..reports.voice import VoiceFolder
 from ..rules.channels import bands_of
 from ..systems.call_saver import CallSaver
+from ..systems.correction import Corrector
 from ..systems.decoder import BandDecoder, Found
 from ..systems.ears import SYSTEMS
 from . import arguments
@@ -40,10 +43,11 @@ from .maps import Maps, add_map_arguments
 from .radio_options import add_radio_arguments
 
 _REDRAW_S = 0.05
+_OVERLOAD_SHOWN_S = 5.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_radio_arguments(parser, required=True)
+    add_radio_arguments(parser, required=True, auto_ppm=True)
     group = parser.add_argument_group("what to listen to (for a recording: by default, all of it)")
     bands = dict.fromkeys(band for system in SYSTEMS for band in bands_of(system))
     group.add_argument("--band", choices=bands, help="default: the system's first, or dcr351")
@@ -82,11 +86,14 @@ class _Monitor:
         tuning = Tuning(center_hz, 0, args.radio, 0, start_utc, False, **levels_of(args))
         voice, systems = bool(args.voice), args.system or ()
         self._decoder = BandDecoder(
-            rate, tuning, ordered=False, voice=voice, keeps_calls=True, systems=systems
+            rate, tuning, ordered=False, voice=voice, systems=systems, auto_ppm=args.ppm == "auto"
         )
+        self._corrector = Corrector(args.ppm, is_live=True, tuned_ppm=_tuned_ppm(args))
+        self._notices = Notices(self._corrector)
+        self._clipped_s = -math.inf
         inputs = [str(path) for path in _inputs(args.radio)]
         self._voices = VoiceFolder(args.voice, inputs) if voice else None
-        self._tuning, self._maps = tuning, maps
+        self._maps = maps
         self._saver = CallSaver(args.save, rate, center_hz) if args.save else None
         self.as_json = args.json or not sys.stdout.isatty()
         self.board = LiveBoard()
@@ -95,18 +102,29 @@ class _Monitor:
         self._announced: set[Call] = set()
         self._started: dict[Call, str] = {}
 
-    def push(self, samples: Samples) -> None:
+    def push(self, samples: Samples, clipped_s: list[float], radio_s: float) -> None:
+        """`clipped_s` is by the radio's time, which these samples take to `radio_s`."""
         self.seconds += len(samples) / self._rate
+        clipped_s = [each + self.seconds - radio_s for each in clipped_s]
+        self._clipped_s = max([self._clipped_s, *clipped_s])
         if self._saver:
             self._saver.add(samples)
-        self._report(self._decoder.push(samples))
+        self._report(self._corrector.take(self._decoder.push(samples, clipped_s), self.seconds))
+
+    @property
+    def warnings(self) -> str:
+        is_clipping = self.seconds < self._clipped_s + _OVERLOAD_SHOWN_S
+        return "OVERLOAD: lower the gain  " * is_clipping + self.alarm
 
     def refresh_maps(self) -> None:
         self._maps.whereabouts.reach(self.seconds, time.time() if self.is_live else None)
         self._maps.refresh()
 
     def finish(self) -> None:
-        self._report(self._decoder.finish())
+        ended = self._corrector.take(self._decoder.finish(), self.seconds)
+        self._report(ended + self._corrector.finish())
+        if self.board.calls and (advice := self._notices.last()):
+            self._console.say(advice)
         self._maps.whereabouts.reach(self.seconds, time.time() if self.is_live else None)
 
     def _dated(self, call: Call, record: Record) -> Record:
@@ -118,7 +136,17 @@ class _Monitor:
             self._started[call] = utc_text(utc, "milliseconds")
         return record | {"utc": self._started[call]}
 
+    def _so_far(self, found: Found) -> Record:
+        """The record of a call that is open, or waits to be corrected."""
+        if (ppm := self._corrector.found_ppm) is not None:
+            found = found.corrected(ppm)
+        assert found.call
+        unknown = {"band": None, "channel": None} if self._corrector.is_holding else {}
+        return self._maps.ranged(self._dated(found.call, found.record | unknown))
+
     def _report(self, ended: list[Found]) -> None:
+        for line in self._notices.fresh(self._clipped_s > -math.inf):
+            self._console.say(line)
         for found in ended:
             assert found.call
             record = self._maps.ranged(self._dated(found.call, found.record))
@@ -127,7 +155,7 @@ class _Monitor:
                 self._log.write(json.dumps(record) + "\n")
                 self._log.flush()
             if self._saver:
-                self._saver.save(found.call, record)
+                self._saver.save(found.call, record, found.ppm, found.ppm or _tuned_ppm(self._args))
             if self._voices:
                 # Named by the clock, so that the next run does not write over this one's.
                 source = record["utc"].replace(":", "") if self.is_live else record["file"]
@@ -142,9 +170,9 @@ class _Monitor:
             if self.as_json:
                 self._console.write(json.dumps(record) + "\n")
         calls = self._decoder.open_calls()
-        self.board.open = [
-            self._maps.ranged(self._dated(call, self._tuning.call_record(call))) for call in calls
-        ]
+        self.board.open = [self._so_far(self._decoder.record_of(call)) for call in calls]
+        self.board.waiting = list(map(self._so_far, self._corrector.held))
+        waiting = [found.call for found in self._corrector.held if found.call]
         for call, record in zip(calls, self.board.open, strict=True):
             # A call for help does not wait for the caller to stop talking.
             if record["emergency"]:
@@ -152,11 +180,15 @@ class _Monitor:
             if self.as_json and self._args.early and call not in self._announced:
                 self._console.write(json.dumps(record | {"duration_s": None}) + "\n")
         self._announced = set(calls)
-        self._started = {
-            call: utc for call, utc in self._started.items() if call in self._announced
-        }
+        kept = {*calls, *waiting}
+        self._started = {call: utc for call, utc in self._started.items() if call in kept}
         if self._saver:
-            self._saver.follow(calls)
+            self._saver.follow(calls, waiting)
+
+
+def _tuned_ppm(args: argparse.Namespace) -> float:
+    """A figure goes to the radio's tuning. What is measured goes to the records."""
+    return 0.0 if args.ppm == "auto" else float(args.ppm)
 
 
 def _inputs(radio: str) -> list[Path]:
@@ -181,8 +213,8 @@ def run(args: argparse.Namespace) -> int:
         center_hz, rate = tuning_for(args, console)
         maps = Maps(args, _inputs(args.radio), [args.log], console.say, is_live=True)
         log = stack.enter_context(_open_log(args.log, args.radio)) if args.log else None
-        settings = (args.gain, args.ppm, args.antenna, args.address, args.full_scale_dbm)
-        source = radio_source(args.radio, center_hz or 0, rate, *settings, paced=not args.fast)
+        settings = (args.gain, _tuned_ppm(args), args.antenna, args.address, args.full_scale_dbm)
+        source = MeteredSource(args.radio, center_hz or 0, rate, *settings, paced=not args.fast)
         monitor = _Monitor(args, console, center_hz, rate, log, maps)
         graph, tap = gr.top_block(), Tap(rate, drops=monitor.is_live)
         graph.connect(source, tap)
@@ -200,10 +232,11 @@ def run(args: argparse.Namespace) -> int:
             with closing(tap.chunks(graph, args.radio)) as chunks:
                 for samples in chunks:
                     if len(samples):
-                        monitor.push(samples)
+                        radio_s = tap.position / rate
+                        monitor.push(samples, source.meter.take(radio_s), radio_s)
                     monitor.refresh_maps()
                     if live and time.monotonic() - drawn_at > _REDRAW_S:
-                        heading = f"{args.radio}  {where}  {status()}  {monitor.alarm}"
+                        heading = f"{args.radio}  {where}  {status()}  {monitor.warnings}"
                         live.update(
                             monitor.board.render(heading, live.console.height), refresh=True
                         )

@@ -34,6 +34,7 @@ def add_radio_arguments(
     choice: Any = None,
     required: bool = False,
     simulated: bool = False,
+    auto_ppm: bool = False,
 ) -> Any:
     """`--radio` itself goes into `choice`, if that is given."""
     group = parser.add_argument_group("radio")
@@ -47,12 +48,8 @@ def add_radio_arguments(
     group.add_argument(
         "--gain", type=decibels, metavar="DB", help="default: 32 to receive, the least to send"
     )
-    group.add_argument(
-        "--ppm",
-        type=arguments.parts_per_million,
-        default=0.0,
-        help="the oscillator's error: positive if signals appear too low",
-    )
+    summary = "the oscillator's error: positive if signals appear too low"
+    arguments.add_ppm_argument(group, summary, auto_ppm)
     group.add_argument("--antenna", default="", metavar="NAME", help="such as RX2")
     group.add_argument(
         "--address", default="", help="which device, such as serial=3123A or ip:192.168.2.1"

@@ -7,6 +7,9 @@ from typing import Any, Literal, NamedTuple
 
 from .._types import Record
 
+# Of an FM signal: its own, that of stronger signals, or silence.
+Sound = Literal["own", "borrowed", "none"]
+
 
 class Reception(NamedTuple):
     """Where and how well a frame was received."""
@@ -43,6 +46,8 @@ class Heard:
     assembler: Callable[[], "Assembler"] | None = None
     # For a frame whose meaning depends on earlier transmissions: what remembers those.
     memory: Callable[[], "Memory"] | None = None
+    # Only judged while the receiver clips.
+    sound: Sound | None = None
 
 
 class Memory:

@@ -71,10 +71,11 @@ class Tap(gr.sync_block):
 
     def __init__(self, sample_rate: float, drops: bool) -> None:
         gr.sync_block.__init__(self, "tap", [np.complex64], None)
-        self._chunks: queue.Queue[Samples] = queue.Queue(round(_QUEUED_S / _CHUNK_S))
+        self._chunks: queue.Queue[tuple[Samples, int]] = queue.Queue(round(_QUEUED_S / _CHUNK_S))
         self._size, self._drops = round(_CHUNK_S * sample_rate), drops
         self._parts: list[Samples] = []
-        self._breaks = self._dropped = 0
+        self._breaks = self._dropped = self._count = 0
+        self.position = 0  # Samples up to the end of the last chunk given, dropped ones included
         self._is_dropping = self._closed = False
 
     @property
@@ -96,9 +97,10 @@ class Tap(gr.sync_block):
 
     def _hand_over(self) -> None:
         chunk, self._parts = np.concatenate(self._parts), []
+        self._count += len(chunk)
         while not self._closed:
             try:
-                self._chunks.put(chunk, not self._drops, 0.1)
+                self._chunks.put((chunk, self._count), not self._drops, 0.1)
                 self._is_dropping = False
                 return
             except queue.Full:
@@ -114,7 +116,8 @@ class Tap(gr.sync_block):
             try:
                 while alive.is_alive() or not self._chunks.empty():
                     try:
-                        yield self._chunks.get(timeout=0.05)
+                        chunk, self.position = self._chunks.get(timeout=0.05)
+                        yield chunk
                         heard_at = time.monotonic()
                     except queue.Empty:
                         if time.monotonic() - heard_at > SILENT_S:

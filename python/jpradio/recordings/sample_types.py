@@ -90,9 +90,14 @@ def likely_type(raw: bytes) -> str | None:
         floats = np.abs(np.frombuffer(raw, "<f4"))
         if np.mean((floats == 0) | ((floats > 1e-9) & (floats < 1e6))) > 0.98:
             return "cf32"
-    low, high = signed[::2].mean(), signed[1::2].mean()
-    if high < 0.6 * low:
+    if signed[1::2].mean() < 0.6 * signed[::2].mean():
         return "cs16"
+    # Full scale in cu8 is near zero in cs8, and the reverse, so clipped values would mislead.
+    is_telling = ~np.isin(np.frombuffer(raw, np.uint8), (0, 127, 128, 255))
+    lanes = [signed[i::2][is_telling[i::2]] for i in (0, 1)]
+    if min(map(len, lanes)) < 64:
+        return None
+    low, high = (each.mean() for each in lanes)
     if abs(high - low) > 0.1 * low:
         return None
     return "cu8" if high > 85 else "cs8" if high < 43 else None

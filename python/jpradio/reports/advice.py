@@ -1,20 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What to tell a user whose recording gave nothing, or came from a mistuned radio."""
+"""What to tell a user whose recording gave nothing, or came from a mistuned or overloaded radio."""
 
-import cmath
 import math
 
-from .._types import Record
-from ..blocks.records import station_of
-from ..rules import nearest_channel
+from ..measure.crystal import RASTER_HZ
+from ..systems.correction import Corrector, News, explain, outcome
 from ..systems.files import Closed
 from .text import plural
 
-_RASTER_HZ = 6250
+LOWER_THE_GAIN = "lower the gain. Calls heard then are marked overload, and weak ones may be lost"
 _LEAST_STATIONS = 3
 _LEAST_ERROR_HZ = 400
-# The length of the mean phasor of carriers that scatter by about 500 Hz.
-_ALIKE = 0.88
 
 
 def why_nothing(closed: Closed) -> str:
@@ -39,6 +35,8 @@ def why_nothing(closed: Closed) -> str:
             f"no sync word, and {levels.clipped_share:.0%} of the samples are at full scale; "
             "check --format, or record with less gain"
         )
+    if seen["clipped_ms"]:
+        return "no call, and the receiver clipped; lower the gain, or check --format"
     if seen["busy_ms"] > max(200, 20 * closed.duration_s):
         return (
             f"energy for {seen['busy_ms'] / 1000:.1f} s, but no sync word. It may be another "
@@ -51,38 +49,55 @@ def why_nothing(closed: Closed) -> str:
     )
 
 
-class TunerCheck:
-    """Notices when the carriers of one recording all sit off the raster alike."""
+def overload_advice(closed: Closed) -> str | None:
+    if not (clipped_s := closed.seen["clipped_ms"] / 1000):
+        return None
+    share = f"{max(min(clipped_s, closed.duration_s), 0.1):.1f} s of {closed.duration_s:.1f}"
+    return f"the receiver clipped for {share}; {LOWER_THE_GAIN}"
 
-    def __init__(self, ppm: float) -> None:
-        self._ppm = ppm
-        self._errors: dict[object, complex] = {}
-        self._frequency_hz = 0.0
 
-    def add(self, call: Record) -> None:
-        # Other systems have other rasters, and looser tolerances.
-        if call["system"] not in ("dcr", "community") or None in (
-            call["frequency_hz"],
-            call["offset_hz"],
-        ):
-            return
-        if channel := nearest_channel(call["system"], call["frequency_hz"]):
-            # As an angle, since errors of half a channel fall on either side.
-            turns = (call["frequency_hz"] - channel.frequency_hz) / _RASTER_HZ
-            self._errors[station_of(call) or channel] = cmath.rect(1, 2 * math.pi * turns)
-            self._frequency_hz = channel.frequency_hz
+def crystal_advice(corrector: Corrector) -> str | None:
+    """What --ppm auto has done or, with a figure, what would be better."""
+    if corrector.given_ppm is None:
+        cure = "" if corrector.found_ppm is not None else ". Give --ppm the figure, if you know it"
+        return outcome(corrector) + cure
+    found, given_ppm = corrector.estimate, corrector.given_ppm
+    # One or two stations may be off by themselves, but not by a whole channel.
+    are_many = found.stations >= _LEAST_STATIONS
+    off_channels = abs(found.raster_ppm - given_ppm) / (found.channel_ppm or math.inf)
+    is_off = off_channels > (_LEAST_ERROR_HZ / RASTER_HZ if are_many else 0.5)
+    figure = f"--ppm {found.raster_ppm:.1f}"
+    if found.verdict == "known" and is_off:
+        wrong = ", so the channels shown are wrong" if off_channels > 0.5 else ""
+        return f"{explain(found)}{wrong}: try {figure}, or --ppm auto"
+    if found.verdict == "too_little" and is_off and are_many:
+        return f"the tuner is probably off: {explain(found)}; try {figure}"
+    if found.verdict in ("disagree", "too_far"):
+        assert found.clock
+        if (are_many and is_off) or abs(found.clock.ppm - given_ppm) > found.channel_ppm / 2:
+            return f"the channels shown may be wrong: {explain(found)}"
+    return None
 
-    def advice(self) -> str | None:
-        if len(self._errors) < _LEAST_STATIONS:
-            return None
-        length, angle = cmath.polar(sum(self._errors.values()) / len(self._errors))
-        error_hz = angle / (2 * math.pi) * _RASTER_HZ
-        if length < _ALIKE or abs(error_hz) < _LEAST_ERROR_HZ:
-            return None
-        ppm = self._ppm - error_hz / self._frequency_hz * 1e6
-        return (
-            f"all {len(self._errors)} stations sit about {abs(error_hz):.0f} Hz "
-            f"{'above' if error_hz > 0 else 'below'} their channels, so the tuner is probably off: "
-            f"try --ppm {ppm:.1f} (each further {_RASTER_HZ / self._frequency_hz * 1e6:.1f} ppm "
-            "is a whole channel, and cannot be seen)"
-        )
+
+class Notices:
+    """The advice for a live stream: as soon as it is known, and not over and over."""
+
+    def __init__(self, corrector: Corrector) -> None:
+        self._corrector, self._news = corrector, News(corrector)
+        self._has_advised = self._has_warned = False
+
+    def fresh(self, is_clipping: bool) -> list[str]:
+        corrector, lines = self._corrector, []
+        if is_clipping and not self._has_warned:
+            self._has_warned = True
+            lines.append(f"the receiver is clipping; {LOWER_THE_GAIN}")
+        may_advise = corrector.given_ppm is not None and not self._has_advised
+        is_due = self._news.fresh() or (may_advise and corrector.has_enough)
+        if is_due and (advice := crystal_advice(corrector)):
+            self._has_advised = True
+            lines.append(advice)
+        return lines
+
+    def last(self) -> str | None:
+        """About the crystal, at the end, if nothing has been said."""
+        return None if self._has_advised else crystal_advice(self._corrector)

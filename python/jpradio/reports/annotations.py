@@ -16,11 +16,10 @@ _COMMENT_KEYS = ("system", "modulation", "channel", "user_code", "privacy", "snr
 
 
 class Annotations:
-    def __init__(self, path: Path, ppm: float) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = pair_of(path)[0] if not path.suffix else path
-        self._ppm = ppm
         self._recording: Recording | None = None
-        self._calls: list[Record] = []
+        self._calls: list[tuple[Record, float]] = []
 
     def begin(self, recording: Recording) -> None:
         self._recording = recording
@@ -28,8 +27,8 @@ class Annotations:
     def add(self, samples: Samples) -> None:
         """Annotations need no samples."""
 
-    def mark(self, call: Record) -> None:
-        self._calls.append(call)
+    def mark(self, call: Record, ppm: float) -> None:
+        self._calls.append((call, ppm))
 
     def save(self) -> None:
         if (recording := self._recording) is None:
@@ -50,7 +49,7 @@ class Annotations:
             and isinstance(each.get("core:sample_start"), int)
             and each.get("core:generator") != _GENERATOR
         ]
-        new = [self._annotation(call, recording, base) for call in self._calls]
+        new = [self._annotation(call, ppm, recording, base) for call, ppm in self._calls]
         meta["annotations"] = sorted(kept + new, key=lambda each: each["core:sample_start"])
         with whole_file(self.path) as stream:
             dump_meta(meta, stream)
@@ -66,8 +65,10 @@ class Annotations:
             # SigMF can only name a data file in the metadata's own folder.
             top["core:metadata_only"] = True
 
-    def _annotation(self, call: Record, recording: Recording, base: int) -> dict[str, Any]:
-        where = place(call, recording, self._ppm)
+    def _annotation(
+        self, call: Record, ppm: float, recording: Recording, base: int
+    ) -> dict[str, Any]:
+        where = place(call, recording, ppm)
         known = (f"{key} {call[key]}" for key in _COMMENT_KEYS if call[key] is not None)
         annotation = {
             "core:sample_start": base + where.first_sample,

@@ -38,6 +38,7 @@ def _notes(record: Record) -> str:
         f"every {record['period_s']} s": record["period_s"],
         f"{record['level_dbm']} dBm": record["level_dbm"] is not None,
         "privacy": record["privacy"],
+        "overload": record.get("overload"),
         "inverted": record["inverted"],
         "data": record["data"] and not record["message"],
         f"{record['bad_frames']} of {record['frames']} frames bad": record["bad_frames"],

@@ -16,6 +16,7 @@ class LiveBoard:
     def __init__(self) -> None:
         self.recent: deque[Record] = deque(maxlen=_RECENT)
         self.open: list[Record] = []
+        self.waiting: list[Record] = []  # Over, but with no channel until the tuner is measured
         self.calls = 0
         self._channels: dict[str, Record] = {}
 
@@ -43,7 +44,8 @@ class LiveBoard:
             Text(self._cell(name, call), "bold reverse green" if name in active else "")
             for name, call in shown
         ]
-        rows = [*sorted(self.open, key=lambda call: -call["time_s"]), *self.recent]
+        rows = sorted(self.open, key=lambda call: -call["time_s"])
+        rows += [*reversed(self.waiting), *self.recent]
         table = Table(box=None, pad_edge=False, header_style="bold")
         hidden = ("Class", "Time s") if rows and rows[0]["utc"] else ("Class",)
         columns = [c for c in call_columns(rows[0]) if c.title not in hidden] if rows else []

@@ -25,11 +25,10 @@ _MAX_LABELS = 400
 class Waterfall:
     """Time runs to the right. Columns merge in pairs as it grows, so memory is bounded."""
 
-    def __init__(self, path: Path, ppm: float) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
-        self._ppm = ppm
         self._recording: Recording | None = None
-        self._calls: list[Record] = []
+        self._calls: list[tuple[Record, float]] = []
 
     def begin(self, recording: Recording) -> None:
         self._recording = recording
@@ -60,8 +59,8 @@ class Waterfall:
             self._counts[index] += 1
         self._blocks += whole
 
-    def mark(self, call: Record) -> None:
-        self._calls.append(call)
+    def mark(self, call: Record, ppm: float) -> None:
+        self._calls.append((call, ppm))
 
     def save(self) -> None:
         if (recording := self._recording) is None:
@@ -91,8 +90,8 @@ class Waterfall:
             vmax=max(15.0, float(np.percentile(levels, 99.9)) - floor_db),
             extent=(0, duration_s, *map(to_axis, bounds_hz)),
         )
-        for call in self._calls:
-            offset_hz = place(call, recording, self._ppm).offset_hz
+        for call, ppm in self._calls:
+            offset_hz = place(call, recording, ppm).offset_hz
             edges = (
                 (0, 2000)
                 if offset_hz is None
@@ -112,7 +111,7 @@ class Waterfall:
     def _span_hz(self, recording: Recording) -> tuple[float, float]:
         """The whole band, or the part with the calls where that is much narrower."""
         half_hz = recording.rate / 2
-        places = (place(call, recording, self._ppm).offset_hz for call in self._calls)
+        places = (place(call, recording, ppm).offset_hz for call, ppm in self._calls)
         offsets = [offset_hz for offset_hz in places if offset_hz is not None]
         low_hz = -half_hz if recording.content == "iq" else 0
         if not offsets:

@@ -14,6 +14,7 @@ from ..blocks.dcr_deframer import heard_to_meta
 from ..blocks.pdus import PduPorts
 from ..blocks.records import Tuning
 from ..frames.heard import Heard
+from .correction import Corrector, News, Ppm
 from .decoder import BandDecoder, Found
 
 
@@ -21,22 +22,28 @@ class band_receiver(gr.basic_block, PduPorts):
     """Wideband samples in; a PDU for each call on `calls`, and for each frame on `frames`.
 
     With no `system`, it listens for all that have a channel in the stream. With
-    `full_scale_dbm`, the calibration, records have `level_dbm`.
+    `full_scale_dbm`, the calibration, records have `level_dbm`. With `ppm="auto"` it measures the
+    crystal's error, and the first calls wait for that.
     """
 
     def __init__(
         self,
         sample_rate: float,
         center_hz: float | None = None,
-        ppm: float = 0.0,
+        ppm: Ppm = 0.0,
         audio: bool = False,
         system: str | None = None,
         full_scale_dbm: float | None = None,
     ) -> None:
+        if isinstance(ppm, str) and ppm != "auto":
+            raise ValueError(f'ppm is a number or "auto", not {ppm!r}')
         gr.basic_block.__init__(self, "band_receiver", [np.complex64], None)
         self._open_ports({}, ["calls", "frames"])
         self._rate, self._systems = sample_rate, [system] if system else []
         self._center_hz = center_hz or None
+        self._corrector = Corrector(ppm, is_live=True)
+        self._news, self._log = News(self._corrector), gr.logger("band_receiver")
+        ppm = self._corrector.given_ppm or 0.0
         self._tuning = Tuning(self._center_hz, ppm, is_audio=audio, full_scale_dbm=full_scale_dbm)
         self._decoder = self._new_decoder()
 
@@ -60,6 +67,7 @@ class band_receiver(gr.basic_block, PduPorts):
         self._report(self._decoder.push(inputs[0][:count]))
         if is_last:
             self._report(self._decoder.finish())
+            self._publish_calls(self._corrector.finish())
         self.consume(0, count)
         return 0
 
@@ -71,9 +79,15 @@ class band_receiver(gr.basic_block, PduPorts):
             ordered=False,
             systems=self._systems,
             on_frame=self._report_frame,
+            auto_ppm=self._corrector.given_ppm is None,
         )
 
     def _report(self, calls: list[Found]) -> None:
+        self._publish_calls(self._corrector.take(calls, self.nitems_read(0) / self._rate))
+
+    def _publish_calls(self, calls: list[Found]) -> None:
+        if calls and (news := self._news.fresh()):
+            (self._log.warn if self._corrector.found_ppm is None else self._log.info)(news)
         for found in calls:
             self._publish("calls", found.record, found.voice)
 

@@ -31,6 +31,7 @@ class _Take:
         half_width_hz = max(_HALF_WIDTH_HZ, 0.75 * (call.first.spacing_hz or 0))
         self.channel = Downconverter(rate, position_hz, min(half_width_hz, rate / 3))
         self.start_s = start_s
+        self.is_over = False
         self.path = folder / f".jpradio-{os.urandom(6).hex()}.part"
         self.stream = self.path.open("xb")
 
@@ -58,18 +59,25 @@ class CallSaver:
         while self._position - self._recent[0][0] - len(self._recent[0][1]) > _KEPT_S * self._rate:
             self._recent.popleft()
         for take in self._takes.values():
-            take.add(samples)
+            if not take.is_over:
+                take.add(samples)
 
-    def follow(self, calls: list[Call]) -> None:
-        """The calls that are open now. Those that have gone unsaved were not calls after all."""
-        for call in set(self._takes) - set(calls):
+    def follow(self, calls: list[Call], waiting: list[Call]) -> None:
+        """The calls that are open now, and those that are over and wait for their records.
+
+        Any other that has gone unsaved was not a call after all.
+        """
+        for call in set(self._takes) - {*calls, *waiting}:
             take = self._takes.pop(call)
             take.stream.close()
             take.path.unlink()
         for call in calls:
             self._take_of(call)
+        for call in waiting:
+            self._take_of(call).is_over = self._position / self._rate > call.end_s + _MARGIN_S
 
-    def save(self, call: Call, record: Record) -> None:
+    def save(self, call: Call, record: Record, tuner_ppm: float, clock_ppm: float) -> None:
+        """The errors that the samples still have go into the metadata, as their true figures."""
         take = self._take_of(call)
         del self._takes[call]
         with ExitStack() as cleanup:
@@ -80,12 +88,15 @@ class CallSaver:
                 stream.truncate(min(wanted, stream.tell()))
             meta_path, data_path = self._free_names(record)
             utc = record["utc"] and _earlier(record["utc"], call.time_s - take.start_s)
-            center_hz = self._center_hz and self._center_hz + take.channel.center_hz
+            center_hz = self._center_hz and (self._center_hz + take.channel.center_hz) * (
+                1 + tuner_ppm * 1e-6
+            )
+            rate = take.channel.rate * (1 + clock_ppm * 1e-6)
             what = (
                 f"{record['system']} {record['modulation']} from {station_of(record) or 'unknown'}"
             )
             with whole_file(meta_path) as meta:
-                dump_meta(new_meta(take.channel.rate, center_hz, what, utc), meta)
+                dump_meta(new_meta(rate, center_hz, what, utc), meta)
                 take.path.replace(data_path)
 
     def _take_of(self, call: Call) -> _Take:

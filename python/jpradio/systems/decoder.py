@@ -10,26 +10,48 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Literal, NamedTuple
 
 from .._types import Record, Samples
+from ..blocks.borrowed_sound import judge_sounds
 from ..blocks.calls import Call, CallTracker
 from ..blocks.copies import is_copy
+from ..blocks.distortion import is_product
+from ..blocks.frame_log import FrameLog
+from ..blocks.overload import Overload
 from ..blocks.records import Tuning
 from ..frames.heard import Heard, Memory
+from ..measure.clipping import WINDOW_S, ClipDetector
+from ..measure.crystal import MOST_PPM, Sighting
 from .dcr.ear import FrameEar
 from .ears import Ear, Listening, ears_for, settled_s, systems_for
 
 Content = Literal["iq", "audio", "real"]
+# Clipping that only just shows is not seen in every window.
+_STILL_CLIPPING_S = 0.2
+# No ear gives a frame this late.
+_LATE_S = 10.0
 
 
 @dataclass
 class Found:
     record: Record
     voice: bytes = b""
-    call: Call | None = None  # Only with keeps_calls
+    call: Call | None = None  # Not for a frame
+    tuning: Tuning | None = None  # What made a call's record
+    sighting: Sighting | None = None
+
+    @property
+    def ppm(self) -> float:
+        return self.tuning.ppm if self.tuning else 0.0
+
+    def corrected(self, ppm: float) -> "Found":
+        assert self.call and self.tuning
+        tuning = replace(self.tuning, ppm=ppm)
+        record = tuning.call_record(self.call, self.record["overload"])
+        return replace(self, record=record, tuning=tuning)
 
 
 class Hearing(NamedTuple):
@@ -38,13 +60,16 @@ class Hearing(NamedTuple):
     frames: list[Heard]
     settled_s: float  # No frame that is still to come starts before this
     held: list[float]  # See Ear.held
+    # The ends of the windows in which the receiver clipped. None in pieces stored without them.
+    clipped_s: list[float] | None
 
 
 class BandListener:
     """Samples in, from number `first` of a stream on; the frames of every system out.
 
     `content` is "real" for samples with no imaginary part that may be audio or a whole band.
-    With no `systems`, the centre frequency chooses them.
+    With no `systems`, the centre frequency chooses them. `ppm` is the tuner's error, or None
+    where that is still to be measured.
     """
 
     def __init__(
@@ -56,28 +81,57 @@ class BandListener:
         voice: bool,
         systems: Iterable[str],
         first: int = 0,
+        ppm: float | None = 0.0,
     ) -> None:
+        # Some ears look only at their channels, and must know where those appear.
+        center_hz = center_hz and center_hz * (1 + (ppm or 0) * 1e-6)
+        doubt_hz = (center_hz or 0) * MOST_PPM * 1e-6 if ppm is None else 0
+        span_hz = sample_rate + 2 * doubt_hz
         # Community radio alone is the way to ask for 4FSK alone.
-        wanted = ["community"] if frames else systems_for(sample_rate, center_hz, systems)
-        listening = Listening(sample_rate, center_hz, frozenset(wanted), content == "audio", voice)
+        wanted = ["community"] if frames else systems_for(span_hz, center_hz, systems)
+        listening = Listening(
+            sample_rate, center_hz, frozenset(wanted), content == "audio", voice, doubt_hz
+        )
         self._ears: list[Ear] = [FrameEar(listening)] if frames else ears_for(listening)
         self._systems = None if frames else listening.systems
         self._voice, self._one_sided = voice, content == "real"
+        self._detector = None if content == "audio" else ClipDetector(sample_rate, first)
+        self._overload, self._clipped_ms = Overload(WINDOW_S), 0
         for ear in self._ears if first else ():
             ear.skip(first)
 
     @property
     def seen(self) -> Counter[str]:
-        """Counts that explain an empty result."""
-        return sum((ear.seen for ear in self._ears), Counter())
+        """Counts that explain an empty or a poor result."""
+        return sum((ear.seen for ear in self._ears), Counter(clipped_ms=self._clipped_ms))
 
-    def push(self, samples: Samples) -> Hearing:
-        frames = self._wanted([heard for ear in self._ears for heard in ear.push(samples)])
-        return Hearing(frames, settled_s(self._ears), [x for ear in self._ears for x in ear.held])
+    def push(self, samples: Samples, clipped_s: list[float] | None = None) -> Hearing:
+        """`clipped_s` is for samples that were filtered since, and no longer show it."""
+        frames = [heard for ear in self._ears for heard in ear.push(samples)]
+        if clipped_s is None:
+            clipped_s = self._detector.push(samples, bool(frames)) if self._detector else []
+        self._judge(frames, clipped_s)
+        held = [x for ear in self._ears for x in ear.held]
+        return Hearing(self._wanted(frames), settled_s(self._ears), held, clipped_s)
 
     def finish(self) -> Hearing:
-        frames = self._wanted([heard for ear in self._ears for heard in ear.finish()])
-        return Hearing(frames, math.inf, [])
+        frames = [heard for ear in self._ears for heard in ear.finish()]
+        clipped_s = self._detector.finish() if self._detector else []
+        self._judge(frames, clipped_s)
+        return Hearing(self._wanted(frames), math.inf, [], clipped_s)
+
+    def _judge(self, frames: list[Heard], clipped_s: list[float]) -> None:
+        """Here, because FM's audio may go no further."""
+        if clipped_s:
+            self._clipped_ms += round(1000 * WINDOW_S) * len(clipped_s)
+            self._overload.add(clipped_s)
+        if self._clipped_ms:
+            judge_sounds(h for h in frames if h.modulation == "fm" and self._is_clipped(h))
+            self._overload.forget(settled_s(self._ears) - _LATE_S)
+
+    def _is_clipped(self, heard: Heard) -> bool:
+        time_s = heard.reception.time_s
+        return bool(self._overload.during(time_s - _STILL_CLIPPING_S, time_s + heard.duration_s))
 
     def _wanted(self, frames: list[Heard]) -> list[Heard]:
         wanted = []
@@ -100,15 +154,15 @@ class Collector:
 
     def __init__(
         self,
+        sample_rate: float,
         tuning: Tuning,
         frames: bool,
         ordered: bool,
-        keeps_calls: bool = False,
         on_frame: Callable[[Heard, Call], None] | None = None,
     ) -> None:
         self._tuning, self._frames, self._ordered = tuning, frames, ordered
-        self._keeps_calls, self._on_frame = keeps_calls, on_frame
-        self._tracker = CallTracker()
+        self._rate, self._on_frame = sample_rate, on_frame
+        self._tracker, self._log, self._overload = CallTracker(), FrameLog(), Overload(WINDOW_S)
         self._memories: dict[object, Memory] = {}
         self._waiting: list[tuple[float, float, int, Found]] = []
         self._serial = count()
@@ -118,14 +172,20 @@ class Collector:
         """Those still going on, without look-alikes and the images of stronger ones."""
         calls = self._tracker.open_calls()
         real = (call for call in calls if not any(is_copy(call, other) for other in calls))
-        return [call for call in real if call.is_own_system]
+        return [call for call in real if call.is_own_system and not self._is_product(call)]
+
+    def record_of(self, call: Call) -> Found:
+        overload = self._overload.during(call.time_s, call.end_s)
+        return Found(self._tuning.call_record(call, overload), b"", call, self._tuning)
 
     def take(self, hearing: Hearing) -> list[Found]:
+        self._overload.add(hearing.clipped_s, hearing.settled_s)
         for heard in hearing.frames:
             if self._frames:
                 self._queue(Found(self._tuning.frame_record(heard)), heard.reception.time_s)
             elif self._recall(heard):
                 call = self._tracker.add(heard)
+                self._log.add(heard, call)
                 if self._on_frame:
                     self._on_frame(heard, call)
         return self._settle(hearing.settled_s)
@@ -142,8 +202,16 @@ class Collector:
             return []
         self._settled_s = settled_s
         for call in self._tracker.settle(settled_s):
-            kept = call if self._keeps_calls else None
-            self._queue(Found(self._tuning.call_record(call), bytes(call.voice), kept), call.time_s)
+            if self._is_product(call):
+                # Two that are equally strong must not each be dropped for the other.
+                self._log.forget(call)
+            else:
+                self._queue(
+                    self._ended(call), call.time_s if self._ordered else call.open_until_s()
+                )
+        if self._log.settle(settled_s):
+            starts_s = (call.time_s for call in self._tracker.open_calls())
+            self._overload.forget(min(starts_s, default=settled_s) - _LATE_S)
         if not self._waiting:
             return []
         due_s = settled_s if self._ordered else math.inf
@@ -153,6 +221,17 @@ class Collector:
         while self._waiting and self._waiting[0][0] < due_s:
             ready.append(heapq.heappop(self._waiting)[-1])
         return ready
+
+    def _is_product(self, call: Call) -> bool:
+        is_clipped = self._overload.during(call.time_s, call.end_s)
+        return bool(is_clipped) and is_product(call, self._log, self._rate)
+
+    def _ended(self, call: Call) -> Found:
+        found = self.record_of(call)
+        found.voice = bytes(call.voice)
+        if self._tuning.center_hz and not self._tuning.is_audio:
+            found.sighting = self._log.sighting(call, self._tuning.center_hz)
+        return found
 
     def _queue(self, found: Found, time_s: float) -> None:
         offset_hz = found.record["offset_hz"] or 0
@@ -170,14 +249,15 @@ class BandDecoder:
         frames: bool = False,
         ordered: bool = True,
         voice: bool = True,
-        keeps_calls: bool = False,
         systems: Iterable[str] = (),
         on_frame: Callable[[Heard, Call], None] | None = None,
+        auto_ppm: bool = False,
     ) -> None:
+        ppm = None if auto_ppm else tuning.ppm
         self._listener = BandListener(
-            sample_rate, tuning.center_hz, content, frames, voice, systems
+            sample_rate, tuning.center_hz, content, frames, voice, systems, 0, ppm
         )
-        self._collector = Collector(tuning, frames, ordered, keeps_calls, on_frame)
+        self._collector = Collector(sample_rate, tuning, frames, ordered, on_frame)
 
     @property
     def seen(self) -> Counter[str]:
@@ -186,8 +266,12 @@ class BandDecoder:
     def open_calls(self) -> list[Call]:
         return self._collector.open_calls()
 
-    def push(self, samples: Samples) -> list[Found]:
-        return self._collector.take(self._listener.push(samples))
+    def record_of(self, call: Call) -> Found:
+        """Of one that is still open."""
+        return self._collector.record_of(call)
+
+    def push(self, samples: Samples, clipped_s: list[float] | None = None) -> list[Found]:
+        return self._collector.take(self._listener.push(samples, clipped_s))
 
     def finish(self) -> list[Found]:
         return self._collector.take(self._listener.finish())

@@ -5,7 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 from .._types import Samples
@@ -28,6 +28,8 @@ _MAKERS = {
 SYSTEMS = tuple(_MAKERS)
 # These cost nothing extra, so they are sought whatever the centre frequency says.
 _ALWAYS = ("dcr", "community")
+# Every ear reaches at least half this far from a channel.
+_DOUBT_STEP_HZ = 6250
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,20 @@ class Listening:
     systems: frozenset[str]
     audio: bool = False  # The samples' real part is a discriminator's output
     voice: bool = True  # Whether voice is wanted, and not only its length
+    doubt_hz: float = 0.0  # How far the centre may be from what it is said to be
 
     def channels(self, system: str) -> list[Channel]:
-        """Those that the stream holds. With none, or no centre, any might be anywhere in it."""
-        return channels_within(system, self.center_hz, self.sample_rate)
+        """Those that the stream holds. With none, or no centre, any might be anywhere in it.
+
+        With doubt about the centre, each comes again at every place where it might appear.
+        """
+        channels = channels_within(system, self.center_hz, self.sample_rate + 2 * self.doubt_hz)
+        steps = math.ceil(self.doubt_hz / _DOUBT_STEP_HZ)
+        return [
+            replace(each, frequency_hz=each.frequency_hz + step * _DOUBT_STEP_HZ) if step else each
+            for each in channels
+            for step in range(-steps, steps + 1)
+        ]
 
 
 class Ear(ABC):

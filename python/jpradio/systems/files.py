@@ -29,6 +29,7 @@ class Settings:
     alarm_dbm: float | None = None
     # Whether NaN is dropped in reading, as watchers need. The ears drop it themselves.
     finite: bool = False
+    auto_ppm: bool = False  # The records are still to be corrected: see correction.py
 
 
 @dataclass
@@ -36,11 +37,13 @@ class Opened:
     name: str
     description: str
     warnings: list[str]
+    is_pipe: bool = False
 
 
 @dataclass
 class Progress:
     share: float | None  # Of the current input; None on a pipe
+    done_s: float
 
 
 @dataclass
@@ -79,7 +82,7 @@ def decode_file(
     """Everything that happens in decoding one input. A bad input is an event, not an error."""
     try:
         for recording in open_recordings(name, settings.options):
-            yield Opened(recording.name, describe(recording), recording.warnings)
+            yield Opened(recording.name, describe(recording), recording.warnings, recording.is_pipe)
             for watcher in watchers:
                 watcher.begin(recording)
             yield from _decode_recording(recording, settings, stopped, watchers)
@@ -142,7 +145,7 @@ def _decode_recording(
                 elif recording.content == "audio" and _is_squelched(heard_at):
                     yield from decoders.finish()
                     decoders, heard_at = start(capture, first), None
-                yield Progress(done / total if total else None)
+                yield Progress(done / total if total else None, done / recording.rate)
                 if stopped():
                     break
         except (InputError, OSError) as error:
@@ -171,6 +174,7 @@ class _Decoders:
                 ordered=not recording.is_pipe,
                 voice=settings.voice,
                 systems=settings.systems,
+                auto_ppm=settings.auto_ppm,
             )
             for content, tuning in zip(contents_of(recording), tunings, strict=True)
         ]

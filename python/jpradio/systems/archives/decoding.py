@@ -77,7 +77,7 @@ class _Joiner:
         recording, left = first.recording, first.piece.samples
         capture = recording.captures[first.piece.capture]
         self._collectors = [
-            Collector(tuning, settings.frames, ordered=True)
+            Collector(recording.rate, tuning, settings.frames, ordered=True)
             for tuning in tunings_of(recording, capture, settings, self.done)
         ]
         stitcher = Stitcher(partial(StepReader, recording, capture, left, settings), stopped)
@@ -93,7 +93,7 @@ class _Joiner:
                     if self._watchers and (samples := next(chunks, None)) is not None:
                         for watcher in self._watchers:
                             watcher.add(samples)
-                    yield Progress(self.done / self._total)
+                    yield Progress(self.done / self._total, self.done / recording.rate)
                     if stopped():
                         return
             except (InputError, OSError) as error:
@@ -112,4 +112,4 @@ class _Joiner:
 
     def _finish(self) -> list[Found]:
         """The calls that were still open, if the capture was cut short."""
-        return self._take([Hearing([], math.inf, [])] * len(self._collectors))
+        return self._take([Hearing([], math.inf, [], [])] * len(self._collectors))

@@ -106,8 +106,9 @@ class StepReader:
         self.origin = origin
         first = min(origin * CHUNK_SAMPLES, samples)
         wanted = (settings.frames, settings.voice, settings.systems)
+        ppm = None if settings.auto_ppm else settings.ppm
         self._listeners = [
-            BandListener(recording.rate, capture.center_hz, content, *wanted, first)
+            BandListener(recording.rate, capture.center_hz, content, *wanted, first, ppm)
             for content in contents_of(recording)
         ]
         self._chunks = recording.read(capture, finite=settings.finite, first=first)

@@ -21,14 +21,14 @@ _SAME_S, _SAME_HZ_OR_DB = 1e-8, 1e-3
 
 
 def dump_step(step: Step) -> bytes:
-    plain = [[list(map(_row, each.frames)), each.settled_s, each.held] for each in step]
+    plain = [[list(map(_row, each.frames)), *each[1:]] for each in step]
     return _to_text(plain).encode()
 
 
 def load_step(line: bytes) -> Step:
     return [
-        Hearing([_heard(*row) for row in rows], settled_s, held)
-        for rows, settled_s, held in _from_text(line.decode())
+        Hearing([_heard(*row) for row in rows], settled_s, held, clipped[0] if clipped else None)
+        for rows, settled_s, held, *clipped in _from_text(line.decode())
     ]
 
 
@@ -40,6 +40,7 @@ def are_alike(line: bytes, other: bytes) -> bool:
 def _is_alike(one: Hearing, other: Hearing) -> bool:
     return (
         (len(one.frames), one.held) == (len(other.frames), other.held)
+        and (one.clipped_s == other.clipped_s or None in (one.clipped_s, other.clipped_s))
         and math.isclose(one.settled_s, other.settled_s, rel_tol=0, abs_tol=_SAME_S)
         and all(map(_is_same_frame, one.frames, other.frames))
     )
@@ -57,13 +58,14 @@ def _row(heard: Heard) -> list[Any]:
         *(heard.good, heard.typical, _tagged(heard.fields), heard.data),
         *(b2a_base64(heard.voice, newline=False).decode(), heard.spacing_hz, _tagged(heard.part)),
         *(heard.assembler and _name(heard.assembler), heard.memory and _name(heard.memory)),
+        *([heard.sound] if heard.sound else ()),
     ]
 
 
 def _heard(reception: list[Any], *rest: Any) -> Heard:
     values = list(rest)
     values[8] = a2b_base64(values[8])
-    values[-2:] = (name and _class(name) for name in values[-2:])
+    values[11:13] = (name and _class(name) for name in values[11:13])
     return Heard(Reception(*reception), *values)
 
 

@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds the times at which a receiver clips.
+
+Full scale is not known: 12-bit values may fill a 16-bit file, and floats may have any scale. But
+clipping piles I and Q up at both ends of their range, which no signal does, however strong.
+"""
+
+import numpy as np
+
+from .._types import Floats, Samples
+
+WINDOW_S = 0.02
+# A thin sample of the stream shows the pile as well as all of it would.
+_THIN_RATE = 24e3
+_BATCH_WINDOWS = 50
+_LEAST_SHARE = 0.01
+# Of a window's parts, this many must clip. Impulses reach only a few.
+_PARTS, _LEAST_PARTS = 8, 6
+_BINS, _LEAST_BINS = 256, 32
+# A steady envelope also dwells near its peaks, but twice as long in this many levels below.
+_LEVELS_BELOW = 8
+# Of 8 bits, and of 12 and 14 bits in the low end of 16.
+_FULL_SCALES = (1, 2**-4, 2**-2)
+
+
+def stride_at(sample_rate: float) -> int:
+    # Odd, so that carriers on a raster seldom alias to a standstill.
+    return max(int(sample_rate / _THIN_RATE) - 1, 0) | 1
+
+
+class ClipDetector:
+    """Judges windows at fixed places in a stream, from sample `first` on."""
+
+    def __init__(self, sample_rate: float, first: int = 0) -> None:
+        self._stride = stride_at(sample_rate)
+        self.window = _PARTS * max(round(WINDOW_S * sample_rate / self._stride / _PARTS), 1)
+        self.window_s = self.window * self._stride / sample_rate
+        self._position = first
+        self._judged, held = divmod(-(-first // self._stride), self.window)
+        self._thin = [np.zeros(held, np.complex64)]
+        self._batch = _BATCH_WINDOWS * self.window * self._stride
+
+    def push(self, samples: Samples, is_urgent: bool = True) -> list[float]:
+        """The ends of clipped windows, in seconds. With `is_urgent`, none is kept for later."""
+        self._thin.append(samples[-self._position % self._stride :: self._stride].copy())
+        self._position += len(samples)
+        # NumPy's cost is mostly for each call, so an idle band is judged in batches.
+        if not is_urgent and self._position % self._batch >= len(samples):
+            return []
+        return self.finish()
+
+    def finish(self) -> list[float]:
+        """Judges the windows that are complete."""
+        thin = np.concatenate(self._thin, dtype=np.complex64)
+        count = len(thin) // self.window
+        self._thin = [thin[count * self.window :]]
+        windows = thin[: count * self.window].view(np.float32).reshape(count, 2 * self.window)
+        first, self._judged = self._judged, self._judged + count
+        clipped = (index for index in _suspects(windows) if _is_clipped(windows[index]))
+        return [(first + index + 1) * self.window_s for index in clipped]
+
+
+def _suspects(windows: Floats) -> list[int]:
+    """A quick test that passes every clipped window, and few others."""
+    peaks = windows.max(axis=1)
+    # The few levels of a quiet 8-bit recording are no piles.
+    if all(peak < 0.45 and (256 * peak).is_integer() for peak in peaks.tolist()):
+        return []
+    peaks = peaks[:, None]
+    at_peak = (windows >= 0.995 * peaks).sum(axis=1)
+    is_piled = at_peak >= _LEAST_SHARE / 4 * windows.shape[1]
+    if not is_piled.any():
+        return []
+    near_peak = (windows >= 0.95 * peaks).sum(axis=1)
+    return [int(index) for index in np.flatnonzero(is_piled & (2 * at_peak > near_peak))]
+
+
+def _is_clipped(values: Floats) -> bool:
+    low, high = float(values.min()), float(values.max())
+    if not (1e-10 < high < 1e10 and abs(high + low) < 0.1 * high):
+        return False
+    if high < 0.45 and (256 * high).is_integer():
+        return False
+    bins = np.rint((values - low) * ((_BINS - 1) / (high - low))).astype(np.intp)
+    counts = np.bincount(bins, minlength=_BINS)
+    piled = counts[0] + counts[-1]
+    used = np.flatnonzero(counts)
+    if len(used) < _LEAST_BINS:
+        # Either it is driven so hard that little else is left, or it has few levels anyway.
+        is_full = any(0.99 * full <= high <= full for full in _FULL_SCALES)
+        return is_full and bool(piled > 0.9 * len(values))
+    reach = 1 + _LEVELS_BELOW * int(np.diff(used).min())
+    below = counts[1:reach].sum() + counts[-reach:-1].sum()
+    parts = ((bins == 0) | (bins == _BINS - 1)).reshape(_PARTS, -1).any(axis=1)
+    return bool(piled >= max(below, _LEAST_SHARE * len(values)) and parts.sum() >= _LEAST_PARTS)
