@@ -29,9 +29,16 @@ parameters:
   label: Tuner error (ppm)
   dtype: real
   default: '0'
-  hide: part
+  hide: ${ 'all' if auto_ppm else 'part' }
 - id: audio
   label: Discriminator audio
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+- id: auto_ppm
+  label: Measure tuner error
   dtype: bool
   default: 'False'
   options: ['False', 'True']
@@ -51,7 +58,9 @@ asserts:
 - ${ 8e3 <= sample_rate <= 64e6 }
 templates:
   imports: from gnuradio import jpradio
-  make: jpradio.band_receiver(${sample_rate}, ${center_hz}, ${ppm}, ${audio}, ${system}, ${full_scale_dbm})
+  make: |-
+    jpradio.band_receiver(${sample_rate}, ${center_hz}, 'auto' if ${auto_ppm} else ${ppm}, ${audio}, ${system},
+        ${full_scale_dbm})
   callbacks:
   - set_center_hz(${center_hz})
 documentation: |
@@ -68,4 +77,11 @@ documentation: |
 
   Tuner error is positive where signals appear too low. With a centre of 0, calls have offsets
   and no channel.
+
+  Measure tuner error finds it, up to 100 ppm, from about 10 s of DCR or community radio calls.
+  The first calls wait for that, for at most 30 s; frames do not wait and are not corrected. The
+  console says what was found. Leave the source's own correction at 0.
+
+  overload is true for a call heard while the input clipped: lower the gain. A filter or
+  resampler before this block, as in Radio Source, hides clipping from it.
 file_format: 1

@@ -5,42 +5,59 @@ Unlike the images of copies.py, they may be almost as strong as the call that th
 """
 
 import math
-from itertools import product
 from statistics import fmean
 
 from ..frames.heard import Reception
 from .calls import Call
-from .frame_log import FrameLog
+from .frame_log import SOURCE_HZ, FrameLog, Sounds
+from .overload import Overload
 
 # A product has its source's timing, but for noise. Two stations have it once in 1000 times.
 _SAME_TIME_S = 40e-6
 _COMPARED_FRAMES = 32
 # Hard clipping makes mirrored products as strong as the call, and few recordings are mirrored.
 _UPRIGHT_DB = 1.0
+_CLEARLY_DB = 3.0
 # FM frames of 20 ms. The squelch may open this much apart on two signals that start together.
 _LEAST_FRAMES = 5
-_SAME_EDGE_S = 0.1
-_MOST_SOURCES, _MOST_ORDER = 3, 9
-# How well an FM carrier is measured.
-_CARRIER_HZ = 30
+_SAME_EDGE_S = 0.13
+_BRIEF_S = 0.7
+# Of the mean correlation; and four times the standard deviation of one frame's by chance.
+_LEAST_LIKENESS, _CHANCE = 0.2, 0.9
+# Of the audible frames.
+_EXPLAINED = 0.35
+# Below this, speech may pass for the noise.
+_CLEAR_DB = 12
 
 
-def is_product(call: Call, log: FrameLog, sample_rate: float) -> bool:
+def is_product(call: Call, log: FrameLog, overload: Overload) -> bool:
     """For a call that was heard during clipping."""
     if call.first.modulation == "fm":
-        return _is_fm_product(call, log, sample_rate)
-    return any(_repeats(call, other, log) for other in log.beside(call))
+        return _is_fm_product(call, log, overload)
+    kind = (call.first.system, call.first.modulation)
+    others = [c for c in log.beside(call) if (c.first.system, c.first.modulation) == kind]
+    if any(not _differ(call, other) and _lead_db(call, other, log) > 0 for other in others):
+        return True
+    # Its source may be drowned. But a recording is mirrored for all stations or for none.
+    strongest = max(others, key=lambda other: other.power_db, default=call)
+    is_mirrored = call.first.reception.inverted and not strongest.first.reception.inverted
+    return is_mirrored and strongest.power_db > call.power_db + _CLEARLY_DB
 
 
-def _repeats(call: Call, other: Call, log: FrameLog) -> bool:
-    """Whether it has the frames of a stronger call, at the very same times."""
-    mine, its = call.first, other.first
-    if (mine.system, mine.modulation) != (its.system, its.modulation) or _differ(call, other):
+def has_stronger_twin(call: Call, log: FrameLog) -> bool:
+    """Filters hide clipping, and amplifiers distort too. But no two stations share a call sign."""
+    if (csm := call.fields.get("csm")) is None:
         return False
+    twins = (other for other in log.beside(call) if other.fields.get("csm") == csm)
+    return any(_lead_db(call, other, log) > _CLEARLY_DB for other in twins)
+
+
+def _lead_db(call: Call, other: Call, log: FrameLog) -> float:
+    """How much stronger the other is, if it has frames at the very same times."""
     frames = [entry.reception for entry in log.last(call)[-_COMPARED_FRAMES:]]
     twins = ((frame, log.at(other, frame.time_s, _SAME_TIME_S)) for frame in frames)
     leads_db = [_rank_db(twin) - _rank_db(frame) for frame, twin in twins if twin]
-    return 2 * len(leads_db) > len(frames) and fmean(leads_db) > 0
+    return fmean(leads_db) if 2 * len(leads_db) > len(frames) else -math.inf
 
 
 def _rank_db(frame: Reception) -> float:
@@ -55,30 +72,44 @@ def _differ(call: Call, other: Call) -> bool:
     return False
 
 
-def _is_fm_product(call: Call, log: FrameLog, sample_rate: float) -> bool:
+def _is_fm_product(call: Call, log: FrameLog, overload: Overload) -> bool:
     sounds = log.sounds(call)
     # What goes on without clipping is real.
-    if sounds[None] > max(sounds.total() / 4, _LEAST_FRAMES):
+    if sounds.unclipped > max(call.frames / 4, _LEAST_FRAMES):
         return False
-    stronger = [other for other in log.beside(call) if other.power_db > call.power_db]
-    if not stronger or sounds["own"] >= max(sounds["borrowed"], _LEAST_FRAMES):
+    stronger = [each for each in log.beside(call, _SAME_EDGE_S) if each.power_db > call.power_db]
+    if not stronger:
         return False
-    if sounds["borrowed"] >= _LEAST_FRAMES or call.frames < _LEAST_FRAMES:
+    # A product may fall on a real call, which then has much sound that nothing explains.
+    if sum(_likeness(sounds, other) for other in stronger) > _EXPLAINED * sounds.audible:
         return True
-    # Silence may be a real station's. But a product starts with a source, or lies on a sum.
-    if any(abs(call.time_s - other.time_s) < _SAME_EDGE_S for other in stronger):
+    # The products of a steady carrier change whenever a strong call starts or ends.
+    takes_over = any(_is_near(call.time_s, other.end_s) for other in stronger)
+    gives_way = any(_is_near(call.end_s, other.time_s) for other in stronger)
+    was_clear = not overload.during(call.time_s - 3 * _SAME_EDGE_S, call.time_s - _SAME_EDGE_S)
+    is_brief = call.end_s - call.time_s < _BRIEF_S
+    if (gives_way and (takes_over or was_clear)) or (takes_over and is_brief):
         return True
-    stronger.sort(key=lambda other: -other.power_db)
-    return _is_sum(call.offset_hz, [each.offset_hz for each in stronger], sample_rate)
+    tone = _tone_of(call)
+    if sounds.audible >= _LEAST_FRAMES or (tone and tone not in map(_tone_of, stronger)):
+        return False
+    # Silence may be a real station's, if it lasts and starts by itself.
+    joins_in = any(_is_near(call.time_s, other.time_s) for other in stronger)
+    return is_brief or (call.snr_db > _CLEAR_DB and (joins_in or takes_over or was_clear))
 
 
-def _is_sum(offset_hz: float, sources_hz: list[float], sample_rate: float) -> bool:
-    """Clipping I and Q apart gives the sums whose multiples add up to 1, -3, 5 and so on."""
-    sources_hz = sources_hz[:_MOST_SOURCES]
-    for multiples in product(range(-_MOST_ORDER, _MOST_ORDER + 1), repeat=len(sources_hz)):
-        order = sum(map(abs, multiples))
-        if sum(multiples) % 4 == 1 and 1 < order <= _MOST_ORDER:
-            sum_hz = sum(k * hz for k, hz in zip(multiples, sources_hz, strict=True))
-            if abs(math.remainder(sum_hz - offset_hz, sample_rate)) < order * _CARRIER_HZ:
-                return True
-    return False
+def _likeness(sounds: Sounds, other: Call) -> float:
+    """The sum of the frames' correlations, or 0. Those of two voices mostly cancel."""
+    step = round(other.offset_hz / SOURCE_HZ)
+    near = [sounds.likeness.get(step + each, (0, 0.0)) for each in (-1, 0, 1)]
+    frames, total = map(sum, zip(*near, strict=True))
+    is_alike = abs(total) > max(_LEAST_LIKENESS * frames, _CHANCE * math.sqrt(frames))
+    return float(abs(total)) if is_alike else 0.0
+
+
+def _is_near(time_s: float, other_s: float) -> bool:
+    return abs(time_s - other_s) < _SAME_EDGE_S
+
+
+def _tone_of(call: Call) -> object:
+    return call.fields.get("ctcss_hz") or call.fields.get("dcs")

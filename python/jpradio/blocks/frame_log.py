@@ -2,8 +2,9 @@
 """The frames of recent calls, for what a call's own sums cannot tell."""
 
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from statistics import median
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from ..frames.heard import Heard, Reception, Sound
 from ..measure import crystal
 from .calls import Call
 
+SOURCE_HZ = 1500
 _MOST_FRAMES = 256
 # Longer than that many frames and a call's hang time.
 _KEPT_S = 40.0
@@ -24,28 +26,47 @@ class Entry(NamedTuple):
     good: bool
 
 
+@dataclass
+class Sounds:
+    """Sums over all the frames of an FM call."""
+
+    unclipped: int = 0
+    audible: int = 0
+    # By the stronger signal's offset, in steps of SOURCE_HZ: the frames, and their correlations.
+    likeness: dict[int, tuple[int, float]] = field(default_factory=dict)
+
+    def add(self, sound: Sound | None) -> None:
+        if sound is None:
+            self.unclipped += 1
+            return
+        self.audible += sound.is_audible
+        for offset_hz, correlation in sound.likeness:
+            frames, total = self.likeness.get(step := round(offset_hz / SOURCE_HZ), (0, 0.0))
+            self.likeness[step] = frames + 1, total + correlation
+
+
 class FrameLog:
     def __init__(self) -> None:
         self._entries: dict[Call, list[Entry]] = defaultdict(list)
-        self._sounds: dict[Call, Counter[Sound | None]] = defaultdict(Counter)
+        self._sounds: dict[Call, Sounds] = defaultdict(Sounds)
         self._tidied_s = 0.0
 
     def add(self, heard: Heard, call: Call) -> None:
         self._entries[call].append(Entry(heard.reception, heard.good))
         if heard.modulation == "fm":
-            self._sounds[call][heard.sound] += 1
+            self._sounds[call].add(heard.sound)
 
-    def sounds(self, call: Call) -> Counter[Sound | None]:
-        """How many of all its frames had each."""
+    def sounds(self, call: Call) -> Sounds:
         return self._sounds[call]
 
     def last(self, call: Call) -> list[Entry]:
         return self._entries[call][-_MOST_FRAMES:]
 
-    def beside(self, call: Call) -> Iterator[Call]:
+    def beside(self, call: Call, margin_s: float = 0.0) -> Iterator[Call]:
         """The others that were on the air at some time during it."""
+        start_s, end_s = call.time_s - margin_s, call.end_s + margin_s
         for other in self._entries:
-            if other is not call and other.time_s < call.end_s and call.time_s < other.end_s:
+            if other is not call and other.time_s < end_s and start_s < other.end_s:
                 yield other
 
     def at(self, call: Call, time_s: float, within_s: float) -> Reception | None:

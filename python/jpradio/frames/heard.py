@@ -7,8 +7,13 @@ from typing import Any, Literal, NamedTuple
 
 from .._types import Record
 
-# Of an FM signal: its own, that of stronger signals, or silence.
-Sound = Literal["own", "borrowed", "none"]
+
+class Sound(NamedTuple):
+    """What the audio of an FM frame is like."""
+
+    is_audible: bool
+    # The offset in hertz of each stronger signal that is audible, and the correlation with it.
+    likeness: list[tuple[int, float]]
 
 
 class Reception(NamedTuple):

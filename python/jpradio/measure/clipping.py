@@ -11,9 +11,9 @@ from .._types import Floats, Samples
 
 WINDOW_S = 0.02
 # A thin sample of the stream shows the pile as well as all of it would.
-_THIN_RATE = 24e3
-_BATCH_WINDOWS = 50
-_LEAST_SHARE = 0.01
+_THIN_RATE = 12e3
+_BATCH_WINDOWS = 35  # Shorter than the time for which a call may go unheard
+_LEAST_SHARE, _AT_PEAK = 0.02, 0.995
 # Of a window's parts, this many must clip. Impulses reach only a few.
 _PARTS, _LEAST_PARTS = 8, 6
 _BINS, _LEAST_BINS = 256, 32
@@ -42,17 +42,20 @@ class ClipDetector:
 
     def push(self, samples: Samples, is_urgent: bool = True) -> list[float]:
         """The ends of clipped windows, in seconds. With `is_urgent`, none is kept for later."""
-        self._thin.append(samples[-self._position % self._stride :: self._stride].copy())
-        self._position += len(samples)
-        # NumPy's cost is mostly for each call, so an idle band is judged in batches.
-        if not is_urgent and self._position % self._batch >= len(samples):
+        stride, count = self._stride, len(samples)
+        self._thin.append(samples[-self._position % stride :: stride].copy())
+        self._position += count
+        # NumPy's cost is mostly for each call, so windows are judged in batches.
+        if not is_urgent and self._position % self._batch >= count:
             return []
         return self.finish()
 
     def finish(self) -> list[float]:
         """Judges the windows that are complete."""
         thin = np.concatenate(self._thin, dtype=np.complex64)
-        count = len(thin) // self.window
+        if not (count := len(thin) // self.window):
+            self._thin = [thin]
+            return []
         self._thin = [thin[count * self.window :]]
         windows = thin[: count * self.window].view(np.float32).reshape(count, 2 * self.window)
         first, self._judged = self._judged, self._judged + count
@@ -61,25 +64,33 @@ class ClipDetector:
 
 
 def _suspects(windows: Floats) -> list[int]:
-    """A quick test that passes every clipped window, and few others."""
-    peaks = windows.max(axis=1)
-    # The few levels of a quiet 8-bit recording are no piles.
-    if all(peak < 0.45 and (256 * peak).is_integer() for peak in peaks.tolist()):
+    """Quick tests that pass few but the clipped windows."""
+    # The peak must recur in three quarters of the window. That of noise hardly ever does.
+    quarters = np.maximum.reduceat(
+        windows.ravel(), np.arange(0, windows.size, windows.shape[1] // 4)
+    )
+    quarters = np.sort(quarters.reshape(-1, 4))
+    flat = [
+        index
+        for index, (_, third, _, peak) in enumerate(quarters.tolist())
+        if third >= _AT_PEAK * peak and not _is_quiet_8_bit(peak)
+    ]
+    if not flat:
         return []
-    peaks = peaks[:, None]
-    at_peak = (windows >= 0.995 * peaks).sum(axis=1)
-    is_piled = at_peak >= _LEAST_SHARE / 4 * windows.shape[1]
-    if not is_piled.any():
-        return []
-    near_peak = (windows >= 0.95 * peaks).sum(axis=1)
-    return [int(index) for index in np.flatnonzero(is_piled & (2 * at_peak > near_peak))]
+    # So does that of a steady envelope, but with more values just below it.
+    windows, peaks = windows[flat], quarters[flat, 3:]
+    at_peak, near_peak = ((windows >= share * peaks).sum(axis=1) for share in (_AT_PEAK, 0.95))
+    return [flat[index] for index in np.flatnonzero(2 * at_peak > near_peak)]
+
+
+def _is_quiet_8_bit(peak: float) -> bool:
+    """Its few levels are no piles."""
+    return peak < 0.45 and (256 * peak).is_integer()
 
 
 def _is_clipped(values: Floats) -> bool:
     low, high = float(values.min()), float(values.max())
     if not (1e-10 < high < 1e10 and abs(high + low) < 0.1 * high):
-        return False
-    if high < 0.45 and (256 * high).is_integer():
         return False
     bins = np.rint((values - low) * ((_BINS - 1) / (high - low))).astype(np.intp)
     counts = np.bincount(bins, minlength=_BINS)
@@ -88,7 +99,7 @@ def _is_clipped(values: Floats) -> bool:
     if len(used) < _LEAST_BINS:
         # Either it is driven so hard that little else is left, or it has few levels anyway.
         is_full = any(0.99 * full <= high <= full for full in _FULL_SCALES)
-        return is_full and bool(piled > 0.9 * len(values))
+        return (is_full or len(used) > 4) and bool(piled > 0.9 * len(values))
     reach = 1 + _LEVELS_BELOW * int(np.diff(used).min())
     below = counts[1:reach].sum() + counts[-reach:-1].sum()
     parts = ((bins == 0) | (bins == _BINS - 1)).reshape(_PARTS, -1).any(axis=1)

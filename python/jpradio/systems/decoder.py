@@ -15,13 +15,13 @@ from itertools import count
 from typing import Literal, NamedTuple
 
 from .._types import Record, Samples
-from ..blocks.borrowed_sound import judge_sounds
 from ..blocks.calls import Call, CallTracker
 from ..blocks.copies import is_copy
-from ..blocks.distortion import is_product
+from ..blocks.distortion import has_stronger_twin, is_product
 from ..blocks.frame_log import FrameLog
 from ..blocks.overload import Overload
 from ..blocks.records import Tuning
+from ..blocks.sound_likeness import judge_sounds
 from ..frames.heard import Heard, Memory
 from ..measure.clipping import WINDOW_S, ClipDetector
 from ..measure.crystal import MOST_PPM, Sighting
@@ -109,7 +109,8 @@ class BandListener:
         """`clipped_s` is for samples that were filtered since, and no longer show it."""
         frames = [heard for ear in self._ears for heard in ear.push(samples)]
         if clipped_s is None:
-            clipped_s = self._detector.push(samples, bool(frames)) if self._detector else []
+            is_urgent = any(map(_cannot_wait, frames))
+            clipped_s = self._detector.push(samples, is_urgent) if self._detector else []
         self._judge(frames, clipped_s)
         held = [x for ear in self._ears for x in ear.held]
         return Hearing(self._wanted(frames), settled_s(self._ears), held, clipped_s)
@@ -146,6 +147,11 @@ class BandListener:
         return wanted
 
 
+def _cannot_wait(heard: Heard) -> bool:
+    """For the verdict on clipping. After any other frame, a call stays open for long enough."""
+    return heard.kind in ("end", "whole") or heard.modulation == "fm"
+
+
 class Collector:
     """Frames in; records of calls, or of frames, out.
 
@@ -154,14 +160,13 @@ class Collector:
 
     def __init__(
         self,
-        sample_rate: float,
         tuning: Tuning,
         frames: bool,
         ordered: bool,
         on_frame: Callable[[Heard, Call], None] | None = None,
     ) -> None:
         self._tuning, self._frames, self._ordered = tuning, frames, ordered
-        self._rate, self._on_frame = sample_rate, on_frame
+        self._on_frame = on_frame
         self._tracker, self._log, self._overload = CallTracker(), FrameLog(), Overload(WINDOW_S)
         self._memories: dict[object, Memory] = {}
         self._waiting: list[tuple[float, float, int, Found]] = []
@@ -202,7 +207,7 @@ class Collector:
             return []
         self._settled_s = settled_s
         for call in self._tracker.settle(settled_s):
-            if self._is_product(call):
+            if self._is_product(call) or has_stronger_twin(call, self._log):
                 # Two that are equally strong must not each be dropped for the other.
                 self._log.forget(call)
             else:
@@ -224,7 +229,7 @@ class Collector:
 
     def _is_product(self, call: Call) -> bool:
         is_clipped = self._overload.during(call.time_s, call.end_s)
-        return bool(is_clipped) and is_product(call, self._log, self._rate)
+        return bool(is_clipped) and is_product(call, self._log, self._overload)
 
     def _ended(self, call: Call) -> Found:
         found = self.record_of(call)
@@ -257,7 +262,7 @@ class BandDecoder:
         self._listener = BandListener(
             sample_rate, tuning.center_hz, content, frames, voice, systems, 0, ppm
         )
-        self._collector = Collector(sample_rate, tuning, frames, ordered, on_frame)
+        self._collector = Collector(tuning, frames, ordered, on_frame)
 
     @property
     def seen(self) -> Counter[str]:

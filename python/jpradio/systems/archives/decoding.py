@@ -77,7 +77,7 @@ class _Joiner:
         recording, left = first.recording, first.piece.samples
         capture = recording.captures[first.piece.capture]
         self._collectors = [
-            Collector(recording.rate, tuning, settings.frames, ordered=True)
+            Collector(tuning, settings.frames, ordered=True)
             for tuning in tunings_of(recording, capture, settings, self.done)
         ]
         stitcher = Stitcher(partial(StepReader, recording, capture, left, settings), stopped)

@@ -58,7 +58,7 @@ def _row(heard: Heard) -> list[Any]:
         *(heard.good, heard.typical, _tagged(heard.fields), heard.data),
         *(b2a_base64(heard.voice, newline=False).decode(), heard.spacing_hz, _tagged(heard.part)),
         *(heard.assembler and _name(heard.assembler), heard.memory and _name(heard.memory)),
-        *([heard.sound] if heard.sound else ()),
+        *([_tagged(heard.sound)] if heard.sound else ()),
     ]
 
 
