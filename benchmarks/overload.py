@@ -90,10 +90,10 @@ def cost(channels: int, is_8_bit: bool) -> float:
     data = (to_8_bits(band).view(np.float32) * 128 + 127.5).astype(np.uint8) if is_8_bit else band
     spent_s, push = 0.0, ClipDetector.push
 
-    def timed(self: ClipDetector, samples: Samples, is_urgent: bool = True) -> list[float]:
+    def timed(self: ClipDetector, samples: Samples, is_urgent: bool, is_idle: bool) -> list[float]:
         nonlocal spent_s
         began_s = time.perf_counter()
-        clipped_s = push(self, samples, is_urgent)
+        clipped_s = push(self, samples, is_urgent, is_idle)
         spent_s += time.perf_counter() - began_s
         return clipped_s
 

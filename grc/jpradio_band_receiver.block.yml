@@ -58,9 +58,9 @@ asserts:
 - ${ 8e3 <= sample_rate <= 64e6 }
 templates:
   imports: from gnuradio import jpradio
-  make: |-
+  make: >-
     jpradio.band_receiver(${sample_rate}, ${center_hz}, 'auto' if ${auto_ppm} else ${ppm}, ${audio}, ${system},
-        ${full_scale_dbm})
+    ${full_scale_dbm})
   callbacks:
   - set_center_hz(${center_hz})
 documentation: |

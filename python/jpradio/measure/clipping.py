@@ -12,6 +12,7 @@ from .._types import Floats, Samples
 WINDOW_S = 0.02
 # A thin sample of the stream shows the pile as well as all of it would.
 _THIN_RATE = 12e3
+_IDLE_BATCHES = 4  # Taken as one while nothing is heard. Within the three seconds of a memory
 _BATCH_WINDOWS = 35  # Shorter than the time for which a call may go unheard
 _LEAST_SHARE, _AT_PEAK = 0.02, 0.995
 # Of a window's parts, this many must clip. Impulses reach only a few.
@@ -39,19 +40,23 @@ class ClipDetector:
         self._judged, held = divmod(-(-first // self._stride), self.window)
         self._thin = [np.zeros(held, np.complex64)]
         self._batch = _BATCH_WINDOWS * self.window * self._stride
+        self._is_idle = True
 
-    def push(self, samples: Samples, is_urgent: bool = True) -> list[float]:
+    def push(self, samples: Samples, is_urgent: bool = True, is_idle: bool = False) -> list[float]:
         """The ends of clipped windows, in seconds. With `is_urgent`, none is kept for later."""
         stride, count = self._stride, len(samples)
         self._thin.append(samples[-self._position % stride :: stride].copy())
         self._position += count
         # NumPy's cost is mostly for each call, so windows are judged in batches.
-        if not is_urgent and self._position % self._batch >= count:
+        self._is_idle &= is_idle
+        batch = self._batch * _IDLE_BATCHES if self._is_idle else self._batch
+        if not is_urgent and self._position % batch >= count:
             return []
         return self.finish()
 
     def finish(self) -> list[float]:
         """Judges the windows that are complete."""
+        self._is_idle = True
         thin = np.concatenate(self._thin, dtype=np.complex64)
         if not (count := len(thin) // self.window):
             self._thin = [thin]

@@ -110,7 +110,9 @@ class BandListener:
         frames = [heard for ear in self._ears for heard in ear.push(samples)]
         if clipped_s is None:
             is_urgent = any(map(_cannot_wait, frames))
-            clipped_s = self._detector.push(samples, is_urgent) if self._detector else []
+            clipped_s = (
+                self._detector.push(samples, is_urgent, not frames) if self._detector else []
+            )
         self._judge(frames, clipped_s)
         held = [x for ear in self._ears for x in ear.held]
         return Hearing(self._wanted(frames), settled_s(self._ears), held, clipped_s)
