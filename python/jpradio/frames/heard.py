@@ -8,6 +8,14 @@ from typing import Any, Literal, NamedTuple
 from .._types import Record
 
 
+class Sound(NamedTuple):
+    """What the audio of an FM frame is like."""
+
+    is_audible: bool
+    # The offset in hertz of each stronger signal that is audible, and the correlation with it.
+    likeness: list[tuple[int, float]]
+
+
 class Reception(NamedTuple):
     """Where and how well a frame was received."""
 
@@ -43,6 +51,8 @@ class Heard:
     assembler: Callable[[], "Assembler"] | None = None
     # For a frame whose meaning depends on earlier transmissions: what remembers those.
     memory: Callable[[], "Memory"] | None = None
+    # Only judged while the receiver clips.
+    sound: Sound | None = None
 
 
 class Memory:

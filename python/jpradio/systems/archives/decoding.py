@@ -93,7 +93,7 @@ class _Joiner:
                     if self._watchers and (samples := next(chunks, None)) is not None:
                         for watcher in self._watchers:
                             watcher.add(samples)
-                    yield Progress(self.done / self._total)
+                    yield Progress(self.done / self._total, self.done / recording.rate)
                     if stopped():
                         return
             except (InputError, OSError) as error:
@@ -112,4 +112,4 @@ class _Joiner:
 
     def _finish(self) -> list[Found]:
         """The calls that were still open, if the capture was cut short."""
-        return self._take([Hearing([], math.inf, [])] * len(self._collectors))
+        return self._take([Hearing([], math.inf, [], [])] * len(self._collectors))
