@@ -15,7 +15,9 @@ def voice(user_code, maker, frames=4):
 
 def heard(samples, content="iq"):
     band = add(noise(len(samples) / RATE + 0.3, RATE), samples, 0.1, RATE, 20)
-    return decode(discriminator(band, RATE) + 0j if content == "audio" else band, RATE, content=content)
+    return decode(
+        discriminator(band, RATE) + 0j if content == "audio" else band, RATE, content=content
+    )
 
 
 @pytest.mark.parametrize("content", ["iq", "audio"])

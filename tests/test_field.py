@@ -165,7 +165,12 @@ def burst(csm, free=0, second=None):
 
 @pytest.mark.parametrize(
     ("fills_free", "fills_field", "ebn0_db", "least"),
-    [(False, False, 3.5, 0.9), (False, True, 4.5, 0.9), (True, False, 6, 0.97), (True, True, 6, 0.97)],
+    [
+        (False, False, 3.5, 0.9),
+        (False, True, 4.5, 0.9),
+        (True, False, 6, 0.97),
+        (True, True, 6, 0.97),
+    ],
 )
 def test_one_weak_burst_with_its_usual_zeros_or_without(fills_free, fills_field, ebn0_db, least):
     rng, band = np.random.default_rng(8), noise(60.2, RATE)

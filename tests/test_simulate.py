@@ -126,3 +126,51 @@ def test_seeds_sweeps_table_and_plot(cli, tmp_path):
 )
 def test_wrong_usage(cli, options):
     cli("simulate", "dcr", *options.split()).assert_one_line(2)
+
+
+@pytest.mark.parametrize(
+    "signal",
+    ["dcr", "dcr --modulation pi4qpsk", "dcr --modulation rzssb", "community", "tracker"],
+)
+def test_drift_spurs_and_impulses_at_once(cli, signal):
+    faults = "--key-up 1500:20:40 --hum 100:60 --spur 20 --impulses 100:45 --carrier-error 500"
+    trial = "--ebn0 15 --worst-case --messages 40 --bits 0 --json"
+    (point,) = cli("simulate", *f"{signal} {faults} {trial}".split()).records
+    assert (point["message_errors"] <= 2, point["wrong_messages"]) == (True, 0)
+
+
+@pytest.mark.parametrize(
+    ("mild", "hopeless"),
+    [
+        ("--key-up 1500:50", "--key-up 3000:200:700"),
+        ("--hum 100", "--hum 1500:700"),
+        ("--modulator-high-pass 30", "--modulator-high-pass 1000"),
+        ("--impulses 100:45:100", "--impulses 1000:45:2000"),
+        ("--co-channel 15", "--co-channel 60"),
+        ("--squelch 20", "--squelch 60"),
+        ("--audio-high-pass 70 --de-emphasis 750", "--audio-high-pass 1000 --audio-high-pass 1000"),
+        ("--audio-clip 100", "--audio-clip 10"),
+        ("--clip 6 --carrier-error 500", "--clip 20 --interferer 4fsk:12.5k:40"),
+        ("--crystal 100", "--crystal 100 --modulation rzssb"),
+    ],
+)
+def test_each_fault_is_survived_and_is_really_there(cli, mild, hopeless):
+    def lost(faults):
+        options = f"dcr {faults} --ebn0 20 --worst-case --messages 32 --bits 0 --json"
+        return cli("simulate", *options.split()).records[0]["message_errors"]
+
+    assert (lost(mild) <= 1, lost(hopeless) > 16) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("dcr --key-up 1500", "1500:20"),
+        ("dcr --modulation pi4qpsk --audio", "4FSK"),
+        ("dcr --modulation rzssb --modulator-high-pass 30", "FM modulator"),
+        ("tracker --crystal 30", "dcr and community"),
+        ("dcr --rate 8k", "at least"),
+    ],
+)
+def test_faults_that_cannot_be_simulated(cli, options, words):
+    cli("simulate", *options.split()).assert_one_line(2, words)

@@ -123,9 +123,11 @@ class Call:
             return self.end_s
         if self.last.kind == "end":
             return self.end_s + self.last.duration_s / 2
-        if (self.last.system, self.last.modulation) not in _HAS_RHYTHM:
-            return self.end_s + _HANG_S
-        return self.end_s + (_NEXT_FRAMES * self.last.duration_s if self.is_replaced else _FADE_S)
+        return self.end_s + (_FADE_S if self._has_rhythm else _HANG_S)
+
+    @property
+    def _has_rhythm(self) -> bool:
+        return (self.last.system, self.last.modulation) in _HAS_RHYTHM
 
     def fit(self, heard: Heard) -> Fit:
         last, new = self.last.reception, heard.reception
@@ -142,6 +144,8 @@ class Call:
         gap_s, moved_hz = new.time_s - self.end_s, abs(new.offset_hz - last.offset_hz)
         slip_s = abs(math.remainder(gap_s, heard.duration_s))
         is_next = gap_s < _NEXT_FRAMES * heard.duration_s
+        if self.is_replaced and self._has_rhythm and not is_next:
+            return Fit.NO
         if moved_hz > (_SETTLING_HZ if is_next and slip_s < _EXACT_RHYTHM_S else _SAME_CARRIER_HZ):
             return Fit.NO
         in_rhythm = slip_s < _RHYTHM_S

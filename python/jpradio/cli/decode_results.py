@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from ..blocks.records import CALL_KEYS, FRAME_KEYS
 from ..recordings.opener import files_of
 from ..recordings.output import check_output
-from ..reports.advice import Notices, overload_advice, why_nothing
+from ..reports.advice import Notices, overload_advice, what_was_undone, why_nothing
 from ..reports.annotations import Annotations
 from ..reports.call_tables import call_columns, frame_columns
 from ..reports.capture import Capture
@@ -152,7 +152,7 @@ class Results:
         self._resumed_s += closed.resumed_s
         self.maps.whereabouts.end_recording(closed.duration_s)
         if self._found_here:
-            self._advise(overload_advice(closed), self._notices.last())
+            self._advise(what_was_undone(closed), overload_advice(closed), self._notices.last())
         elif not self._console.stopped():
             self._advise(why_nothing(closed))
         self._console.progress(min((self._recordings + self.failures) / self._inputs, 1))

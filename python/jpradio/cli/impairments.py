@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ..simulation.impairments import AudioPath, Hum, Impulses, KeyUp, Spur
-from ..simulation.link import Conditions
+from ..simulation.link import Conditions, least_rate
 from ..systems.modes import Mode
 from .arguments import UsageError, quantity, sample_rate
 
@@ -75,6 +75,15 @@ def add_impairment_arguments(parser: argparse.ArgumentParser) -> None:
         "--co-channel", type=_level, metavar="DB", help="a 4FSK call is already on the channel"
     )
     group.add_argument(
+        "--clip", type=_level, metavar="DB", help="the wanted signal is this far above full scale"
+    )
+    group.add_argument(
+        "--crystal",
+        type=quantity("60", "ppm", least=0, most=100),
+        metavar="PPM",
+        help="its crystal is off by up to this; --ppm auto must then find each message's channel",
+    )
+    group.add_argument(
         "--squelch", type=_scaled("ms", 1e-3, 0, 100), metavar="MS", help="it opens this late"
     )
     group.add_argument(
@@ -113,7 +122,9 @@ def with_impairments(conditions: Conditions, args: argparse.Namespace, mode: Mod
         raise UsageError("discriminator audio is read only for the 4FSK of dcr and community")
     if args.modulator_high_pass and mode.modulation not in _FREQUENCY_MODULATIONS:
         raise UsageError(f"{mode.modulation} has no FM modulator; leave out --modulator-high-pass")
-    return replace(
+    if args.crystal and (is_audio or mode.system not in ("dcr", "community")):
+        raise UsageError("a crystal is measured only from the I/Q of dcr and community")
+    conditions = replace(
         conditions,
         key_up=args.key_up,
         hum=args.hum,
@@ -121,10 +132,15 @@ def with_impairments(conditions: Conditions, args: argparse.Namespace, mode: Mod
         spurs=tuple(args.spur or ()),
         impulses=args.impulses,
         co_channel_db=args.co_channel,
+        clip_db=args.clip,
+        crystal_ppm=args.crystal or 0,
         squelch_s=args.squelch or 0,
         audio=audio if is_audio else None,
         sample_rate=args.rate,
     )
+    if args.rate and args.rate < (least := least_rate(mode, conditions)):
+        raise UsageError(f"these signals need a --rate of at least {least:.0f}")
+    return conditions
 
 
 def describe_impairments(conditions: Conditions) -> Iterator[str]:
@@ -141,6 +157,10 @@ def describe_impairments(conditions: Conditions) -> Iterator[str]:
         yield f"{impulses.per_s:g} impulses a second at {impulses.level_db:+g} dB"
     if conditions.co_channel_db is not None:
         yield f"a co-channel call at {conditions.co_channel_db:+g} dB"
+    if conditions.clip_db is not None:
+        yield f"{conditions.clip_db:g} dB above full scale"
+    if conditions.crystal_ppm:
+        yield f"a crystal up to {conditions.crystal_ppm:g} ppm off"
     if conditions.squelch_s:
         yield f"a squelch {1e3 * conditions.squelch_s:g} ms late"
     if audio := conditions.audio:

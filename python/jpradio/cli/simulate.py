@@ -114,8 +114,9 @@ def run(args: argparse.Namespace) -> int:
         args.echo,
     )
     conditions = with_impairments(conditions, args, mode)
-    # Bits are counted in frames that the trial places by their times, which these would upset.
-    bits = 0 if conditions.audio or conditions.co_channel_db is not None else args.bits
+    # Bits are counted in I/Q, and in the frames of any one station with a true clock.
+    has_bits = not (conditions.audio or conditions.crystal_ppm) and conditions.co_channel_db is None
+    bits = args.bits if has_bits else 0
     if not (messages or bits):
         raise UsageError("--messages and --bits are both 0, which leaves nothing to do")
     levels = [ebn0_of_level(level_dbm, mode.bit_rate) for level_dbm in args.level_dbm or ()]

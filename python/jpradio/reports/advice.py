@@ -9,6 +9,7 @@ from ..systems.files import Closed
 from .text import plural
 
 LOWER_THE_GAIN = "lower the gain. Calls heard then are marked overload, and weak ones may be lost"
+_FILTERED_SHARE, _LEAST_CORNER_HZ = 0.25, 5
 _LEAST_STATIONS = 3
 _LEAST_ERROR_HZ = 400
 
@@ -28,7 +29,7 @@ def why_nothing(closed: Closed) -> str:
     if closed.content == "audio":
         return (
             "no sync word in this audio. It must be the discriminator's own output, with no "
-            "de-emphasis or voice filter; check --rate, or give --format cs16 if it is I/Q"
+            "voice filter; check --rate, or give --format cs16 if it is I/Q"
         )
     if levels.clipped_share > 0.25:
         return (
@@ -47,6 +48,27 @@ def why_nothing(closed: Closed) -> str:
         "only noise, or plain carriers. Check the frequency, the antenna and the gain, "
         "and that --format is right"
     )
+
+
+def what_was_undone(closed: Closed) -> str | None:
+    """The filters that were found between the discriminator and the recording."""
+    seen, undone = closed.seen, []
+    usual = max((530, 750), key=lambda us: seen[f"de_emphasis_{us}"])
+    if seen[f"de_emphasis_{usual}"] > _FILTERED_SHARE * seen["frames"]:
+        undone.append(f"de-emphasis of {usual} us")
+    if (count := seen["high_passed"]) > _FILTERED_SHARE * seen["frames"]:
+        total_hz = seen["corner_sums"] / count
+        apart_hz = math.sqrt(max(total_hz**2 - 4 * seen["corner_products"] / count, 0))
+        low_hz, high_hz = (total_hz - apart_hz) / 2, (total_hz + apart_hz) / 2
+        if low_hz > _LEAST_CORNER_HZ:
+            undone.append(f"two high-passes at about {_about(low_hz)} and {_about(high_hz)} Hz")
+        elif total_hz > _LEAST_CORNER_HZ:
+            undone.append(f"a high-pass at about {_about(total_hz)} Hz")
+    return f"undid {' and '.join(undone)} in this audio" if undone else None
+
+
+def _about(hz: float) -> int:
+    return 5 * round(hz / 5)
 
 
 def overload_advice(closed: Closed) -> str | None:

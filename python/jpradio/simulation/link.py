@@ -10,6 +10,7 @@ from .._types import Samples
 from ..blocks.bursts import shifted
 from ..blocks.simulated_air import NOISE_DBM_A_HZ
 from ..frames.rates import symbol_rate_of
+from ..rules import Channel, channel_plan
 from ..systems.bench_signals import bench_signal, keyed
 from ..systems.modes import Mode
 from . import channel
@@ -60,22 +61,36 @@ class Conditions:
     spurs: tuple[Spur, ...] = ()
     impulses: Impulses | None = None
     co_channel_db: float | None = None  # A 4FSK call on the same channel, this much stronger
+    clip_db: float | None = None  # How far the wanted signal's amplitude is above full scale
+    crystal_ppm: float = 0.0  # The error of the receiver's tuner and sample clock together
     squelch_s: float = 0.0  # How late a squelch opens
     audio: AudioPath | None = None  # The receiver gets discriminator audio in place of I/Q
     sample_rate: float | None = None  # By default, one that just holds the signals
+
+
+def _channel_of(mode: Mode, conditions: Conditions) -> Channel | None:
+    """Only a crystal's error depends on where in the spectrum the link is."""
+    return channel_plan(mode.system)[0] if conditions.crystal_ppm else None
+
+
+def least_rate(mode: Mode, conditions: Conditions) -> float:
+    others_hz = [abs(each.offset_hz) for each in conditions.interferers]
+    others_hz += [abs(each.offset_hz or 0) for each in conditions.spurs]
+    reach_hz = max([conditions.carrier_error_hz, *others_hz])
+    if tuned := _channel_of(mode, conditions):
+        reach_hz += tuned.frequency_hz * conditions.crystal_ppm * 1e-6
+    return 2.2 * (reach_hz + mode.spacing_hz)
 
 
 class Link:
     def __init__(self, mode: Mode, conditions: Conditions, rng: np.random.Generator) -> None:
         self.conditions, self.rng = conditions, rng
         self._mode, self.gap_s = mode, mode.gap_s
-        others = (*conditions.interferers, *conditions.spurs)
-        reach_hz = max([conditions.carrier_error_hz, *(abs(i.offset_hz or 0) for i in others)])
+        self.channel = _channel_of(mode, conditions)
+        self._center_hz, self._crystal = self.channel.frequency_hz if self.channel else 0, 0.0
         step = 3.84 * mode.spacing_hz
-        least = 2.2 * (reach_hz + mode.spacing_hz)
-        self.sample_rate = conditions.sample_rate or step * math.ceil(least / step)
-        if self.sample_rate < least:
-            raise ValueError(f"these signals need a sample rate of at least {least:.0f}")
+        usual_rate = step * math.ceil(least_rate(mode, conditions) / step)
+        self.sample_rate = conditions.sample_rate or usual_rate
         if conditions.co_channel_db is not None:
             self.gap_s += 2 * _OVERLAP_S
 
@@ -83,10 +98,15 @@ class Link:
         share = self.rng.uniform(-1, 1)
         return most * (math.copysign(1, share) if self.conditions.worst_case else share)
 
+    def change_crystal(self) -> None:
+        if self.channel:
+            self._crystal = self._draw(self.conditions.crystal_ppm) * 1e-6
+
     def transmitter(self) -> tuple[float, float]:
         """The rate to make a transmission at, which gives its clock error, and its deviation."""
         clock = 1 + self._draw(self.conditions.clock_error_ppm) * 1e-6
-        return self.sample_rate / clock, 1 + self._draw(self.conditions.deviation_error)
+        rate = self.sample_rate * (1 + self._crystal) / clock
+        return rate, 1 + self._draw(self.conditions.deviation_error)
 
     def air(self, sent: list[tuple[int, Samples]], length: int) -> list[Samples]:
         """What each antenna hears of transmissions that start at the given samples."""
@@ -137,6 +157,8 @@ class Link:
 
     def _received(self, heard: Samples, sent: list[tuple[int, Samples]]) -> Samples:
         conditions, rate = self.conditions, self.sample_rate
+        if self._crystal:
+            heard = shifted(heard, -self._center_hz * self._crystal, rate * (1 + self._crystal))
         for spur in conditions.spurs:
             anywhere_hz = self._mode.spacing_hz * self.rng.uniform(-0.5, 0.5)
             steady = np.full(len(heard), 10 ** (spur.level_db / 20), np.complex64)
@@ -145,6 +167,9 @@ class Link:
             )
         if conditions.impulses:
             heard += conditions.impulses.noise(len(heard), rate, self.rng)
+        if conditions.clip_db is not None:
+            full_scale = 10 ** (-conditions.clip_db / 20)
+            heard = heard.view(np.float32).clip(-full_scale, full_scale).view(np.complex64)
         if conditions.audio:
             heard = conditions.audio.audio(heard, rate).astype(np.complex64)
         closed = 0

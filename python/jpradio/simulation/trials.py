@@ -7,13 +7,17 @@ from bisect import bisect_right
 import numpy as np
 
 from .._types import Floats, Record, Samples
+from ..blocks.records import Tuning
 from ..frames.patterns import pattern
+from ..systems.correction import Corrector
+from ..systems.decoder import BandDecoder
 from ..systems.modes import AudioMode, BitMode, Mode
 from .link import Conditions, Link, ebn0_of_level
 
 _Z = 1.96
-# Messages that go through one receiver. Each batch has its own spurs, so those want many.
-_BATCH, _BATCH_WITH_SPURS = 200, 4
+# Messages that go through one receiver. Each batch has its own spurs, so those want many, and its
+# own crystal, which takes about 10 s of calls to measure.
+_BATCH, _BATCH_WITH_SPURS, _BATCH_WITH_CRYSTAL = 200, 4, 32
 _BATCH_SAMPLES = 1 << 25
 _TONE_HZ, _TONE_S, _SETTLING_S = 1000, 2.0, 0.3
 
@@ -34,17 +38,33 @@ def _lead(link: Link) -> int:
     return round(link.gap_s * link.sample_rate * link.rng.uniform(1, 2))
 
 
+def _reported(mode: Mode, link: Link, samples: Samples) -> list[tuple[float, str]]:
+    """Each message that the band receiver reports, with its time."""
+    is_audio, channel = link.conditions.audio is not None, link.channel
+    decoder = BandDecoder(
+        link.sample_rate,
+        Tuning(channel.frequency_hz if channel else None, is_audio=is_audio),
+        "audio" if is_audio else "iq",
+        systems=[mode.system],
+    )
+    corrector = Corrector("auto" if channel else 0, is_live=False)
+    found = corrector.take(decoder.push(samples) + decoder.finish(), 0) + corrector.finish()
+    records = (f.record for f in found if not channel or f.record["channel"] == channel.name)
+    return [(each["time_s"], text) for each in records if (text := mode.message_of(each))]
+
+
 def message_errors(mode: Mode, conditions: Conditions, count: int, seed: int) -> Record:
     """A message counts as lost unless it is reported, rightly and at its own time."""
     link = _link(mode, conditions, seed, 0)
-    # Behind a late squelch, only the frames after the first can give the timing.
-    send = mode.send_call if conditions.squelch_s else mode.send_message
+    # A late squelch and a crystal both want the timing of the frames after the first.
+    send = mode.send_call if conditions.squelch_s or conditions.crystal_ppm else mode.send_message
     batch = _BATCH_WITH_SPURS if conditions.spurs else _BATCH
-    is_audio = conditions.audio is not None
+    batch = _BATCH_WITH_CRYSTAL if conditions.crystal_ppm else batch
     right = wrong = done = 0
     while done < count:
         sent: list[tuple[int, Samples]] = []
         messages, position = [], 0
+        link.change_crystal()
         while done < count and len(sent) < batch and position < _BATCH_SAMPLES:
             done += 1
             samples, message = send(link.rng, *link.transmitter())
@@ -56,7 +76,7 @@ def message_errors(mode: Mode, conditions: Conditions, count: int, seed: int) ->
         heard = link.air(sent, position + _lead(link))[0]
         found = [
             (bisect_right(starts_s, time_s) - 1, message)
-            for time_s, message in mode.receive_messages(heard, link.sample_rate, is_audio)
+            for time_s, message in _reported(mode, link, heard)
         ]
         matches = len(set(found) & set(enumerate(messages)))
         right, wrong = right + matches, wrong + len(found) - matches

@@ -16,11 +16,9 @@ import numpy as np
 from .._types import Bits, Floats, Record, Samples
 from ..blocks.burst_train import Train
 from ..blocks.bursts import USUAL_PEAK
-from ..blocks.records import Tuning
 from ..frames.position import Fix
 from ..rules import RuleError, Rules
 from ..rules.tables import table_of
-from .decoder import BandDecoder
 
 # A system's first modulation is its default.
 _MODES = {
@@ -123,15 +121,6 @@ class Mode(ABC):
     ) -> tuple[Samples, str]:
         """As send_message(), with the frames that follow the message in a short call."""
         return self.send_message(rng, sample_rate, deviation)
-
-    def receive_messages(
-        self, samples: Samples, sample_rate: float, is_audio: bool = False
-    ) -> list[tuple[float, str]]:
-        """Each message that the band receiver reports, with its time."""
-        tuning, systems = Tuning(is_audio=is_audio), [self.system]
-        decoder = BandDecoder(sample_rate, tuning, "audio" if is_audio else "iq", systems=systems)
-        records = (found.record for found in decoder.push(samples) + decoder.finish())
-        return [(each["time_s"], text) for each in records if (text := self.message_of(each))]
 
     def message_of(self, record: Record) -> str | None:
         """As send_message() names it; None for a record that holds no whole message."""
