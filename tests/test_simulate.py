@@ -96,7 +96,7 @@ def test_no_wrong_call_sign_near_the_threshold(cli):
         "simulate",
         "dcr",
         "--ebn0",
-        "0:4:1",
+        "-2:2:1",
         *OFF.split(),
         "--messages",
         1000,

@@ -158,9 +158,10 @@ spectrum_history::leakage_into(int first, int count, const tone* kept) const
 {
     constexpr int hann_reach = 8;
     leakages found;
+    const int width = count + 2 * hann_reach;
     for (const tone& each : tones)
-        if (&each != kept && std::fabs(std::remainder(each.bin - first - count / 2, d_size)) <
-                                 count / 2 + hann_reach)
+        if (&each != kept &&
+            ((int(std::floor(each.bin)) - first + hann_reach) & (d_size - 1)) < width)
             found.emplace_back(&each, tone::leakage(each.bin, first, count, d_size));
     return found;
 }

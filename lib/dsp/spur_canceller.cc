@@ -20,6 +20,12 @@ constexpr double channel_reach_hz = 3300;
 constexpr float line_ratio = 3;
 // Of its power in one half of the time from a half share. It spares the fit at each key-up.
 constexpr float most_imbalance = 0.17f;
+// Of the power within a call's width. Less does no harm, and a comb of such lines is a signal.
+constexpr float least_share = 0.1f;
+constexpr double call_reach_hz = 1500;
+// These bound the work, whatever the band holds.
+constexpr size_t fewest_tones = 16;
+constexpr double tone_every_hz = 25e3;
 
 using series = std::vector<cfloat>;
 
@@ -199,6 +205,11 @@ std::vector<double> spur_canceller::lines_hz(double center_hz) const
         if (!is_peak(power, i, line_ratio * beside / 2) ||
             std::fabs(earlier[i] / power[i] - 0.5f) > most_imbalance)
             continue;
+        const int near = call_reach_hz / d_history.bin_hz();
+        const float around = std::accumulate(
+            power.begin() + std::max(i - near, 0), power.begin() + std::min(i + near, count), 0.f);
+        if (power[i - 1] + power[i] + power[i + 1] < least_share * around)
+            continue;
         const float shift = hann_shift(power[i - 1], power[i], power[i + 1]);
         lines.emplace_back(power[i], (first + i + shift) * d_history.bin_hz());
     }
@@ -211,6 +222,9 @@ std::vector<double> spur_canceller::lines_hz(double center_hz) const
 
 void spur_canceller::adopt(double line_hz)
 {
+    if (d_history.tones.size() >
+        fewest_tones + d_history.bins() * d_history.bin_hz() / tone_every_hz)
+        return;
     auto found = fit(line_hz / d_history.bin_hz(), nullptr);
     // What a fit has left of a tone is no other tone.
     const auto is_same = [&](const tone& other) {

@@ -27,8 +27,11 @@ struct tone {
         away += std::fabs(std::remainder(away, 1)) < 1e-7 ? 2e-7 : 0;
         const auto top = 1. - std::polar(1., 2 * pi * std::remainder(away, 1));
         std::vector<cfloat> bins(count);
-        for (int i = 0; i < count; i++)
-            bins[i] = top * std::complex(0.5, 0.5 / std::tan(pi * (away - i) / size));
+        for (int i = 0; i < count; i++) {
+            const double x = pi * (away - i) / size;
+            const double cotangent = std::fabs(x) < 0.3 ? 1 / x - x / 3 : 1 / std::tan(x);
+            bins[i] = top * std::complex(0.5, 0.5 * cotangent);
+        }
         return bins;
     }
 };

@@ -235,12 +235,12 @@ void reader::decode(frame& result, soft_vector plain, bool may_open, const soft_
     for (const coded_part& part : d_form.parts)
         tasks.push_back(
             { part, may_open || tasks.empty() ? hopeful_word_bits : hopeful_field_bits });
-    result.evidence_bits = d_form.has_header ? std::max(rich_evidence_bits(plain), -4.f) : 0;
-    result.evidence_bits += decode_iteratively(plain, tasks, detect);
+    result.evidence_bits = decode_iteratively(plain, tasks, detect);
     if (may_open && d_form.has_header) {
         result.evidence_bits += use_zeros(plain, detect);
         restore_rich(plain, result.sync_match > plain_sync_match);
     }
+    result.evidence_bits += d_form.has_header ? rich_evidence_bits(plain) : 0;
     plain.resize(d_form.bits());
     result.soft = whiten(plain);
 }

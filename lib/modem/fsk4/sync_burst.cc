@@ -144,8 +144,10 @@ void restore_rich(soft_vector& soft, bool has_sync_word)
     if (!word.is_meant() ||
         !(has_free_zeros(word) || evidence_of_zeros(soft, field_places()) > 3 * least_zeros_bits))
         return;
-    for (int k = 0; k < rich_symbols; k++)
+    for (int k = 0; k < rich_symbols; k++) {
         soft[rich_start + 2 * k] = burst_rich_sign(k);
+        soft[rich_start + 2 * k + 1] = 1;
+    }
 }
 
 } // namespace gr::jpradio::fsk4

@@ -25,6 +25,12 @@ constexpr float modem_share = 0.3f;
 
 double side(bool inverted) { return inverted ? -1 : 1; }
 
+bool is_at_carrier(const tone& line, const spectrum_history& history, const lock& at)
+{
+    const double carrier_hz = at.carrier_hz + side(at.inverted) * carrier_offset_hz;
+    return std::fabs(line.bin * history.bin_hz() - carrier_hz) < 30;
+}
+
 } // namespace
 
 call_listener::call_listener(spectrum_history& history, bool with_audio)
@@ -98,15 +104,11 @@ std::optional<frame> call_listener::find_steady(double line_hz, double until_s)
 // A carrier that came up long before its call sign, or before the input began, passes for a spur.
 std::optional<frame> call_listener::find_under_tone(const hump& seen, double until_s)
 {
-    std::vector<tone>& tones = d_history.tones;
-    for (auto each = tones.begin(); each != tones.end(); each++) {
-        const double line_hz = each->bin * d_history.bin_hz();
-        if (std::fabs(std::fabs(seen.narrow_hz - line_hz) - subcarrier_hz) > 500)
-            continue;
-        if (auto found = find_steady(line_hz, until_s)) {
-            tones.erase(each);
-            return found;
-        }
+    for (const tone& each : d_history.tones) {
+        const double line_hz = each.bin * d_history.bin_hz();
+        if (std::fabs(std::fabs(seen.narrow_hz - line_hz) - subcarrier_hz) < 500)
+            if (auto found = find_steady(line_hz, until_s))
+                return found;
     }
     return std::nullopt;
 }
@@ -133,6 +135,13 @@ std::optional<frame> call_listener::find_drifting(const hump& seen, double until
     return std::nullopt;
 }
 
+void call_listener::spare_carrier(const lock& at)
+{
+    std::vector<tone>& tones = d_history.tones;
+    const auto is_carrier = [&](const tone& each) { return is_at_carrier(each, d_history, at); };
+    tones.erase(std::remove_if(tones.begin(), tones.end(), is_carrier), tones.end());
+}
+
 void call_listener::start(frame call_sign, std::vector<frame>& out)
 {
     const lock& at = call_sign.at;
@@ -144,6 +153,13 @@ void call_listener::start(frame call_sign, std::vector<frame>& out)
         if (is_near(call.next.at, at.carrier_hz))
             end(call, at.time_s - lead_s, out);
     track& call = d_tracks.emplace_back(track{ call_sign, at.time_s, {} });
+    // If a carrier is left without the tone, then that is another's.
+    frame probe = call_sign;
+    call.has_spur =
+        std::any_of(d_history.tones.begin(),
+                    d_history.tones.end(),
+                    [&](const tone& each) { return is_at_carrier(each, d_history, at); }) &&
+        listen(probe, 40, 0).carrier_samples;
     call.next.at.time_s += frame_s;
     out.push_back(std::move(call_sign));
 }
@@ -190,6 +206,8 @@ void call_listener::extend(double now_s, std::vector<frame>& out)
     d_tracks.erase(std::remove_if(d_tracks.begin(), d_tracks.end(), ended), d_tracks.end());
     for (track& call : d_tracks)
         while (!call.ended && call.next.at.time_s + audio_s + margin_s < now_s) {
+            if (!call.has_spur)
+                spare_carrier(call.next.at);
             const bool is_settling = call.settling > 0 && call.settling--;
             call.held.push_back(is_settling ? listen(call.next, 400, 1)
                                             : listen(call.next, 40, 0.25));
@@ -264,7 +282,8 @@ void call_listener::end(track& call, double before_s, std::vector<frame>& out)
 bool call_listener::explains(const hump& seen, double) const
 {
     return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& call) {
-        return !call.held.empty() && call.held.back().carrier_samples == detector::audio_samples &&
+        return !call.ended &&
+               (call.held.empty() || call.held.back().carrier_samples == detector::audio_samples) &&
                std::fabs(call.next.at.carrier_hz - seen.narrow_hz) < 2000;
     });
 }

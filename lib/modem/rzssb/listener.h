@@ -37,6 +37,7 @@ private:
         int misses = 0;
         double unbroken_s = 0; // The carrier has been there since
         int settling = 0;      // Pieces for which the carrier may still be moving
+        bool has_spur = false; // A steady tone was there before it, at its carrier
         bool ended = false;
     };
 
@@ -44,6 +45,7 @@ private:
     std::optional<frame> find_steady(double line_hz, double until_s);
     std::optional<frame> find_under_tone(const hump& seen, double until_s);
     std::optional<frame> find_drifting(const hump& seen, double until_s);
+    void spare_carrier(const lock& at);
     void start(frame call_sign, std::vector<frame>& out);
     piece listen(frame& next, double reach_hz, double carrier_gain);
     static void release(track& call, double before_s, std::vector<frame>& out);
