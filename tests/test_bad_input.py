@@ -108,7 +108,7 @@ def hiss():
         ("x_48k.cf32", pack(hiss(), "<f4"), "but no sync word"),
         ("x_48k.cs16", bytes(96000), "every sample is the same"),
         ("x_48k.cu8", pack(noise(1, 48000) * 9, "i1"), "try --format cs8"),
-        ("x_48k.s16", pack(noise(1, 48000), "<i2"), "de-emphasis"),
+        ("x_48k.s16", pack(noise(1, 48000), "<i2"), "voice filter"),
     ],
     ids=range(5),
 )

@@ -178,7 +178,8 @@ void follower::start(frame first, double earliest_s, std::vector<frame>& out)
         if (!found)
             break;
         frames.push_back(std::move(*found));
-        if (frames.back().evidence_bits > follow_bits + 4)
+        const bool is_cut = at.time_s < -10 * d_symbol_s;
+        if (frames.back().evidence_bits > (is_cut ? more_than_a_header_bits : follow_bits + 4))
             proven = frames.size();
     }
     while (proven--)

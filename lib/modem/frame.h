@@ -67,6 +67,9 @@ inline float match_score(float match, float freedom)
     return -freedom * std::log(1 - std::fmin(match, 0.995f));
 }
 
+//! Of a frame that the input's start or end cuts off, only this much evidence is worth having.
+constexpr float more_than_a_header_bits = 47;
+
 struct frame {
     const char* modulation = "";
     lock at;

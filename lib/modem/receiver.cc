@@ -174,8 +174,6 @@ std::vector<frame> receiver::finish()
     d_has_ended = true;
     const std::vector<cfloat> silence(d_history.bins());
     std::vector<frame> frames;
-    // Of a frame that the end cuts off, only more than its header is worth having.
-    constexpr float more_than_a_header_bits = 47;
     while (settled_s() < end_s)
         for (frame& found : push(silence.data(), silence.size()))
             if (found.at.time_s + found.duration_s < end_s + 0.002 ||

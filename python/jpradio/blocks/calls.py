@@ -13,9 +13,7 @@ from .copies import is_copy
 # A call that has not been ended may go unheard this long. Where the frames' rhythm shows that it
 # is the same call that comes back, it may be a fade of two seconds and the frames around it.
 _HANG_S, _FADE_S = 0.8, 2.25
-_HAS_RHYTHM = frozenset(
-    [("dcr", "4fsk"), ("dcr", "pi4qpsk"), ("community", "4fsk"), ("phone", "4fsk")]
-)
+_HAS_RHYTHM = ("4fsk", "pi4qpsk")
 _NEXT_FRAMES = 2.5  # A gap of less is a frame or two that were lost
 _RHYTHM_S, _EXACT_RHYTHM_S = 0.002, 0.0005
 # A synthesiser that is settling moves further than this from one frame to the next.
@@ -127,7 +125,8 @@ class Call:
 
     @property
     def _has_rhythm(self) -> bool:
-        return (self.last.system, self.last.modulation) in _HAS_RHYTHM
+        is_brief = self.assembler is not None and self.assembler.is_brief
+        return self.last.modulation in _HAS_RHYTHM and not is_brief
 
     def fit(self, heard: Heard) -> Fit:
         last, new = self.last.reception, heard.reception

@@ -66,6 +66,8 @@ class Memory:
 class Assembler:
     """Reads what takes several frames to say. Each call gets one of its own."""
 
+    is_brief = False  # Its calls are over before a fade could be
+
     def takes(self, heard: Heard, lost: int) -> bool:
         """Whether the frame can belong to this call, after `lost` that were not heard."""
         return True

@@ -1,16 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What real transmitters, receivers and sound cards add. The models are ours, not measured."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import signal
 
 from .._types import Floats, Samples
+from ..blocks.bursts import fsk_modulator, whole_burst
+from ..frames import fsk4
 
 # A scanner's filter for a 6.25 kHz channel, to each side.
 _IF_HALF_WIDTH_HZ = 3500
 _OUTER_DEVIATION_HZ = 945
+# The RICH and the SACCH of a voice frame with user code 0.
+_VOICE_HEADER = 0x46, 0x2040000
 
 
 @dataclass(frozen=True)
@@ -99,3 +104,12 @@ def baseline_wander_hz(samples: Samples, corner_hz: float, sample_rate: float) -
     """What a high-pass in the modulator of an FM or FSK signal adds to its frequency."""
     hz = _discriminate(samples) * (sample_rate / (2 * np.pi))
     return _high_pass(hz, corner_hz, sample_rate) - hz
+
+
+def call_under_way(
+    duration_s: float, sample_rate: float, deviation: float, rng: np.random.Generator
+) -> Samples:
+    """At least that long of a 4FSK call's voice frames, with neither its start nor its end."""
+    shape = (math.ceil(duration_s / fsk4.FRAME_S), 2, fsk4.FIELD_BITS)
+    frames = (fsk4.build_frame(*_VOICE_HEADER, *each) for each in rng.integers(0, 2, shape, "u1"))
+    return whole_burst(fsk_modulator("4fsk", sample_rate, fsk4.SYMBOL_RATE, deviation), frames)

@@ -21,10 +21,10 @@ from .impairments import (
     KeyUp,
     Spur,
     baseline_wander_hz,
+    call_under_way,
     drifted,
     key_up_sample,
 )
-from .scene import call_under_way
 
 _OSCILLATOR_HZ = 7.0
 # A co-channel call starts up to this long before the wanted one, and outlasts it by as much.

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A band full of calls, made piece by piece so that its length is no limit."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,7 +10,7 @@ import numpy as np
 
 from .. import _native
 from .._types import Samples
-from ..blocks.bursts import fsk_modulator, shifted, whole_burst
+from ..blocks.bursts import shifted, whole_burst
 from ..frames import fsk4
 from ..frames.csm import random_csm
 from ..frames.dcr import make_framer
@@ -86,16 +85,6 @@ def render(
             chunk[max(start - first, 0) :][: len(part)] += part
         on_air = [(start, samples) for start, samples in on_air if start + len(samples) > last]
         yield chunk
-
-
-def call_under_way(
-    duration_s: float, sample_rate: float, deviation: float, rng: np.random.Generator
-) -> Samples:
-    """At least that long of a 4FSK call's voice frames, with neither its start nor its end."""
-    framer = make_framer("4fsk", random_csm(rng), int(rng.integers(512)))
-    voice = rng.bytes(_MODULATIONS["4fsk"][1] * math.ceil(duration_s / fsk4.FRAME_S))
-    modulator = fsk_modulator("4fsk", sample_rate, fsk4.SYMBOL_RATE, deviation)
-    return whole_burst(modulator, framer.traffic(voice))
 
 
 def _waveform(

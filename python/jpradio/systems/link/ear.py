@@ -21,6 +21,8 @@ _LEAST_RATE = 8e3  # Of the native receiver
 
 
 class PacketAssembler(Assembler):
+    is_brief = True
+
     def __init__(self) -> None:
         self.packet: LinkPacket | None = None
         self._data: bytes | None = None  # None unless every frame so far was heard
