@@ -203,6 +203,15 @@ def test_a_call_that_starts_under_another(under_db, strong_frames):
     assert decode(band, RATE, chunk=4999) == records
 
 
+def test_the_next_call_on_a_channel_that_has_interference_stays_whole():
+    band = add(noise(1.8, RATE), fsk4(call_dibits("100000001", 5), RATE), 0.1, RATE, 50)
+    add(band, fsk4(call_dibits(frames=8), RATE), 0.72, RATE, 50)
+    for first, end in ((20000, 33000), (44000, 80000)):
+        band[first:end] += 18 * noise(1, RATE, first)[: end - first]
+    records = decode(band, RATE)
+    assert (column(records, "csm"), column(records, "frames")) == (["100000001", CSM], [7, 10])
+
+
 def test_every_recording_of_an_independent_transmitter(cli, shared):
     folder = shared / "recordings/field"
     for name, truth in json.loads((folder / "truth.json").read_text()).items():

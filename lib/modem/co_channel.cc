@@ -90,6 +90,17 @@ void co_channel_listener::open(const frame& strong)
     both.strong = strong.at;
 }
 
+// If another call has become the strong one, its frames that were held must go out before this one.
+void co_channel_listener::follow(channel& both, const lock& strong, std::vector<frame>& out)
+{
+    both.strong = strong;
+    const auto is_other = [&](const frame& read) { return !is_in_rhythm(read, strong); };
+    const auto first = std::stable_partition(both.held.begin(), both.held.end(), is_other);
+    std::vector<frame> its(first, both.held.end());
+    both.held.erase(first, both.held.end());
+    release(its, strong.time_s - symbol_s, out);
+}
+
 void co_channel_listener::search(double now_s,
                                  const std::vector<hump>& humps,
                                  std::vector<frame>& out)
@@ -99,7 +110,7 @@ void co_channel_listener::search(double now_s,
         if (!hides_a_call(read, humps))
             continue;
         else if (channel* both = channel_of(read.at))
-            both->strong = read.at;
+            follow(*both, read.at, out);
         else
             open(read);
     for (frame& read : d_new)
@@ -112,7 +123,7 @@ void co_channel_listener::search(double now_s,
     for (auto both = d_channels.begin(); both != d_channels.end();) {
         cancel(*both, now_s);
         const bool is_over = both->samples / rebuild_rate_hz > both->strong.time_s + hang_s;
-        release(*both, is_over ? HUGE_VAL : both->weak->settled_s(), out);
+        release(both->held, is_over ? HUGE_VAL : both->weak->settled_s(), out);
         both = is_over ? d_channels.erase(both) : std::next(both);
     }
     while (!d_recent.empty() && d_recent.front().at.time_s < now_s - remembered_s)
@@ -152,9 +163,10 @@ void co_channel_listener::cancel(channel& both, double now_s)
     }
 }
 
-void co_channel_listener::release(channel& both, double before_s, std::vector<frame>& out)
+void co_channel_listener::release(std::vector<frame>& held,
+                                  double before_s,
+                                  std::vector<frame>& out)
 {
-    std::vector<frame>& held = both.held;
     std::stable_sort(held.begin(), held.end(), [](const frame& one, const frame& other) {
         return one.at.time_s < other.at.time_s;
     });

@@ -38,8 +38,9 @@ private:
 
     channel* channel_of(const lock& at);
     void open(const frame& strong);
+    void follow(channel& both, const lock& strong, std::vector<frame>& out);
     void cancel(channel& both, double now_s);
-    void release(channel& both, double before_s, std::vector<frame>& out);
+    void release(std::vector<frame>& held, double before_s, std::vector<frame>& out);
 
     spectrum_history& d_history;
     std::unique_ptr<listener> d_strong;

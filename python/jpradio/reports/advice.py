@@ -52,13 +52,12 @@ def why_nothing(closed: Closed) -> str:
 
 def what_was_undone(closed: Closed) -> str | None:
     """The filters that were found between the discriminator and the recording."""
-    seen, undone = closed.seen, []
-    usual = max((530, 750), key=lambda us: seen[f"de_emphasis_{us}"])
-    if seen[f"de_emphasis_{usual}"] > _FILTERED_SHARE * seen["frames"]:
-        undone.append(f"de-emphasis of {usual} us")
-    if (count := seen["high_passed"]) > _FILTERED_SHARE * seen["frames"]:
-        total_hz = seen["corner_sums"] / count
-        apart_hz = math.sqrt(max(total_hz**2 - 4 * seen["corner_products"] / count, 0))
+    seen = closed.seen
+    us = max((0, 530, 750), key=lambda us: seen[f"de_emphasis {us}"])
+    undone = [f"de-emphasis of {us} us"] if us else []
+    if (count := seen[f"high_passed {us}"]) > _FILTERED_SHARE * seen["frames"]:
+        total_hz = seen[f"corner_sums {us}"] / count
+        apart_hz = math.sqrt(max(total_hz**2 - 4 * seen[f"corner_products {us}"] / count, 0))
         low_hz, high_hz = (total_hz - apart_hz) / 2, (total_hz + apart_hz) / 2
         if low_hz > _LEAST_CORNER_HZ:
             undone.append(f"two high-passes at about {_about(low_hz)} and {_about(high_hz)} Hz")

@@ -50,12 +50,13 @@ class DcrEar(Ear):
             yield from self._read_4fsk(SoftFrame(item.soft), reception)
 
     def _count_undone(self, de_emphasis_s: float, sum_hz: float, product_hz2: float) -> None:
-        if de_emphasis_s:
-            self._seen[f"de_emphasis_{round(1e6 * de_emphasis_s)}"] += 1
+        # The odd frame is read with the wrong de-emphasis, and its corners make up for that.
+        us = round(1e6 * de_emphasis_s)
+        self._seen[f"de_emphasis {us}"] += 1
         if sum_hz > 0:
-            self._seen["high_passed"] += 1
-            self._seen["corner_sums"] += round(sum_hz)
-            self._seen["corner_products"] += max(round(product_hz2), 0)
+            self._seen[f"high_passed {us}"] += 1
+            self._seen[f"corner_sums {us}"] += round(sum_hz)
+            self._seen[f"corner_products {us}"] += max(round(product_hz2), 0)
 
     def _read_4fsk(self, frame: SoftFrame, reception: Reception) -> Iterator[Heard]:
         """A doubtful frame is read as both. Its call shows which it was."""
