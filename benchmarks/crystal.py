@@ -12,14 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 from gnuradio.jpradio._types import Samples
-from gnuradio.jpradio.blocks.bursts import shifted
-from gnuradio.jpradio.blocks.records import Tuning
-from gnuradio.jpradio.frames.csm import random_csm
+from gnuradio.jpradio.receive.correction import Corrector
+from gnuradio.jpradio.receive.decoder import BandDecoder
+from gnuradio.jpradio.receive.records import Tuning
 from gnuradio.jpradio.rules import Channel, channel_plan, rules_for
 from gnuradio.jpradio.simulation.channel import noise, noise_power
-from gnuradio.jpradio.systems.correction import Corrector
-from gnuradio.jpradio.systems.decoder import BandDecoder
-from gnuradio.jpradio.systems.modes import Content, mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.dcr.call_sign import random_csm
+from gnuradio.jpradio.transmit.bursts import shifted
+from gnuradio.jpradio.transmit.transmitters import Content, transmitter_for
 
 RATE, CALLS_S, SYMBOL_RATE_PPM = 160e3, 10.0, 5
 LEAST_RIGHT = 0.95
@@ -54,10 +55,10 @@ def call(case: Case, channel: Channel, rate: float, rng: np.random.Generator) ->
     )
     rules = rules_for(case.system, channel, modulation=case.modulation)
     own_rate = rate / (1 + rng.uniform(-1, 1) * SYMBOL_RATE_PPM * 1e-6)
-    mode = mode_for(case.system, case.modulation)
-    packet = next(mode.transmissions(content, rules, CALLS_S / case.stations, own_rate))
+    transmitter = transmitter_for(CATALOGUE[case.system], case.modulation)
+    packet = next(transmitter.transmissions(content, rules, CALLS_S / case.stations, own_rate))
     error_hz = rng.uniform(-1, 1) * (rules.tolerance_ppm or 0) * 1e-6 * channel.frequency_hz
-    gain = noise_power(case.ebn0_db, RATE, mode.bit_rate) ** -0.5
+    gain = noise_power(case.ebn0_db, RATE, transmitter.bit_rate) ** -0.5
     return shifted(np.concatenate([*packet.chunks]), error_hz, rate) * np.float32(gain)
 
 
@@ -72,7 +73,7 @@ def trial(case: Case, rng: np.random.Generator) -> float | None:
         offset_hz = channels[index].frequency_hz - center_hz * (1 + ppm * 1e-6)
         samples = shifted(call(case, channels[index], rate, rng), offset_hz, rate)
         band[round(rng.uniform(0.1, 0.4) * rate) :][: len(samples)] += samples
-    decoder = BandDecoder(RATE, Tuning(center_hz), voice=False, systems=[case.system])
+    decoder = BandDecoder(CATALOGUE, RATE, Tuning(center_hz), voice=False, systems=[case.system])
     corrector = Corrector("auto", is_live=False)
     corrector.take(decoder.push(band) + decoder.finish(), 0)
     corrector.finish()

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 from gnuradio.jpradio.rules import channel_plan
-from gnuradio.jpradio.simulation.scene import plan_busy_band
+from gnuradio.jpradio.systems.dcr.simulation import plan_busy_band
 from speed import CENTER_HZ, COMMAND, RATE, main, save
 
 ROUNDS, COPIES, TARGET = 3, 15, 1.7

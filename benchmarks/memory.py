@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from gnuradio.jpradio.simulation.scene import plan_busy_band, render
+from gnuradio.jpradio.systems.dcr.simulation import plan_busy_band, render
 from speed import COMMAND, measure
 
 MINUTE_S = 60

@@ -16,15 +16,16 @@ from unittest import mock
 
 import numpy as np
 from gnuradio.jpradio._types import Samples
-from gnuradio.jpradio.blocks.bursts import shifted
-from gnuradio.jpradio.blocks.records import Tuning
-from gnuradio.jpradio.measure.clipping import ClipDetector
+from gnuradio.jpradio.receive.clipping import ClipDetector
+from gnuradio.jpradio.receive.decoder import BandDecoder
+from gnuradio.jpradio.receive.files import Settings, decode_file
+from gnuradio.jpradio.receive.records import Tuning
 from gnuradio.jpradio.rules import find_channel, rules_for
 from gnuradio.jpradio.simulation.channel import noise
-from gnuradio.jpradio.simulation.scene import plan_busy_band, render
-from gnuradio.jpradio.systems.decoder import BandDecoder
-from gnuradio.jpradio.systems.files import Settings, decode_file
-from gnuradio.jpradio.systems.modes import Content, mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.dcr.simulation import plan_busy_band, render
+from gnuradio.jpradio.transmit.bursts import shifted
+from gnuradio.jpradio.transmit.transmitters import Content, transmitter_for
 
 RATE, WIDE_RATE = 240e3, 1.2e6
 # Each system's channels lie at odd multiples of 6250 Hz from its centre.
@@ -53,7 +54,9 @@ def calls_of(system: str, modulation: str, channel: str, folder: Path) -> list[S
             path, pitch = folder / f"{index}.wav", str(30 + 20 * index)
             subprocess.run(["espeak-ng", "-p", pitch, "-w", path, words], check=True)
             content = Content(audio=path, tone=tone)
-        packet = next(mode_for(system, modulation).transmissions(content, rules, 1.8, RATE))
+        packet = next(
+            transmitter_for(CATALOGUE[system], modulation).transmissions(content, rules, 1.8, RATE)
+        )
         calls.append(np.concatenate([*packet.chunks]))
     return calls
 
@@ -74,7 +77,7 @@ def trial(calls: list[Samples], center_hz: float, rng: np.random.Generator) -> l
     counts = [len(sent_hz)]
     unnoticed: list[float] = []
     for clipped_s in (unnoticed, None):
-        decoder = BandDecoder(RATE, Tuning(center_hz), voice=False)
+        decoder = BandDecoder(CATALOGUE, RATE, Tuning(center_hz), voice=False)
         found = decoder.push(to_8_bits(band), clipped_s) + decoder.finish()
         heard_hz = np.array([each.record["offset_hz"] for each in found])
         is_near = abs(heard_hz[:, None] - [*sent_hz, carrier_hz]) < 1500
@@ -102,7 +105,14 @@ def cost(channels: int, is_8_bit: bool) -> float:
         shares = []
         for _ in range(7):
             began_s, spent_s = time.perf_counter(), 0.0
-            list(decode_file(str(path), Settings()))
+            list(
+                decode_file(
+                    str(path),
+                    Settings(
+                        CATALOGUE,
+                    ),
+                )
+            )
             shares.append(spent_s / (time.perf_counter() - began_s))
     return float(np.median(shares))
 

@@ -19,16 +19,17 @@ from pathlib import Path
 import numpy as np
 from gnuradio import analog, blocks, filter, gr
 from gnuradio.jpradio._types import Floats
-from gnuradio.jpradio.blocks.bursts import shifted
-from gnuradio.jpradio.blocks.fm_modulator import FmModulator
-from gnuradio.jpradio.blocks.records import Tuning
+from gnuradio.jpradio.receive.decoder import BandDecoder
+from gnuradio.jpradio.receive.records import Tuning
 from gnuradio.jpradio.recordings.speech import read_speech, write_speech
 from gnuradio.jpradio.rules.channels import in_band
 from gnuradio.jpradio.simulation.channel import noise
-from gnuradio.jpradio.simulation.link import Conditions, ebn0_of_level
+from gnuradio.jpradio.simulation.radio_path import Conditions, ebn0_of_level
 from gnuradio.jpradio.simulation.trials import message_errors, sinad
-from gnuradio.jpradio.systems.decoder import BandDecoder
-from gnuradio.jpradio.systems.modes import AudioMode, Mode, mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.phone.fm_modulator import FmModulator
+from gnuradio.jpradio.transmit.bursts import shifted
+from gnuradio.jpradio.transmit.transmitters import AnalogueTransmitter, Transmitter, transmitter_for
 from sensitivity import SEED, Row, edge
 from speed import COMMAND, measure
 
@@ -37,23 +38,28 @@ RATE, CENTER_HZ = 400_000, 422.18e6
 
 
 def sensitivity() -> Iterator[Row]:
-    fm, digital = mode_for("phone", "fm"), mode_for("phone", "4fsk")
+    fm, digital = (
+        transmitter_for(CATALOGUE["phone"], "fm"),
+        transmitter_for(CATALOGUE["phone"], "4fsk"),
+    )
     off = Conditions(0, carrier_error_hz=3400, worst_case=True)
 
     def level_dbm(
-        mode: Mode, conditions: Conditions, works: Callable[[Mode, Conditions], bool]
+        transmitter: Transmitter,
+        conditions: Conditions,
+        works: Callable[[Transmitter, Conditions], bool],
     ) -> float:
         def at(dbm: float) -> Conditions:
-            return replace(conditions, ebn0_db=ebn0_of_level(dbm, mode.bit_rate))
+            return replace(conditions, ebn0_db=ebn0_of_level(dbm, transmitter.bit_rate))
 
-        return edge(lambda dbm: works(mode, at(dbm)), -114, -130, 0.25)
+        return edge(lambda dbm: works(transmitter, at(dbm)), -114, -130, 0.25)
 
-    def is_clear(mode: Mode, conditions: Conditions) -> bool:
-        assert isinstance(mode, AudioMode)
-        return sinad(mode, conditions, 6, SEED)["sinad_db"] >= 12
+    def is_clear(transmitter: Transmitter, conditions: Conditions) -> bool:
+        assert isinstance(transmitter, AnalogueTransmitter)
+        return sinad(CATALOGUE, transmitter, conditions, 6, SEED)["sinad_db"] >= 12
 
-    def is_told(mode: Mode, conditions: Conditions) -> bool:
-        return message_errors(mode, conditions, 60, SEED)["mer"] <= 0.1
+    def is_told(transmitter: Transmitter, conditions: Conditions) -> bool:
+        return message_errors(CATALOGUE, transmitter, conditions, 60, SEED)["mer"] <= 0.1
 
     for label, conditions in (("on frequency", Conditions(0)), ("3.4 kHz off", off)):
         dbm = level_dbm(fm, conditions, is_clear)
@@ -78,7 +84,7 @@ def bandwidth(folder: Path, speech: Floats) -> Iterator[Row]:
 
 
 def false_calls() -> Iterator[Row]:
-    decoder = BandDecoder(RATE, Tuning(CENTER_HZ), systems=["phone"])
+    decoder = BandDecoder(CATALOGUE, RATE, Tuning(CENTER_HZ), systems=["phone"])
     rng = np.random.default_rng(SEED)
     count = sum(len(decoder.push(noise(RATE, 1e-3, rng))) for _ in range(120))
     count += len(decoder.finish())
@@ -96,7 +102,7 @@ def speed(speech: Floats) -> Iterator[Row]:
         samples += shifted(FmModulator(RATE).write(np.roll(speech, 1500 * i)), hz, RATE)
 
     start_s = time.process_time()
-    decoder = BandDecoder(RATE, Tuning(CENTER_HZ), systems=["phone"])
+    decoder = BandDecoder(CATALOGUE, RATE, Tuning(CENTER_HZ), systems=["phone"])
     found = decoder.push(samples) + decoder.finish()
     ours_s = time.process_time() - start_s
 

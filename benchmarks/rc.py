@@ -10,9 +10,9 @@ import sys
 import time
 
 import numpy as np
-from gnuradio.jpradio.simulation.airfield import Pilot, airfield, pilots
-from gnuradio.jpradio.systems.rc.mode import HOPPING_RATE
 from gnuradio.jpradio.systems.rc.model import Model
+from gnuradio.jpradio.systems.rc.simulation import Pilot, airfield, pilots
+from gnuradio.jpradio.systems.rc.transmitter import HOPPING_RATE
 from scipy import fft
 
 UPDATES = 128  # The whole hop sequence

@@ -18,15 +18,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gnuradio.jpradio.simulation.link import Conditions, ebn0_of_level
-from gnuradio.jpradio.simulation.relief_net import ReliefNet, Site
+from gnuradio.jpradio.simulation.radio_path import Conditions, ebn0_of_level
 from gnuradio.jpradio.simulation.trials import bit_errors, message_errors
-from gnuradio.jpradio.systems.modes import mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.relief.simulation import ReliefNet, Site
+from gnuradio.jpradio.transmit.transmitters import transmitter_for
 from sensitivity import SEED
 
 OFDM, QAM = "disaster-ofdm", "disaster-qam"
 SECONDS = 5
-# The system, spacing, mode and level, and what else the channel does.
+# The system, spacing, MCS and level, and what else the channel does.
 LOSSES: list[tuple[str, int, str, float, dict[str, Any]]] = [
     *((OFDM, 300_000, "bpsk", dbm, {}) for dbm in (-105, -108)),
     *((OFDM, 600_000, "bpsk", dbm, {}) for dbm in (-102, -105)),
@@ -38,7 +39,7 @@ LOSSES: list[tuple[str, int, str, float, dict[str, Any]]] = [
 ]
 FLOWS = [(QAM, 150_000, "64qam", 500), (QAM, 300_000, "qpsk", 300), (OFDM, 600_000, "64qam", 1500)]
 FLOOD = """
-ip tuntap add relief0 mode tap; ip address add 10.9.0.$0/24 dev relief0; ip link set relief0 up
+ip tuntap add relief0 MCS tap; ip address add 10.9.0.$0/24 dev relief0; ip link set relief0 up
 while kill -0 $$ 2>/dev/null; do
     dd if=/dev/zero bs=1472 count=20 status=none >/dev/udp/10.9.0.$((3 - $0))/9; sleep 0.1
 done 2>/dev/null >&2 &
@@ -50,17 +51,17 @@ def losses(count: int) -> bool:
     print("| Modem | Level, dBm | Channel | Frames lost | BER |\n|---|---|---|---|---|")
     is_met = True
     for system, spacing_hz, name, level_dbm, more in LOSSES:
-        mode = mode_for(system, name, spacing_hz)
+        mcs = transmitter_for(CATALOGUE[system], name, spacing_hz)
         conditions = Conditions(
-            ebn0_of_level(level_dbm, mode.bit_rate),
+            ebn0_of_level(level_dbm, mcs.bit_rate),
             carrier_error_hz=2745,
             clock_error_ppm=6,
             worst_case=True,
             **more,
         )
         frames = count // 5 if more else count
-        lost = message_errors(mode, conditions, frames, SEED)
-        ber = bit_errors(mode, conditions, 400 * frames, SEED)["ber"]
+        lost = message_errors(CATALOGUE, mcs, conditions, frames, SEED)
+        ber = bit_errors(CATALOGUE, mcs, conditions, 400 * frames, SEED)["ber"]
         print(
             f"| {system} {name}, {spacing_hz // 1000} kHz | {level_dbm} | {more or 'noise'} "
             f"| {lost['message_errors']} of {frames} | {ber:.1e} |",

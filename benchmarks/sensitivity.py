@@ -11,9 +11,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from gnuradio.jpradio.simulation.link import Conditions, Interferer, ebn0_of_level
+from gnuradio.jpradio.simulation.radio_path import Conditions, Interferer, ebn0_of_level
 from gnuradio.jpradio.simulation.trials import bit_errors, message_errors, sinad
-from gnuradio.jpradio.systems.modes import AudioMode, BitMode, Mode, mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.transmit.transmitters import (
+    AnalogueTransmitter,
+    DigitalTransmitter,
+    Transmitter,
+    transmitter_for,
+)
 
 SEED = 2026
 ZERO_DBUV_DBM = -113
@@ -22,12 +28,12 @@ ZERO_DBUV_DBM = -113
 Row = tuple[str, str, str, bool]
 
 
-def meets_criterion(mode: Mode, conditions: Conditions) -> bool:
+def meets_criterion(transmitter: Transmitter, conditions: Conditions) -> bool:
     """A bit error rate of 1 %, or a SINAD of 12 dB."""
-    if isinstance(mode, AudioMode):
-        return sinad(mode, conditions, 12, SEED)["sinad_db"] >= 12
-    assert isinstance(mode, BitMode)
-    return bit_errors(mode, conditions, 400_000, SEED)["ber"] <= 0.01
+    if isinstance(transmitter, AnalogueTransmitter):
+        return sinad(CATALOGUE, transmitter, conditions, 12, SEED)["sinad_db"] >= 12
+    assert isinstance(transmitter, DigitalTransmitter)
+    return bit_errors(CATALOGUE, transmitter, conditions, 400_000, SEED)["ber"] <= 0.01
 
 
 def edge(works: Callable[[float], bool], good: float, bad: float, step: float) -> float:
@@ -40,14 +46,21 @@ def edge(works: Callable[[float], bool], good: float, bad: float, step: float) -
     return good
 
 
-def heard(mode: Mode, label: str, conditions: Conditions, count: int, target: float) -> Row:
-    result = message_errors(mode, conditions, count, SEED)
+def heard(
+    transmitter: Transmitter, label: str, conditions: Conditions, count: int, target: float
+) -> Row:
+    result = message_errors(CATALOGUE, transmitter, conditions, count, SEED)
     share = 1 - result["mer"]
     return f"Call signs {label}", f"{share:.2%} of {count}", f"{target:.1%}", share >= target
 
 
-def wrong(mode: Mode, conditions: Conditions, sweep: range, count: int, one_in: int) -> Row:
-    results = [message_errors(mode, replace(conditions, ebn0_db=e), count, SEED) for e in sweep]
+def wrong(
+    transmitter: Transmitter, conditions: Conditions, sweep: range, count: int, one_in: int
+) -> Row:
+    results = [
+        message_errors(CATALOGUE, transmitter, replace(conditions, ebn0_db=e), count, SEED)
+        for e in sweep
+    ]
     errors = sum(each["wrong_messages"] for each in results)
     reported = errors + sum(each["messages"] - each["message_errors"] for each in results)
     label = f"Wrong call signs from {sweep[0]} to {sweep[-1]} dB"
@@ -55,14 +68,14 @@ def wrong(mode: Mode, conditions: Conditions, sweep: range, count: int, one_in: 
 
 
 def receiver_table(
-    modulation: str, mode: Mode, published: tuple[float, float, float, float]
+    modulation: str, transmitter: Transmitter, published: tuple[float, float, float, float]
 ) -> Iterator[Row]:
     """`published` is the level in white noise and in fading, the co-channel ratio and offset."""
-    to_dbuv = -ebn0_of_level(ZERO_DBUV_DBM, mode.bit_rate)
-    base = Conditions(3 - to_dbuv, antennas=mode.max_antennas)
+    to_dbuv = -ebn0_of_level(ZERO_DBUV_DBM, transmitter.bit_rate)
+    base = Conditions(3 - to_dbuv, antennas=transmitter.max_antennas)
 
     def works(**changes: object) -> bool:
-        return meets_criterion(mode, replace(base, **changes))
+        return meets_criterion(transmitter, replace(base, **changes))
 
     def against(kind: str, offset_hz: float, level_db: float) -> bool:
         return works(interferers=(Interferer(kind, offset_hz, level_db),))
@@ -91,43 +104,45 @@ def receiver_table(
         yield f"{label}, 53 dB up", "holds" if met else "fails", "holds", met
 
 
-def fsk4(mode: Mode) -> Iterator[Row]:
+def fsk4(transmitter: Transmitter) -> Iterator[Row]:
     off = Conditions(5.5, carrier_error_hz=700, deviation_error=0.05)
-    yield heard(mode, "at Eb/N0 4 dB", replace(off, ebn0_db=4), 5000, 0)
-    yield heard(mode, "at 5.5 dB", off, 5000, 0.9)
-    yield heard(mode, "at 5.5 dB, errors at their limits", replace(off, worst_case=True), 5000, 0.9)
-    yield heard(mode, "at 12 dB", replace(off, ebn0_db=12), 20000, 0.999)
+    yield heard(transmitter, "at Eb/N0 4 dB", replace(off, ebn0_db=4), 5000, 0)
+    yield heard(transmitter, "at 5.5 dB", off, 5000, 0.9)
     yield heard(
-        mode, "at 17 dB in 20 Hz fading", replace(off, ebn0_db=17, doppler_hz=20), 5000, 0.9
+        transmitter, "at 5.5 dB, errors at their limits", replace(off, worst_case=True), 5000, 0.9
+    )
+    yield heard(transmitter, "at 12 dB", replace(off, ebn0_db=12), 20000, 0.999)
+    yield heard(
+        transmitter, "at 17 dB in 20 Hz fading", replace(off, ebn0_db=17, doppler_hz=20), 5000, 0.9
     )
     neighbour = Conditions(16, carrier_error_hz=500, interferers=(Interferer("4fsk", 6250, 45),))
-    yield heard(mode, "at 16 dB, the next channel 45 dB up", neighbour, 2000, 0.9)
-    yield wrong(mode, off, range(11), 10000, 10000)
-    ebn0_db = edge(lambda db: meets_criterion(mode, replace(off, ebn0_db=db)), 12, 4, 0.07)
+    yield heard(transmitter, "at 16 dB, the next channel 45 dB up", neighbour, 2000, 0.9)
+    yield wrong(transmitter, off, range(11), 10000, 10000)
+    ebn0_db = edge(lambda db: meets_criterion(transmitter, replace(off, ebn0_db=db)), 12, 4, 0.07)
     yield "BER 1 %", f"{ebn0_db:.1f} dB", "7.5 dB", ebn0_db <= 7.5
-    yield from receiver_table("4fsk", mode, (-5.7, 3.9, 11.5, 5.12))
+    yield from receiver_table("4fsk", transmitter, (-5.7, 3.9, 11.5, 5.12))
 
 
-def pi4qpsk(mode: Mode) -> Iterator[Row]:
+def pi4qpsk(transmitter: Transmitter) -> Iterator[Row]:
     off = Conditions(3, carrier_error_hz=400)
-    yield heard(mode, "at Eb/N0 2 dB", replace(off, ebn0_db=2), 5000, 0)
-    yield heard(mode, "at 3 dB", off, 5000, 0.9)
-    yield wrong(mode, off, range(-2, 7), 4000, 1000)
-    ebn0_db = edge(lambda db: meets_criterion(mode, replace(off, ebn0_db=db)), 12, 4, 0.07)
+    yield heard(transmitter, "at Eb/N0 2 dB", replace(off, ebn0_db=2), 5000, 0)
+    yield heard(transmitter, "at 3 dB", off, 5000, 0.9)
+    yield wrong(transmitter, off, range(-2, 7), 4000, 1000)
+    ebn0_db = edge(lambda db: meets_criterion(transmitter, replace(off, ebn0_db=db)), 12, 4, 0.07)
     yield "BER 1 %", f"{ebn0_db:.1f} dB", "6.5 dB", ebn0_db <= 6.5
-    yield from receiver_table("pi4qpsk", mode, (-6.2, 5.2, 12, 5.6))
+    yield from receiver_table("pi4qpsk", transmitter, (-6.2, 5.2, 12, 5.6))
 
 
-def rzssb(mode: Mode) -> Iterator[Row]:
-    assert isinstance(mode, AudioMode)
-    off = Conditions(ebn0_of_level(-113, mode.bit_rate), carrier_error_hz=700)
-    yield heard(mode, "at -121 dBm", replace(off, ebn0_db=off.ebn0_db - 8), 2000, 0)
-    yield heard(mode, "at -113 dBm", off, 2000, 0.9)
+def rzssb(transmitter: Transmitter) -> Iterator[Row]:
+    assert isinstance(transmitter, AnalogueTransmitter)
+    off = Conditions(ebn0_of_level(-113, transmitter.bit_rate), carrier_error_hz=700)
+    yield heard(transmitter, "at -121 dBm", replace(off, ebn0_db=off.ebn0_db - 8), 2000, 0)
+    yield heard(transmitter, "at -113 dBm", off, 2000, 0.9)
     for label, doppler_hz in (("", 0), (" in 20 Hz fading", 20)):
         strong = replace(off, ebn0_db=off.ebn0_db + 33, doppler_hz=doppler_hz, antennas=2)
-        sinad_db = sinad(mode, strong, 12, SEED)["sinad_db"]
+        sinad_db = sinad(CATALOGUE, transmitter, strong, 12, SEED)["sinad_db"]
         yield f"SINAD at -80 dBm{label}", f"{sinad_db:.0f} dB", "30 dB", sinad_db >= 30
-    yield from receiver_table("rzssb", mode, (-7.8, -5.0, 12, 4.7))
+    yield from receiver_table("rzssb", transmitter, (-7.8, -5.0, 12, 4.7))
 
 
 BENCHMARKS = {"4fsk": fsk4, "pi4qpsk": pi4qpsk, "rzssb": rzssb}
@@ -139,7 +154,9 @@ def main() -> None:
     missed = 0
     for modulation in sys.argv[1:] or BENCHMARKS:
         print(f"\n| {modulation} | Measured | Target or published |\n|---|---|---|")
-        for label, figure, target, met in BENCHMARKS[modulation](mode_for("dcr", modulation)):
+        for label, figure, target, met in BENCHMARKS[modulation](
+            transmitter_for(CATALOGUE["dcr"], modulation)
+        ):
             shown = "" if target == "0.0%" else target
             print(f"| {label} | {figure}{'' if met else ' (missed)'} | {shown} |", flush=True)
             missed += not met and (modulation, label) not in KNOWN_SHORTFALLS

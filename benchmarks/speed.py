@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 from gnuradio.jpradio.rules import channel_plan
-from gnuradio.jpradio.simulation.scene import PlannedCall, plan_busy_band, render
+from gnuradio.jpradio.systems.dcr.simulation import PlannedCall, plan_busy_band, render
 
 HERE = Path(__file__).parent
 COMMAND = HERE.parent / "build/bin/jpradio"

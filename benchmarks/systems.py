@@ -9,9 +9,10 @@ It prints a table of docs/performance.md, and exits with 1 if a target is missed
 import sys
 from typing import NamedTuple
 
-from gnuradio.jpradio.simulation.link import Conditions, Interferer, ebn0_of_level
+from gnuradio.jpradio.simulation.radio_path import Conditions, Interferer, ebn0_of_level
 from gnuradio.jpradio.simulation.trials import message_errors
-from gnuradio.jpradio.systems.modes import mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.transmit.transmitters import transmitter_for
 from sensitivity import SEED, edge
 
 
@@ -47,7 +48,7 @@ CASES = [
 
 
 def measure(case: Case) -> bool:
-    mode = mode_for(case.system, case.modulation, case.spacing_hz)
+    transmitter = transmitter_for(CATALOGUE[case.system], case.modulation, case.spacing_hz)
     count, wrong = round(30 / (1 - case.share)), 0
 
     def works(ebn0_db: float) -> bool:
@@ -55,15 +56,15 @@ def measure(case: Case) -> bool:
         conditions = Conditions(
             ebn0_db, 0, case.error_hz, worst_case=True, interferers=case.neighbour
         )
-        result = message_errors(mode, conditions, count, SEED)
+        result = message_errors(CATALOGUE, transmitter, conditions, count, SEED)
         wrong += result["wrong_messages"]
         return 1 - result["mer"] >= case.share
 
     ebn0_db = edge(works, 16, 0, 0.3)
     beside = "".join(f", {i.kind} {i.level_db:g} dB up next door" for i in case.neighbour)
-    level_dbm = ebn0_db - ebn0_of_level(0, mode.bit_rate)
+    level_dbm = ebn0_db - ebn0_of_level(0, transmitter.bit_rate)
     print(
-        f"| {case.system} {case.modulation}{beside} | {mode.bit_rate:g} | {case.error_hz:g} "
+        f"| {case.system} {case.modulation}{beside} | {transmitter.bit_rate:g} | {case.error_hz:g} "
         f"| {case.share:.0%} | {ebn0_db:.1f} | {level_dbm:.1f} | {wrong} |",
         flush=True,
     )

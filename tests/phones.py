@@ -4,11 +4,12 @@
 import numpy as np
 from flowgraphs import Inbox, run
 from gnuradio import blocks, gr, jpradio
-from gnuradio.jpradio.blocks.bursts import shifted
-from gnuradio.jpradio.blocks.fm_modulator import FmModulator
-from gnuradio.jpradio.blocks.records import Tuning
-from gnuradio.jpradio.frames.squelch_codes import Tone
-from gnuradio.jpradio.systems.decoder import BandDecoder
+from gnuradio.jpradio.receive.decoder import BandDecoder
+from gnuradio.jpradio.receive.records import Tuning
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.phone.fm_modulator import FmModulator
+from gnuradio.jpradio.systems.phone.squelch_codes import Tone
+from gnuradio.jpradio.transmit.bursts import shifted
 from scipy import signal
 
 RATE, B01_HZ = 48000, 422.05e6
@@ -34,7 +35,7 @@ def air(seconds, *signals, rate=RATE, noise=0.01):
 
 
 def decode(samples, rate=RATE, center_hz=B01_HZ, chunk=1 << 20, systems=("phone",)):
-    decoder = BandDecoder(rate, Tuning(center_hz), systems=systems)
+    decoder = BandDecoder(CATALOGUE, rate, Tuning(center_hz), systems=systems)
     chunks = (samples[i : i + chunk] for i in range(0, len(samples), chunk))
     return [found for each in chunks for found in decoder.push(each)] + decoder.finish()
 

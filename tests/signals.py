@@ -2,10 +2,11 @@
 """Test signals. The modulator here follows the standard's formulas and shares no code with ours."""
 
 import numpy as np
-from gnuradio.jpradio.blocks.records import Tuning
-from gnuradio.jpradio.frames.dcr_4fsk import CallFramer
+from gnuradio.jpradio.receive.decoder import BandDecoder
+from gnuradio.jpradio.receive.records import Tuning
 from gnuradio.jpradio.recordings.speech import write_speech
-from gnuradio.jpradio.systems.decoder import BandDecoder
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.dcr.frames_4fsk import CallFramer
 from scipy.signal import resample_poly
 
 CSM = "212345678"
@@ -87,7 +88,9 @@ def discriminator(samples, rate):
 
 
 def decode(samples, rate, center_hz=CENTER_HZ, chunk=None, content="iq", **options):
-    decoder = BandDecoder(rate, Tuning(center_hz, is_audio=content == "audio"), content, **options)
+    decoder = BandDecoder(
+        CATALOGUE, rate, Tuning(center_hz, is_audio=content == "audio"), content, **options
+    )
     found = []
     for first in range(0, len(samples), chunk or len(samples)):
         found += decoder.push(samples[first : first + (chunk or len(samples))])

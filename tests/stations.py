@@ -3,11 +3,11 @@
 
 import random
 
-from gnuradio.jpradio.frames.packet import read_packet
-from gnuradio.jpradio.frames.packet_bodies import fields_of
+from gnuradio.jpradio.packet.bodies import fields_of
+from gnuradio.jpradio.packet.endpoint import Endpoint
+from gnuradio.jpradio.packet.packets import read_packet
+from gnuradio.jpradio.packet.transceiver import timing_of
 from gnuradio.jpradio.rules.gate import Burst, Gate, Policy
-from gnuradio.jpradio.stations.endpoint import Endpoint
-from gnuradio.jpradio.systems.link.transceiver import timing_of
 
 TICK_S = 0.01
 

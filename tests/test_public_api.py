@@ -14,8 +14,8 @@ from pathlib import Path
 import yaml
 from gnuradio import jpradio
 from gnuradio.jpradio import rules
-from gnuradio.jpradio.blocks.records import CALL_KEYS, FRAME_KEYS
 from gnuradio.jpradio.cli import COMMANDS, make_parser
+from gnuradio.jpradio.receive.records import CALL_KEYS, FRAME_KEYS
 from gnuradio.jpradio.reports.stations import STATION_KEYS
 
 ROOT = Path(__file__).parent.parent

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/stream_end.h"
-#include "modem/receiver.h"
+#include "modem/band_demodulator.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/jpradio/soft_demod.h>
@@ -15,7 +15,7 @@ public:
         : block("soft_demod",
                 io_signature::make(1, 1, sizeof(gr_complex)),
                 io_signature::make(0, 0, 0)),
-          d_receiver(sample_rate, modulations, audio)
+          d_demodulator(sample_rate, modulations, audio)
     {
         message_port_register_out(d_port);
     }
@@ -35,12 +35,12 @@ public:
     {
         const bool last = unread_at_end(*this, 0) == available[0];
         const int count = last ? available[0] : available[0] - 1;
-        publish(d_receiver.push(static_cast<const gr_complex*>(inputs[0]), count));
+        publish(d_demodulator.push(static_cast<const gr_complex*>(inputs[0]), count));
         if (last) {
-            publish(d_receiver.finish());
+            publish(d_demodulator.finish());
             publish_settled(HUGE_VAL);
-        } else if (d_receiver.settled_s() > d_settled_s + settled_every_s) {
-            publish_settled(d_receiver.settled_s());
+        } else if (d_demodulator.settled_s() > d_settled_s + settled_every_s) {
+            publish_settled(d_demodulator.settled_s());
         }
         consume_each(count);
         return 0;
@@ -77,7 +77,7 @@ private:
     }
 
     const pmt::pmt_t d_port = pmt::mp("soft");
-    receiver d_receiver;
+    band_demodulator d_demodulator;
     double d_settled_s = 0;
 };
 

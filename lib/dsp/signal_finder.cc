@@ -7,7 +7,7 @@ namespace gr::jpradio {
 namespace {
 
 constexpr int cell_bins = 4;
-constexpr double hump_half_width_hz = 1400;
+constexpr double narrow_half_width_hz = 1400;
 constexpr double wide_half_width_hz = 2900;
 constexpr double floor_reach_hz = 12e3;
 // White noise reaches this ratio about once in 10^5 tries; 4FSK at Eb/N0 -1 dB usually does.
@@ -55,7 +55,7 @@ signal_finder::signal_finder(spectrum_history& history, int period_blocks)
       d_bins(history.bins()),
       d_cell_hz(cell_bins * history.bin_hz()),
       d_group_cells(d_cell_hz > 200 ? 4 : 8),
-      d_hump_cells(std::lround(hump_half_width_hz / d_cell_hz)),
+      d_peak_cells(std::lround(narrow_half_width_hz / d_cell_hz)),
       d_squares(2 * d_bins),
       d_cells(d_bins / cell_bins),
       d_floor(d_cells.size() / d_group_cells)
@@ -121,12 +121,12 @@ void signal_finder::remove(const tone& spur)
     }
 }
 
-std::vector<hump> signal_finder::find()
+std::vector<spectral_peak> signal_finder::find()
 {
     for (const tone& spur : d_history.tones)
         remove(spur);
     measure_floor();
-    std::vector<hump> found;
+    std::vector<spectral_peak> found;
     for (size_t group = 0; group < d_floor.size(); group++) {
         const float* near = &d_groups[group];
         if (near[1] + std::max(near[0], near[2]) > 1.8f * min_contrast * d_floor[group])
@@ -135,13 +135,13 @@ std::vector<hump> signal_finder::find()
     return found;
 }
 
-void signal_finder::find_in_group(int group, std::vector<hump>& found) const
+void signal_finder::find_in_group(int group, std::vector<spectral_peak>& found) const
 {
     const auto smoothed = [this](int centre) {
         float sum = 0;
-        for (int i = 1 - d_hump_cells; i < d_hump_cells; i++)
-            sum += cell(centre + i) * (d_hump_cells - std::abs(i));
-        return sum / (d_hump_cells * d_hump_cells);
+        for (int i = 1 - d_peak_cells; i < d_peak_cells; i++)
+            sum += cell(centre + i) * (d_peak_cells - std::abs(i));
+        return sum / (d_peak_cells * d_peak_cells);
     };
     const float floor = d_floor[group];
     // The mean square of this Hann window is 1.5.
@@ -152,7 +152,7 @@ void signal_finder::find_in_group(int group, std::vector<hump>& found) const
         const float above = smoothed(peak + 1);
         if (here > below && here >= above && here > min_contrast * floor)
             // The ceiling keeps a stronger neighbour from pulling the wide window over.
-            found.push_back({ centroid_hz(peak, floor, hump_half_width_hz, HUGE_VALF),
+            found.push_back({ centroid_hz(peak, floor, narrow_half_width_hz, HUGE_VALF),
                               centroid_hz(peak, floor, wide_half_width_hz, 2.5f * here),
                               line_hz(peak),
                               is_plain_carrier(peak, floor),
@@ -166,12 +166,12 @@ void signal_finder::find_in_group(int group, std::vector<hump>& found) const
 bool signal_finder::is_plain_carrier(int peak, float floor) const
 {
     float total = 0, line = 0;
-    for (int i = peak - d_hump_cells; i <= peak + d_hump_cells; i++) {
+    for (int i = peak - d_peak_cells; i <= peak + d_peak_cells; i++) {
         total += cell(i);
         line = std::max(line, cell(i) + cell(i + 1));
     }
     const float rest = total - line;
-    return rest < 0.03f * total || rest < 0.75f * min_contrast * floor * (2 * d_hump_cells - 1);
+    return rest < 0.03f * total || rest < 0.75f * min_contrast * floor * (2 * d_peak_cells - 1);
 }
 
 double signal_finder::centroid_hz(int peak, float floor, double half_width_hz, float ceiling) const
@@ -199,7 +199,7 @@ std::optional<double> signal_finder::line_hz(int peak) const
 {
     const auto pair = [this](int i) { return cell(i) + cell(i + 1); };
     int best = peak;
-    for (int i = peak - 3 * d_hump_cells / 2; i <= peak + 3 * d_hump_cells / 2; i++)
+    for (int i = peak - 3 * d_peak_cells / 2; i <= peak + 3 * d_peak_cells / 2; i++)
         best = pair(i) > pair(best) ? i : best;
     // A single sideband leaves one side of its carrier empty.
     if (!(pair(best) > 14 * std::min(cell(best - 2), cell(best + 3))))

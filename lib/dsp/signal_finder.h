@@ -11,7 +11,7 @@
 namespace gr::jpradio {
 
 //! Where a signal stands out, from the input's centre.
-struct hump {
+struct spectral_peak {
     double narrow_hz = 0;          //!< Its middle, if it is about 3 kHz wide
     double wide_hz = 0;            //!< Its middle, if it is about 5 kHz wide
     std::optional<double> line_hz; //!< A carrier within or beside it, to 100 Hz
@@ -21,9 +21,9 @@ struct hump {
 };
 
 /*!
- * Finds narrow modulated signals as humps in the spectrum of the last three periods.
+ * Finds narrow modulated signals as peaks in the spectrum of the last three periods.
  *
- * A hump is judged against the quietest spot within 12 kHz at the same time. So the noise
+ * A peak is judged against the quietest spot within 12 kHz at the same time. So the noise
  * floor may slope or jump, and a channel may be busy for ever, with nothing to learn.
  */
 class signal_finder
@@ -37,13 +37,13 @@ public:
     void end_period();
 
     //! In the three periods that have ended last, less the history's tones.
-    std::vector<hump> find();
+    std::vector<spectral_peak> find();
 
 private:
     float cell(int index) const { return d_cells[index & (d_cells.size() - 1)]; }
     void remove(const tone& spur);
     void measure_floor();
-    void find_in_group(int group, std::vector<hump>& found) const;
+    void find_in_group(int group, std::vector<spectral_peak>& found) const;
     bool is_plain_carrier(int peak, float floor) const;
     double centroid_hz(int peak, float floor, double half_width_hz, float ceiling) const;
     std::optional<double> line_hz(int peak) const;
@@ -54,7 +54,7 @@ private:
     int d_bins;
     double d_cell_hz;
     int d_group_cells;
-    int d_hump_cells; // Half the width of a hump
+    int d_peak_cells; // Half the width of a peak
     std::array<std::vector<float>, 3> d_periods;
     volk::vector<float> d_squares; // Of each bin's two parts, over the current period
     std::vector<float> d_cells, d_groups, d_floor;

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/receiver.h"
+#include "modem/band_demodulator.h"
 
 #include "modem/co_channel.h"
 #include "modem/fsk4/audio_source.h"
 #include "modem/fsk4/iq_source.h"
 #include "modem/fsk4/reader.h"
 #include "modem/pi4qpsk/reader.h"
-#include "modem/rzssb/listener.h"
+#include "modem/rzssb/call_synchroniser.h"
 
 #include <algorithm>
 #include <set>
@@ -19,36 +19,36 @@ namespace {
 constexpr double period_s = 0.04;
 
 template <typename Reader, typename... Inputs>
-std::unique_ptr<listener> follow(Inputs&&... inputs)
+std::unique_ptr<synchroniser> follow(Inputs&&... inputs)
 {
-    return std::make_unique<follower>(std::make_unique<Reader>(std::forward<Inputs>(inputs)...),
-                                      spectrum_history::depth_s);
+    return std::make_unique<frame_synchroniser>(
+        std::make_unique<Reader>(std::forward<Inputs>(inputs)...), spectrum_history::depth_s);
 }
 
-std::unique_ptr<listener> follow_fsk(const fsk4::layout& form, spectrum_history& history)
+std::unique_ptr<synchroniser> follow_fsk(const fsk4::layout& form, spectrum_history& history)
 {
     return follow<fsk4::reader>(form, std::make_unique<fsk4::iq_source>(history, form));
 }
 
-std::unique_ptr<listener>
-make_listener(const std::string& modulation, spectrum_history& history, bool voice)
+std::unique_ptr<synchroniser>
+make_synchroniser(const std::string& modulation, spectrum_history& history, bool voice)
 {
     if (const fsk4::layout& dcr = fsk4::dcr_layout(); modulation == dcr.name)
-        return std::make_unique<co_channel_listener>(history, follow_fsk(dcr, history));
+        return std::make_unique<interference_canceller>(history, follow_fsk(dcr, history));
     for (const auto* form :
-         { &fsk4::link_layout(true), &fsk4::link_layout(false), &fsk4::rc_layout() })
+         { &fsk4::packet_layout(true), &fsk4::packet_layout(false), &fsk4::rc_layout() })
         if (modulation == form->name)
             return follow_fsk(*form, history);
     if (modulation == "pi4qpsk")
         return follow<pi4qpsk::reader>(history);
     if (modulation == "rzssb")
-        return std::make_unique<rzssb::call_listener>(history, voice);
+        return std::make_unique<rzssb::call_synchroniser>(history, voice);
     throw std::invalid_argument("a modulation must be 4fsk, pi4qpsk or rzssb");
 }
 
 } // namespace
 
-receiver::receiver(double rate_hz, bool audio)
+band_demodulator::band_demodulator(double rate_hz, bool audio)
     : d_rate_hz(rate_hz),
       d_audio(audio),
       // A discriminator's clicks are whole turns of phase, which do no harm.
@@ -59,31 +59,31 @@ receiver::receiver(double rate_hz, bool audio)
 {
 }
 
-std::unique_ptr<receiver> receiver::for_one_station(double rate_hz)
+std::unique_ptr<band_demodulator> band_demodulator::for_one_station(double rate_hz)
 {
-    std::unique_ptr<receiver> made(new receiver(rate_hz, false));
-    made->d_listeners.push_back(follow_fsk(fsk4::dcr_layout(), made->d_history));
+    std::unique_ptr<band_demodulator> made(new band_demodulator(rate_hz, false));
+    made->d_synchronisers.push_back(follow_fsk(fsk4::dcr_layout(), made->d_history));
     return made;
 }
 
-receiver::receiver(double rate_hz,
-                   const std::vector<std::string>& modulations,
-                   bool audio,
-                   bool voice)
-    : receiver(rate_hz, audio)
+band_demodulator::band_demodulator(double rate_hz,
+                                   const std::vector<std::string>& modulations,
+                                   bool audio,
+                                   bool voice)
+    : band_demodulator(rate_hz, audio)
 {
     const std::vector<std::string> all{ "4fsk", "pi4qpsk", "rzssb" };
     if (std::set(modulations.begin(), modulations.end()).size() < modulations.size())
         throw std::invalid_argument("each modulation must be named only once");
     if (audio)
-        d_listeners.push_back(follow<fsk4::reader>(
+        d_synchronisers.push_back(follow<fsk4::reader>(
             fsk4::dcr_layout(), std::make_unique<fsk4::audio_source>(d_history)));
     else
         for (const std::string& modulation : modulations.empty() ? all : modulations)
-            d_listeners.push_back(make_listener(modulation, d_history, voice));
+            d_synchronisers.push_back(make_synchroniser(modulation, d_history, voice));
 }
 
-std::vector<frame> receiver::push(const cfloat* samples, size_t count)
+std::vector<frame> band_demodulator::push(const cfloat* samples, size_t count)
 {
     std::vector<frame> frames;
     d_samples += count;
@@ -102,7 +102,7 @@ std::vector<frame> receiver::push(const cfloat* samples, size_t count)
     return frames;
 }
 
-void receiver::skip(int64_t count)
+void band_demodulator::skip(int64_t count)
 {
     // Much later, a double could not tell one symbol's time from the next.
     if (d_samples || count < 0 || count > int64_t(1) << 48)
@@ -110,24 +110,26 @@ void receiver::skip(int64_t count)
     d_samples = count;
     d_history.skip(count);
     std::vector<frame> none;
-    for (const auto& each : d_listeners)
+    for (const auto& each : d_synchronisers)
         each->search(d_history.end_s(), {}, none);
 }
 
-bool receiver::is_explained(const hump& seen, double now_s, const listener* but_for) const
+bool band_demodulator::is_explained(const spectral_peak& seen,
+                                    double now_s,
+                                    const synchroniser* but_for) const
 {
-    return std::any_of(d_listeners.begin(), d_listeners.end(), [&](const auto& each) {
+    return std::any_of(d_synchronisers.begin(), d_synchronisers.end(), [&](const auto& each) {
         return each.get() != but_for && each->explains(seen, now_s);
     });
 }
 
-std::vector<hump> receiver::find_signals(double now_s)
+std::vector<spectral_peak> band_demodulator::find_signals(double now_s)
 {
-    std::vector<hump> humps = d_finder.find();
+    std::vector<spectral_peak> peaks = d_finder.find();
     // A line in a signal that is being read is that signal's own. One tone can hide another.
     for (int round = 0; round < 3 && !d_has_ended; round++) {
         const size_t known = d_history.tones.size();
-        for (const hump& seen : humps)
+        for (const spectral_peak& seen : peaks)
             if (!is_explained(seen, now_s))
                 for (const double line_hz : d_canceller.lines_hz(seen.narrow_hz))
                     if (!is_explained({ line_hz, line_hz, line_hz }, now_s))
@@ -135,14 +137,14 @@ std::vector<hump> receiver::find_signals(double now_s)
         if (d_history.tones.size() == known)
             break;
         d_canceller.refit();
-        humps = d_finder.find();
+        peaks = d_finder.find();
     }
-    const auto is_plain = [](const hump& seen) { return seen.is_plain_carrier; };
-    humps.erase(std::remove_if(humps.begin(), humps.end(), is_plain), humps.end());
-    return humps;
+    const auto is_plain = [](const spectral_peak& seen) { return seen.is_plain_carrier; };
+    peaks.erase(std::remove_if(peaks.begin(), peaks.end(), is_plain), peaks.end());
+    return peaks;
 }
 
-void receiver::end_period(std::vector<frame>& out)
+void band_demodulator::end_period(std::vector<frame>& out)
 {
     const double now_s = d_history.end_s();
     d_finder.end_period();
@@ -152,22 +154,23 @@ void receiver::end_period(std::vector<frame>& out)
     d_canceller.predict();
     if (!d_has_ended)
         d_canceller.refit();
-    for (const auto& each : d_listeners)
+    for (const auto& each : d_synchronisers)
         each->extend(now_s, out);
-    const std::vector<hump> humps =
-        d_audio ? std::vector<hump>{ { 0, 0, {}, false, HUGE_VALF } } : find_signals(now_s);
-    if (!d_audio && !humps.empty())
+    const std::vector<spectral_peak> peaks =
+        d_audio ? std::vector<spectral_peak>{ { 0, 0, {}, false, HUGE_VALF } }
+                : find_signals(now_s);
+    if (!d_audio && !peaks.empty())
         d_busy_s += d_period_blocks * d_history.block_s();
-    for (const auto& each : d_listeners) {
-        std::vector<hump> unexplained;
-        std::copy_if(humps.begin(), humps.end(), std::back_inserter(unexplained), [&](auto& seen) {
+    for (const auto& each : d_synchronisers) {
+        std::vector<spectral_peak> unexplained;
+        std::copy_if(peaks.begin(), peaks.end(), std::back_inserter(unexplained), [&](auto& seen) {
             return !is_explained(seen, now_s, each.get());
         });
         each->search(now_s, unexplained, out);
     }
 }
 
-std::vector<frame> receiver::finish()
+std::vector<frame> band_demodulator::finish()
 {
     const double end_s = d_samples / d_rate_hz;
     const double busy_s = d_busy_s;
@@ -183,10 +186,10 @@ std::vector<frame> receiver::finish()
     return frames;
 }
 
-double receiver::settled_s() const
+double band_demodulator::settled_s() const
 {
     double time_s = HUGE_VAL;
-    for (const auto& each : d_listeners)
+    for (const auto& each : d_synchronisers)
         time_s = std::min(time_s, each->settled_s(d_history.end_s()));
     return time_s;
 }

@@ -14,7 +14,7 @@ namespace gr::jpradio {
  * All decisions fall at fixed sample counts, so the way that the input is cut into calls
  * of push() does not change the result.
  */
-class receiver
+class band_demodulator
 {
 public:
     /*!
@@ -25,13 +25,13 @@ public:
      * \param voice whether RZ SSB's audio is wanted, and not only its length
      * \throws std::invalid_argument otherwise
      */
-    receiver(double rate_hz,
-             const std::vector<std::string>& modulations,
-             bool audio,
-             bool voice = true);
+    band_demodulator(double rate_hz,
+                     const std::vector<std::string>& modulations,
+                     bool audio,
+                     bool voice = true);
 
     //! One for DCR's 4FSK that does not look under the calls that it reads.
-    static std::unique_ptr<receiver> for_one_station(double rate_hz);
+    static std::unique_ptr<band_demodulator> for_one_station(double rate_hz);
 
     //! Returns the frames that these samples complete: in order for any one signal.
     std::vector<frame> push(const cfloat* samples, size_t count);
@@ -50,10 +50,12 @@ public:
     double busy_s() const { return d_busy_s; }
 
 private:
-    receiver(double rate_hz, bool audio);
+    band_demodulator(double rate_hz, bool audio);
 
-    std::vector<hump> find_signals(double now_s);
-    bool is_explained(const hump& seen, double now_s, const listener* but_for = nullptr) const;
+    std::vector<spectral_peak> find_signals(double now_s);
+    bool is_explained(const spectral_peak& seen,
+                      double now_s,
+                      const synchroniser* but_for = nullptr) const;
     void end_period(std::vector<frame>& out);
 
     double d_rate_hz;
@@ -62,7 +64,7 @@ private:
     int d_period_blocks;
     spur_canceller d_canceller;
     signal_finder d_finder;
-    std::vector<std::unique_ptr<listener>> d_listeners;
+    std::vector<std::unique_ptr<synchroniser>> d_synchronisers;
     bool d_has_ended = false;
     int64_t d_samples = 0;
     double d_busy_s = 0;

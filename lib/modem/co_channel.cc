@@ -32,10 +32,10 @@ bool is_in_rhythm(const frame& read, const lock& at)
            is_near(at, read.at.carrier_hz);
 }
 
-bool hides_a_call(const frame& read, const std::vector<hump>& humps)
+bool hides_a_call(const frame& read, const std::vector<spectral_peak>& peaks)
 {
     return read.snr > least_strong_snr && read.snr < most_strong_snr &&
-           std::any_of(humps.begin(), humps.end(), [&](const hump& seen) {
+           std::any_of(peaks.begin(), peaks.end(), [&](const spectral_peak& seen) {
                return is_near(read.at, seen.narrow_hz) &&
                       read.power / read.snr >
                           least_weak_snr * seen.noise_density * fsk4::sample_rate_hz;
@@ -44,8 +44,8 @@ bool hides_a_call(const frame& read, const std::vector<hump>& humps)
 
 } // namespace
 
-co_channel_listener::co_channel_listener(spectrum_history& history,
-                                         std::unique_ptr<listener> strong)
+interference_canceller::interference_canceller(spectrum_history& history,
+                                               std::unique_ptr<synchroniser> strong)
     : d_history(history),
       d_strong(std::move(strong)),
       d_wide(history.design(3700)),
@@ -53,17 +53,17 @@ co_channel_listener::co_channel_listener(spectrum_history& history,
 {
 }
 
-void co_channel_listener::extend(double now_s, std::vector<frame>&)
+void interference_canceller::extend(double now_s, std::vector<frame>&)
 {
     d_strong->extend(now_s, d_new);
 }
 
-bool co_channel_listener::explains(const hump& seen, double now_s) const
+bool interference_canceller::explains(const spectral_peak& seen, double now_s) const
 {
     return d_strong->explains(seen, now_s);
 }
 
-double co_channel_listener::settled_s(double now_s) const
+double interference_canceller::settled_s(double now_s) const
 {
     double time_s = d_strong->settled_s(now_s);
     for (const channel& both : d_channels)
@@ -71,7 +71,7 @@ double co_channel_listener::settled_s(double now_s) const
     return time_s;
 }
 
-co_channel_listener::channel* co_channel_listener::channel_of(const lock& at)
+interference_canceller::channel* interference_canceller::channel_of(const lock& at)
 {
     for (channel& both : d_channels)
         if (is_near(at, both.center_hz))
@@ -79,19 +79,19 @@ co_channel_listener::channel* co_channel_listener::channel_of(const lock& at)
     return nullptr;
 }
 
-void co_channel_listener::open(const frame& strong)
+void interference_canceller::open(const frame& strong)
 {
     const double oldest_s = d_history.end_s() - spectrum_history::depth_s + 0.01;
     const double first_s = std::max({ strong.at.time_s - lead_s, oldest_s, 0. });
     channel& both = d_channels.emplace_back();
-    both.weak = receiver::for_one_station(rebuild_rate_hz);
+    both.weak = band_demodulator::for_one_station(rebuild_rate_hz);
     both.center_hz = std::round(strong.at.carrier_hz / d_history.bin_hz()) * d_history.bin_hz();
     both.weak->skip(both.samples = std::ceil(first_s * rebuild_rate_hz));
     both.strong = strong.at;
 }
 
 // If another call has become the strong one, its frames that were held must go out before this one.
-void co_channel_listener::follow(channel& both, const lock& strong, std::vector<frame>& out)
+void interference_canceller::follow(channel& both, const lock& strong, std::vector<frame>& out)
 {
     both.strong = strong;
     const auto is_other = [&](const frame& read) { return !is_in_rhythm(read, strong); };
@@ -101,13 +101,13 @@ void co_channel_listener::follow(channel& both, const lock& strong, std::vector<
     release(its, strong.time_s - symbol_s, out);
 }
 
-void co_channel_listener::search(double now_s,
-                                 const std::vector<hump>& humps,
-                                 std::vector<frame>& out)
+void interference_canceller::search(double now_s,
+                                    const std::vector<spectral_peak>& peaks,
+                                    std::vector<frame>& out)
 {
-    d_strong->search(now_s, humps, d_new);
+    d_strong->search(now_s, peaks, d_new);
     for (const frame& read : d_new)
-        if (!hides_a_call(read, humps))
+        if (!hides_a_call(read, peaks))
             continue;
         else if (channel* both = channel_of(read.at))
             follow(*both, read.at, out);
@@ -131,7 +131,7 @@ void co_channel_listener::search(double now_s,
 }
 
 // Gives the second receiver the channel as far as the strong call's frames have been read.
-void co_channel_listener::cancel(channel& both, double now_s)
+void interference_canceller::cancel(channel& both, double now_s)
 {
     const double from_s = both.samples / rebuild_rate_hz;
     double to_s = now_s - patience_s;
@@ -163,9 +163,9 @@ void co_channel_listener::cancel(channel& both, double now_s)
     }
 }
 
-void co_channel_listener::release(std::vector<frame>& held,
-                                  double before_s,
-                                  std::vector<frame>& out)
+void interference_canceller::release(std::vector<frame>& held,
+                                     double before_s,
+                                     std::vector<frame>& out)
 {
     std::stable_sort(held.begin(), held.end(), [](const frame& one, const frame& other) {
         return one.at.time_s < other.at.time_s;

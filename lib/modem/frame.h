@@ -89,19 +89,20 @@ struct frame {
 };
 
 //! Finds and follows the signals of one modulation in a spectrum_history.
-class listener
+class synchroniser
 {
 public:
-    virtual ~listener() = default;
+    virtual ~synchroniser() = default;
 
     //! Adds to `out` the frames of the signals being followed that are complete at `now_s`.
     virtual void extend(double now_s, std::vector<frame>& out) = 0;
 
-    //! Looks for new signals among `humps`, in the time since the last call.
-    virtual void search(double now_s, const std::vector<hump>& humps, std::vector<frame>& out) = 0;
+    //! Looks for new signals among `peaks`, in the time since the last call.
+    virtual void
+    search(double now_s, const std::vector<spectral_peak>& peaks, std::vector<frame>& out) = 0;
 
-    //! Whether a signal that it was still reading just before `now_s` makes this hump.
-    virtual bool explains(const hump& seen, double now_s) const = 0;
+    //! Whether a signal that it was still reading just before `now_s` makes this peak.
+    virtual bool explains(const spectral_peak& seen, double now_s) const = 0;
 
     //! No frame that is still to come starts before this.
     virtual double settled_s(double now_s) const = 0;

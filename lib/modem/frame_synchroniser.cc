@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/follower.h"
+#include "modem/frame_synchroniser.h"
 
 #include <algorithm>
 #include <utility>
@@ -14,7 +14,7 @@ constexpr int max_misses = 5;
 constexpr size_t max_hits = 3;
 // Searches closer than this would find the same.
 constexpr double same_search_hz = 250;
-// In a weaker hump, no frame could be read without a steady carrier.
+// In a weaker peak, no frame could be read without a steady carrier.
 constexpr float drifting_contrast = 5;
 // A frame can be read though the input starts this far into it.
 constexpr double lost_share = 0.3;
@@ -30,7 +30,7 @@ float rounded(float value)
 
 } // namespace
 
-follower::follower(std::unique_ptr<frame_reader> reader, double reach_back_s)
+frame_synchroniser::frame_synchroniser(std::unique_ptr<frame_reader> reader, double reach_back_s)
     : d_reader(std::move(reader)),
       d_frame_s(d_reader->frame_s),
       d_symbol_s(d_reader->symbol_s),
@@ -40,11 +40,14 @@ follower::follower(std::unique_ptr<frame_reader> reader, double reach_back_s)
 }
 
 // Of a frame whose samples, and the filter's tail, are all there.
-double follower::last_start_s(double now_s) const { return now_s - d_frame_s - 5 * d_symbol_s; }
+double frame_synchroniser::last_start_s(double now_s) const
+{
+    return now_s - d_frame_s - 5 * d_symbol_s;
+}
 
-// The rounding is far finer than any estimate. It makes two followers that joined a signal at
+// The rounding is far finer than any estimate. It makes two synchronisers that joined a signal at
 // different times agree to the last bit within a few frames, so a file can be read in pieces.
-lock follower::shifted(lock at, int frames) const
+lock frame_synchroniser::shifted(lock at, int frames) const
 {
     at.time_s = rounded(at.time_s + frames * d_frame_s, 0x1p-19);
     if (audio_path& audio = at.audio; at.is_audio()) {
@@ -60,7 +63,7 @@ lock follower::shifted(lock at, int frames) const
     return at;
 }
 
-bool follower::is_covered(double carrier_hz, double time_s) const
+bool frame_synchroniser::is_covered(double carrier_hz, double time_s) const
 {
     return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& signal) {
         return is_near(signal.last, carrier_hz) &&
@@ -68,12 +71,12 @@ bool follower::is_covered(double carrier_hz, double time_s) const
     });
 }
 
-bool follower::explains(const hump& seen, double now_s) const
+bool frame_synchroniser::explains(const spectral_peak& seen, double now_s) const
 {
     return is_covered(seen.narrow_hz, last_start_s(now_s) - 2 * d_symbol_s);
 }
 
-double follower::settled_s(double now_s) const
+double frame_synchroniser::settled_s(double now_s) const
 {
     double time_s = now_s - d_reach_back_s;
     for (const track& signal : d_tracks)
@@ -81,7 +84,7 @@ double follower::settled_s(double now_s) const
     return time_s;
 }
 
-void follower::extend(double now_s, std::vector<frame>& out)
+void frame_synchroniser::extend(double now_s, std::vector<frame>& out)
 {
     const auto lost = [](const track& signal) { return signal.tried >= max_misses; };
     d_tracks.erase(std::remove_if(d_tracks.begin(), d_tracks.end(), lost), d_tracks.end());
@@ -89,7 +92,7 @@ void follower::extend(double now_s, std::vector<frame>& out)
         extend(signal, last_start_s(now_s), out);
 }
 
-void follower::extend(track& signal, double until_s, std::vector<frame>& out)
+void frame_synchroniser::extend(track& signal, double until_s, std::vector<frame>& out)
 {
     while (signal.tried < max_misses) {
         const lock next = shifted(signal.last, signal.tried + 1);
@@ -110,12 +113,14 @@ void follower::extend(track& signal, double until_s, std::vector<frame>& out)
     drop(signal, until_s, out);
 }
 
-void follower::search(double now_s, const std::vector<hump>& humps, std::vector<frame>& out)
+void frame_synchroniser::search(double now_s,
+                                const std::vector<spectral_peak>& peaks,
+                                std::vector<frame>& out)
 {
     if (last_start_s(now_s) <= d_searched_s)
         return;
     double last_hz = HUGE_VAL;
-    for (const hump& seen : humps) {
+    for (const spectral_peak& seen : peaks) {
         const double carrier_hz = d_reader->carrier_hz(seen);
         if (std::fabs(carrier_hz - last_hz) > same_search_hz) {
             last_hz = carrier_hz;
@@ -125,7 +130,7 @@ void follower::search(double now_s, const std::vector<hump>& humps, std::vector<
     d_searched_s = last_start_s(now_s);
 }
 
-void follower::search(const hump& seen, double now_s, std::vector<frame>& out)
+void frame_synchroniser::search(const spectral_peak& seen, double now_s, std::vector<frame>& out)
 {
     // Spans overlap, or a peak on their border could look like a slope from both sides.
     const double from_s = d_searched_s - d_symbol_s, until_s = last_start_s(now_s);
@@ -136,7 +141,7 @@ void follower::search(const hump& seen, double now_s, std::vector<frame>& out)
         acquire(d_reader->search_drifting(seen, from_s, until_s), now_s, out);
 }
 
-bool follower::acquire(std::vector<sync_hit> hits, double now_s, std::vector<frame>& out)
+bool frame_synchroniser::acquire(std::vector<sync_hit> hits, double now_s, std::vector<frame>& out)
 {
     std::stable_sort(
         hits.begin(), hits.end(), [](const auto& a, const auto& b) { return a.score > b.score; });
@@ -159,7 +164,7 @@ bool follower::acquire(std::vector<sync_hit> hits, double now_s, std::vector<fra
 
 // A call's first sync word may be lost in a fade or under the call before it. Its frame
 // can still be read, now that a later one has given the timing.
-void follower::start(frame first, double earliest_s, std::vector<frame>& out)
+void frame_synchroniser::start(frame first, double earliest_s, std::vector<frame>& out)
 {
     for (track& old : d_tracks) {
         if (!is_near(old.last, first.at.carrier_hz))
@@ -187,7 +192,7 @@ void follower::start(frame first, double earliest_s, std::vector<frame>& out)
 }
 
 // Frames after the last proven one count only as long as their sync words are plain to see.
-void follower::drop(track& signal, double before_s, std::vector<frame>& out)
+void frame_synchroniser::drop(track& signal, double before_s, std::vector<frame>& out)
 {
     double due_s = signal.last.time_s + d_frame_s;
     for (frame& late : signal.unproven) {
@@ -201,7 +206,7 @@ void follower::drop(track& signal, double before_s, std::vector<frame>& out)
     signal.tried = max_misses;
 }
 
-void follower::report(frame found, std::vector<frame>& out)
+void frame_synchroniser::report(frame found, std::vector<frame>& out)
 {
     d_reader->polish(found);
     if (found.at.is_audio())

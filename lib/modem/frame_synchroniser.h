@@ -15,14 +15,15 @@ public:
     frame_reader(double frame_s, double symbol_s) : frame_s(frame_s), symbol_s(symbol_s) {}
     virtual ~frame_reader() = default;
 
-    //! Where in a hump a signal of this modulation would be centred.
-    virtual double carrier_hz(const hump& seen) const = 0;
+    //! Where in a peak a signal of this modulation would be centred.
+    virtual double carrier_hz(const spectral_peak& seen) const = 0;
 
     //! Places near a carrier where a frame may start within the span.
     virtual std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) = 0;
 
     //! The same for a strong signal whose carrier may be moving, if that search found none.
-    virtual std::vector<sync_hit> search_drifting(const hump& seen, double from_s, double to_s) = 0;
+    virtual std::vector<sync_hit>
+    search_drifting(const spectral_peak& seen, double from_s, double to_s) = 0;
 
     //! A frame of which only its sync word is known; none if a first look rules it out.
     virtual std::optional<frame> acquire(const sync_hit& hit) = 0;
@@ -38,15 +39,16 @@ public:
 };
 
 //! Picks up signals by their sync words and follows each from frame to frame.
-class follower : public listener
+class frame_synchroniser : public synchroniser
 {
 public:
     //! `reach_back_s` is how much of the past the reader can still read.
-    follower(std::unique_ptr<frame_reader> reader, double reach_back_s);
+    frame_synchroniser(std::unique_ptr<frame_reader> reader, double reach_back_s);
 
     void extend(double now_s, std::vector<frame>& out) override;
-    void search(double now_s, const std::vector<hump>& humps, std::vector<frame>& out) override;
-    bool explains(const hump& seen, double now_s) const override;
+    void
+    search(double now_s, const std::vector<spectral_peak>& peaks, std::vector<frame>& out) override;
+    bool explains(const spectral_peak& seen, double now_s) const override;
     double settled_s(double now_s) const override;
 
 private:
@@ -61,7 +63,7 @@ private:
     lock shifted(lock at, int frames) const;
     bool is_covered(double carrier_hz, double time_s) const;
     void extend(track& signal, double until_s, std::vector<frame>& out);
-    void search(const hump& seen, double now_s, std::vector<frame>& out);
+    void search(const spectral_peak& seen, double now_s, std::vector<frame>& out);
     bool acquire(std::vector<sync_hit> hits, double now_s, std::vector<frame>& out);
     void start(frame first, double earliest_s, std::vector<frame>& out);
     void drop(track& signal, double before_s, std::vector<frame>& out);

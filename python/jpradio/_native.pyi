@@ -44,9 +44,9 @@ class ChannelMeter:
     def push(self, samples: Samples) -> Floats: ...
     def forget(self) -> None: ...
 
-LINK_GFSK_LAYOUT: FskLayout
-LINK_4FSK_LAYOUT: FskLayout
-LINK_CODE: BlockCode
+PACKET_GFSK_LAYOUT: FskLayout
+PACKET_4FSK_LAYOUT: FskLayout
+PACKET_CODE: BlockCode
 FSK4_LAYOUT: FskLayout
 FSK4_SACCH_CODE: BlockCode
 FSK4_FIELD_CODE: BlockCode
@@ -80,7 +80,7 @@ class Pi4qpskModulator(_Modulator):
 class RzssbModulator(_Modulator):
     def __init__(self, sample_rate: float) -> None: ...
 
-class Frame:
+class DemodulatedFrame:
     modulation: str
     is_audio: bool
     soft: Floats
@@ -88,7 +88,7 @@ class Frame:
     undone: tuple[float, float, float]
     reception: tuple[float, float, bool, float, float]
 
-class Receiver:
+class BandDemodulator:
     settled_s: float
     busy_s: float
     def __init__(
@@ -98,28 +98,28 @@ class Receiver:
         audio: bool = ...,
         voice: bool = ...,
     ) -> None: ...
-    def push(self, samples: Samples) -> list[Frame]: ...
+    def push(self, samples: Samples) -> list[DemodulatedFrame]: ...
     def skip(self, count: int) -> None: ...
-    def finish(self) -> list[Frame]: ...
+    def finish(self) -> list[DemodulatedFrame]: ...
 
-def relief_modes(system: str) -> list[tuple[str, int, float]]:
+def relief_schemes(system: str) -> list[tuple[str, int, float]]:
     """Names, bits a symbol, and data symbols a second for each hertz of spacing."""
 
-def relief_code(system: str, mode: int, data: bytes) -> Bits: ...
+def relief_code(system: str, mcs: int, data: bytes) -> Bits: ...
 
 class ReliefModulator:
     def __init__(self, system: str, spacing_hz: float, sample_rate: float) -> None: ...
-    def duration_s(self, mode: int, size: int) -> float: ...
-    def samples(self, mode: int, size: int) -> int: ...
+    def duration_s(self, mcs: int, size: int) -> float: ...
+    def samples(self, mcs: int, size: int) -> int: ...
     def burst(
-        self, network: int, station: int, uplink: bool, mode: int, payload: bytes
+        self, network: int, station: int, uplink: bool, mcs: int, payload: bytes
     ) -> Samples: ...
 
 class ReliefBurst:
     network: int
     station: int
     uplink: bool
-    mode: int
+    mcs: int
     payload: bytes
     symbols: list[complex]
     time_s: float
@@ -128,7 +128,7 @@ class ReliefBurst:
     snr_db: float
     power_db: float
 
-class ReliefReceiver:
+class ReliefDemodulator:
     station: int | None
     settled_s: float
     def __init__(

@@ -6,10 +6,11 @@ import json
 import numpy as np
 import pytest
 from gnuradio.jpradio import _native
-from gnuradio.jpradio.frames import ambe, fsk4
-from gnuradio.jpradio.frames import dcr_4fsk as dcr
+from gnuradio.jpradio.frames import fsk4
 from gnuradio.jpradio.frames.bits import to_bits, to_int
-from gnuradio.jpradio.frames.heard import Reception
+from gnuradio.jpradio.frames.received import Reception
+from gnuradio.jpradio.systems.dcr import ambe
+from gnuradio.jpradio.systems.dcr import frames_4fsk as dcr
 from signals import CSM, hex_dibits
 
 RECEPTION = Reception(0, 0, False, 20, 0)

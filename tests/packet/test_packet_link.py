@@ -8,16 +8,17 @@ import numpy as np
 import pytest
 from flowgraphs import Inbox, Outbox, on_air, run
 from gnuradio import blocks, gr, jpradio, vocoder
-from gnuradio.jpradio.blocks.codec2 import Codec2
-from gnuradio.jpradio.blocks.link_waveform import Waveform
-from gnuradio.jpradio.frames import link
-from gnuradio.jpradio.frames.packet import KINDS, LinkPacket, read_packet
-from gnuradio.jpradio.frames.packet_bodies import fields_of
 from gnuradio.jpradio.measure.timing import judge_times
+from gnuradio.jpradio.packet import frames as link
+from gnuradio.jpradio.packet.bodies import fields_of
+from gnuradio.jpradio.packet.codec2 import Codec2
+from gnuradio.jpradio.packet.packets import KINDS, Packet, read_packet
+from gnuradio.jpradio.packet.waveform import Waveform
 from gnuradio.jpradio.rules import RuleError, find_channel, rules_for
-from gnuradio.jpradio.simulation.link import Conditions, Interferer, ebn0_of_level
+from gnuradio.jpradio.simulation.radio_path import Conditions, Interferer, ebn0_of_level
 from gnuradio.jpradio.simulation.trials import message_errors
-from gnuradio.jpradio.systems.modes import mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.transmit.transmitters import transmitter_for
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import erf
@@ -68,7 +69,7 @@ def test_a_packet_made_from_the_manual_alone_is_received():
     (call,) = decode(add(noise(1, 48000), signal, 0.3, 48000, 10), 48000, CENTER_HZ)
     assert (call["caller"], call["called"], call["text"]) == ("0A1B2C3D4E5F", None, "hi")
     assert (call["channel"], call["sequence"], call["emergency"]) == ("6", 7, True)
-    packet = LinkPacket("text", b"hi", 0x0A1B2C3D4E5F, sequence=7, emergency=True)
+    packet = Packet("text", b"hi", 0x0A1B2C3D4E5F, sequence=7, emergency=True)
     (frame,) = packet.frames("tracker")
     assert list(link.build_frame(frame, "gfsk")[10:] >> 1) == coded
     assert list(link.build_frame(frame, "4fsk")[10:]) == [
@@ -78,7 +79,7 @@ def test_a_packet_made_from_the_manual_alone_is_received():
 
 @given(st.sampled_from(KINDS), st.binary(max_size=60), st.integers(0, 8 * 22 - 1))
 def test_any_body_is_read_and_any_flipped_bit_is_caught(kind, body, flipped):
-    sent = bytearray(LinkPacket(kind, body, 5).to_bytes())
+    sent = bytearray(Packet(kind, body, 5).to_bytes())
     assert fields_of(read_packet(bytes(sent) + bytes(9)))["caller"] == "000000000005"
     sent[flipped // 8] ^= 1 << flipped % 8
     assert read_packet(bytes(sent) + bytes(9)) is None
@@ -143,7 +144,7 @@ def test_all_widths_at_once_beside_a_damaged_packet():
     ):
         place = find_channel("tracker", channel)
         samples = Waveform("tracker", modulation, place.spacing_hz).packet_samples(
-            LinkPacket("data", bytes(50), index), rate
+            Packet("data", bytes(50), index), rate
         )
         samples *= np.exp(
             2j * np.pi * (place.frequency_hz - CENTER_HZ + 300) / rate * np.arange(len(samples))
@@ -171,7 +172,9 @@ def test_sensitivity(level_dbm, others):
     conditions = Conditions(
         ebn0_of_level(level_dbm, 2400), carrier_error_hz=700, interferers=others
     )
-    result = message_errors(mode_for("tracker"), conditions, 100, seed=8)
+    result = message_errors(
+        CATALOGUE, transmitter_for(CATALOGUE["tracker"]), conditions, 100, seed=8
+    )
     assert (result["mer"] <= 0.1, result["wrong_messages"]) == (True, 0)
 
 

@@ -20,6 +20,7 @@ from flowgraphs import run, tag, tone
 from gnuradio import blocks, gr, iio, jpradio, uhd
 from gnuradio.jpradio.radios import drivers
 from gnuradio.jpradio.radios.models import RadioError
+from gnuradio.jpradio.systems import CATALOGUE
 from mocks import OTHER, PLAY_RATE, QUIET, Mock, two_calls
 from signals import CENTER_HZ, CSM, call_dibits, column, decode, fsk4
 
@@ -89,15 +90,15 @@ def test_a_missing_driver_is_one_line_with_both_causes(command):
 
 
 def test_a_recording_as_the_radio_gives_the_call_sign_early(cli, tmp_path):
-    from gnuradio.jpradio.blocks.records import Tuning
-    from gnuradio.jpradio.systems.decoder import BandDecoder
+    from gnuradio.jpradio.receive.decoder import BandDecoder
+    from gnuradio.jpradio.receive.records import Tuning
 
     path = save_sigmf(tmp_path / "x", pack(two_calls(48000), "<f4"))
     result = cli("monitor", "--radio", f"file:{path}", "--fast", "--early")
     ended = [call | {"file": None} for call in result.records if call["duration_s"]]
     assert ended == [call | {"file": None} for call in cli("decode", path, "--json").records]
     assert [call["csm"] for call in result.records if not call["duration_s"]] == [CSM, OTHER]
-    decoder = BandDecoder(48000, Tuning())
+    decoder = BandDecoder(CATALOGUE, 48000, Tuning())
     decoder.push(two_calls(48000)[: round(0.48 * 48000)])  # 0.18 s after the burst began
     assert [call.fields["csm"] for call in decoder.open_calls()] == [CSM]
 

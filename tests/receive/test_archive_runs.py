@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 from conftest import spawn
 from containers import pack
-from gnuradio.jpradio.systems.archives import cluster, workers
-from gnuradio.jpradio.systems.archives.pieces import StepReader
+from gnuradio.jpradio.receive.archives import cluster, workers
+from gnuradio.jpradio.receive.archives.pieces import StepReader
 from signals import busy
 
 NAME = "band_351.2875M_48k.cs16"

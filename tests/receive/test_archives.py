@@ -9,10 +9,10 @@ import pytest
 from conftest import Result, spawn
 from containers import pack, save_sigmf, wav
 from gnuradio.jpradio._native import Fsk4Modulator
-from gnuradio.jpradio.blocks.bursts import shifted, whole_burst
+from gnuradio.jpradio.receive.archives import steps
+from gnuradio.jpradio.receive.archives.pieces import StepReader
 from gnuradio.jpradio.recordings import Capture, open_recordings
-from gnuradio.jpradio.systems.archives import steps
-from gnuradio.jpradio.systems.archives.pieces import StepReader
+from gnuradio.jpradio.transmit.bursts import shifted, whole_burst
 from signals import add, busy, call_dibits, discriminator, fsk4, noise, vowel, write_wav_of
 
 # What to transmit, the sample rate, how far off centre, and the level above the noise in dB.

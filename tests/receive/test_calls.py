@@ -4,7 +4,7 @@
 import numpy as np
 import pytest
 from faults import RATE, station, transmitted
-from gnuradio.jpradio.frames import dcr_4fsk as dcr
+from gnuradio.jpradio.systems.dcr import frames_4fsk as dcr
 from signals import CSM, add, call_dibits, column, decode, discriminator, fsk4, noise
 
 

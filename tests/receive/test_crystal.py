@@ -9,11 +9,12 @@ from conftest import spawn
 from containers import pack, save_sigmf
 from flowgraphs import Inbox, run
 from gnuradio import blocks, gr, jpradio
-from gnuradio.jpradio.blocks.records import Tuning
-from gnuradio.jpradio.measure.crystal import Sighting, estimate
-from gnuradio.jpradio.measure.symbol_clock import measure_clock
-from gnuradio.jpradio.systems.correction import HOLD_S, Corrector
-from gnuradio.jpradio.systems.decoder import BandDecoder
+from gnuradio.jpradio.receive.correction import HOLD_S, Corrector
+from gnuradio.jpradio.receive.crystal import Sighting, estimate
+from gnuradio.jpradio.receive.decoder import BandDecoder
+from gnuradio.jpradio.receive.records import Tuning
+from gnuradio.jpradio.receive.symbol_clock import measure_clock
+from gnuradio.jpradio.systems import CATALOGUE
 from phones import air, fm, sine
 from signals import CENTER_HZ, add, call_dibits, column, fsk4, noise
 
@@ -142,7 +143,7 @@ def test_the_block():
 
 
 def test_a_live_stream_does_not_wait_for_ever():
-    decoder = BandDecoder(RATE, Tuning(CENTER_HZ))
+    decoder = BandDecoder(CATALOGUE, RATE, Tuning(CENTER_HZ))
     found = decoder.push(band(31, frames=12, stations=STATIONS[:1])) + decoder.finish()
     corrector = Corrector("auto", is_live=True)
     assert corrector.take(found, 2) == corrector.take([], 1 + HOLD_S) == []

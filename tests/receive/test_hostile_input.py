@@ -10,9 +10,9 @@ import pytest
 from flowgraphs import Inbox, run, tone
 from gnuradio import blocks, gr
 from gnuradio.jpradio import _native
-from gnuradio.jpradio.blocks.bursts import fsk_modulator, whole_burst
-from gnuradio.jpradio.frames import link
-from gnuradio.jpradio.frames.dcr import make_framer
+from gnuradio.jpradio.packet import frames as link
+from gnuradio.jpradio.systems.dcr.frames import make_framer
+from gnuradio.jpradio.transmit.bursts import fsk_modulator, whole_burst
 from signals import CSM, discriminator, vowel
 
 RATE = 24000
@@ -65,7 +65,7 @@ def transmission(kind):
         burst = whole_burst(MODULATORS[kind](RATE), pieces)
     else:
         name = kind.split("-")[1]
-        frame = link.coded_frame(np.arange(_native.LINK_CODE.info_bits) % 3 % 2, name)
+        frame = link.coded_frame(np.arange(_native.PACKET_CODE.info_bits) % 3 % 2, name)
         burst = whole_burst(fsk_modulator(name, RATE, 2400), [link.preamble(name), frame])
     burst = np.pad(burst, RATE // 20)
     return burst + noise(len(burst), 0.02)
@@ -78,7 +78,7 @@ def summary(frames):
 @pytest.mark.parametrize("kind", [*MODULATORS, "link-gfsk", "link-4fsk", "rc-gfsk", "audio"])
 def test_a_receiver_hears_the_signal_after_any_junk(kind):
     def make():
-        return _native.Receiver(RATE, ["4fsk" if kind == "audio" else kind], kind == "audio")
+        return _native.BandDemodulator(RATE, ["4fsk" if kind == "audio" else kind], kind == "audio")
 
     signal, fresh, receiver = transmission(kind), make(), make()
     expected = summary(fresh.push(signal) + fresh.finish())
@@ -95,7 +95,7 @@ def test_a_receiver_hears_the_signal_after_any_junk(kind):
 
 @pytest.mark.parametrize("rate", [8000, 9846.2, 64e6])
 def test_a_receiver_at_the_ends_of_its_range_and_out_of_order(rate):
-    receiver = _native.Receiver(rate)
+    receiver = _native.BandDemodulator(rate)
     assert receiver.push([]) == []
     for size in (1, 3e9):
         assert receiver.push(noise(min(int(rate), 1 << 21), size).reshape(2, -1).T) == []
@@ -107,10 +107,10 @@ def test_a_receiver_at_the_ends_of_its_range_and_out_of_order(rate):
 @pytest.mark.parametrize("count", [1, 1 << 32, 1 << 48])
 def test_a_receiver_skips_only_at_the_start_and_not_for_ever(kind, count):
     if kind in RELIEF:
-        receiver = _native.ReliefReceiver(kind, 300e3, 400e3, 0)
+        receiver = _native.ReliefDemodulator(kind, 300e3, 400e3, 0)
         signal = _native.ReliefModulator(kind, 300e3, 400e3).burst(1, 2, True, 0, b"x")
     else:
-        receiver, signal = _native.Receiver(RATE, [kind]), transmission(kind)
+        receiver, signal = _native.BandDemodulator(RATE, [kind]), transmission(kind)
     for bad in (-1, (1 << 63) - 1):
         with pytest.raises(ValueError, match="only the start"):
             receiver.skip(bad)
@@ -124,11 +124,11 @@ def test_a_receiver_skips_only_at_the_start_and_not_for_ever(kind, count):
 @pytest.mark.parametrize("system", RELIEF)
 @pytest.mark.parametrize("rate", [400e3, 1.1e6])
 def test_a_relief_receiver_hears_the_burst_after_any_junk(system, rate):
-    payload, mode = bytes(range(200)), len(_native.relief_modes(system)) - 1
+    payload, mode = bytes(range(200)), len(_native.relief_schemes(system)) - 1
     burst = np.pad(
         _native.ReliefModulator(system, 300e3, rate).burst(1, 2, True, mode, payload), 99
     )
-    receiver = _native.ReliefReceiver(system, 300e3, rate, 0)
+    receiver = _native.ReliefDemodulator(system, 300e3, rate, 0)
     assert receiver.push([]) == receiver.finish() == receiver.finish() == []
     found = []
     places = np.arange(len(burst)) * 400e3 // rate
@@ -147,8 +147,8 @@ def test_a_relief_receiver_hears_the_burst_after_any_junk(system, rate):
 @pytest.mark.parametrize("system", RELIEF)
 def test_relief_bursts_from_empty_to_longest_and_cut_short(system):
     modulator = _native.ReliefModulator(system, 300e3, 400e3)
-    receiver = _native.ReliefReceiver(system, 300e3, 400e3, 0)
-    modes = len(_native.relief_modes(system))
+    receiver = _native.ReliefDemodulator(system, 300e3, 400e3, 0)
+    modes = len(_native.relief_schemes(system))
     for mode, size in [*((mode, size) for mode in range(modes) for size in (0, 1)), (2, 16383)]:
         payload = np.random.default_rng(size).bytes(size)
         burst = modulator.burst(255, 15, True, mode, payload)
@@ -259,8 +259,8 @@ def relief_burst(*fields):
 
 
 REFUSED = [
-    (_native.Receiver, RATE, ["fm"]),
-    (_native.Receiver, RATE, ["4fsk"] * 100_000),
+    (_native.BandDemodulator, RATE, ["fm"]),
+    (_native.BandDemodulator, RATE, ["4fsk"] * 100_000),
     (_native.Fsk4Modulator, -2400, 315, -2400),
     (_native.Fsk4Modulator(RATE).burst_samples, -1),
     (_native.RzssbModulator(RATE).burst_samples, (1 << 63) - 1),
@@ -271,18 +271,18 @@ REFUSED = [
     (_native.carrier_sense, RATE, [0], 6250, NAN, 0),
     *((_native.rzssb_demod, antennas) for antennas in (-1, 0, 3, (1 << 31) - 1)),
     *((_native.demodulate_rzssb, [noise(9)] * antennas) for antennas in (0, 3)),
-    *((_native.ReliefReceiver, RELIEF[0], 300e3, 400e3, offset) for offset in ABSURD),
-    (_native.ReliefReceiver, RELIEF[0], 300e3, 1000, 0),
-    (_native.ReliefReceiver, RELIEF[0], -300e3, -400e3, 0),
+    *((_native.ReliefDemodulator, RELIEF[0], 300e3, 400e3, offset) for offset in ABSURD),
+    (_native.ReliefDemodulator, RELIEF[0], 300e3, 1000, 0),
+    (_native.ReliefDemodulator, RELIEF[0], -300e3, -400e3, 0),
     (_native.ReliefModulator, "dcr", 300e3, 400e3),
-    (_native.relief_modes, ""),
+    (_native.relief_schemes, ""),
     *((_native.relief_code, RELIEF[1], mode, b"") for mode in (-1, 3)),
     (_native.relief_code, RELIEF[0], 0, bytes(1 << 20)),
     (_native.ReliefModulator(RELIEF[1], 300e3, 400e3).duration_s, 0, 1 << 63),
     *((relief_burst, *head, False, 0, b"") for head in [(-1, 0), (256, 0), (0, -1), (0, 16)]),
     *((relief_burst, 0, 0, False, *body) for body in [(-1, b""), (6, b""), (0, bytes(16384))]),
-    *((_native.LINK_CODE.decode, np.zeros(size)) for size in (0, 1 << 20)),
-    *((_native.LINK_CODE.encode, bits) for bits in ([], [0] * 228, [2] * 227)),
+    *((_native.PACKET_CODE.decode, np.zeros(size)) for size in (0, 1 << 20)),
+    *((_native.PACKET_CODE.encode, bits) for bits in ([], [0] * 228, [2] * 227)),
     *((_native.read_fsk4_header, np.zeros(size)) for size in (0, 383, 1 << 20)),
     (_native.unread_at_end, _native.soft_demod(RATE), 0),
 ]

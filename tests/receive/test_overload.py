@@ -6,11 +6,12 @@ import pytest
 from containers import pack, wav
 from flowgraphs import Inbox, run
 from gnuradio import blocks, gr, jpradio
-from gnuradio.jpradio.blocks.bursts import shifted
-from gnuradio.jpradio.blocks.records import Tuning
-from gnuradio.jpradio.measure.clipping import ClipDetector
+from gnuradio.jpradio.receive.clipping import ClipDetector
+from gnuradio.jpradio.receive.decoder import BandDecoder
+from gnuradio.jpradio.receive.records import Tuning
 from gnuradio.jpradio.recordings.sample_types import likely_type
-from gnuradio.jpradio.systems.decoder import BandDecoder
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.transmit.bursts import shifted
 from phones import fm, sine
 from signals import CENTER_HZ, CSM, call_dibits, column, decode, discriminator, fsk4, noise
 
@@ -50,7 +51,7 @@ def beside_a_carrier(size=2.0):
 
 
 def unnoticed(samples, center_hz=CENTER_HZ):
-    decoder = BandDecoder(RATE, Tuning(center_hz))
+    decoder = BandDecoder(CATALOGUE, RATE, Tuning(center_hz))
     return decoder.push(samples, clipped_s=[]) + decoder.finish()
 
 

@@ -3,8 +3,8 @@
 
 import numpy as np
 import pytest
-from gnuradio.jpradio.frames import dcr_4fsk as dcr
 from gnuradio.jpradio.frames import fsk4 as layout
+from gnuradio.jpradio.systems.dcr import frames_4fsk as dcr
 from scipy import signal
 from signals import CSM, add, amplitude, call_dibits, column, decode, fsk4, noise, one_call
 

@@ -14,11 +14,11 @@ import numpy as np
 import pytest
 from conftest import COMMAND, ROOT, spawn
 from containers import auxi, pack, save_sigmf, wav
-from gnuradio.jpradio.blocks.records import CALL_KEYS
-from gnuradio.jpradio.frames import ambe
-from gnuradio.jpradio.frames import dcr_4fsk as dcr
 from gnuradio.jpradio.frames import fsk4 as layout
+from gnuradio.jpradio.receive.records import CALL_KEYS
 from gnuradio.jpradio.reports.writers import CsvWriter
+from gnuradio.jpradio.systems.dcr import ambe
+from gnuradio.jpradio.systems.dcr import frames_4fsk as dcr
 from matplotlib.image import imread
 from sigmf import sigmffile
 from signals import CENTER_HZ, CSM, add, call_dibits, discriminator, fsk4, noise, one_call

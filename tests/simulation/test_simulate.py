@@ -4,14 +4,15 @@
 import numpy as np
 import pytest
 from gnuradio.jpradio.simulation import channel
-from gnuradio.jpradio.simulation.link import Conditions, Interferer, Link
+from gnuradio.jpradio.simulation.radio_path import Conditions, Interferer, RadioPath
 from gnuradio.jpradio.simulation.trials import bit_errors, sinad_db, wilson
-from gnuradio.jpradio.systems.modes import BitMode, mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.transmit.transmitters import DigitalTransmitter, transmitter_for
 from matplotlib.image import imread
 from scipy import special, stats
 
 
-class Dbpsk(BitMode):
+class Dbpsk(DigitalTransmitter):
     """A system that the simulator has never seen, with a textbook error rate."""
 
     bit_rate, bits_a_burst = 4800, 10000
@@ -30,7 +31,7 @@ class Dbpsk(BitMode):
     [(Conditions(6), np.exp(-(10**0.6)) / 2), (Conditions(13, doppler_hz=20), 0.5 / (1 + 10**1.3))],
 )
 def test_a_new_mode_meets_theory_within_its_interval(conditions, theory):
-    result = bit_errors(Dbpsk("dcr", "dbpsk", 6250), conditions, 400_000, seed=1)
+    result = bit_errors(CATALOGUE, Dbpsk("dcr", "dbpsk", 6250), conditions, 400_000, seed=1)
     assert result["ber_low"] < theory < result["ber_high"] < 1.25 * theory
 
 
@@ -44,14 +45,15 @@ def test_fading_is_rayleigh_with_the_jakes_spectrum():
 
 
 def test_an_interferer_has_its_level_and_offset():
-    link = Link(
-        mode_for("dcr"),
+    path = RadioPath(
+        CATALOGUE,
+        transmitter_for(CATALOGUE["dcr"]),
         Conditions(60, interferers=(Interferer("4fsk", -6250, 20),)),
         np.random.default_rng(1),
     )
-    (heard,) = link.air([], 96000)
+    (heard,) = path.air([], 96000)
     assert np.mean(abs(heard) ** 2) == pytest.approx(100, rel=0.01)
-    assert np.angle(heard[1:] * heard[:-1].conj()).mean() * link.sample_rate / (
+    assert np.angle(heard[1:] * heard[:-1].conj()).mean() * path.sample_rate / (
         2 * np.pi
     ) == pytest.approx(-6250, abs=60)
 

@@ -20,7 +20,7 @@ public:
 
     std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) override;
     void extract(const lock& at, double from_s, double to_s, baseband& out) override;
-    lock first_guess(const hump&) const override { return { 0, 0, 1, false, { 0, 1 } }; }
+    lock first_guess(const spectral_peak&) const override { return { 0, 0, 1, false, { 0, 1 } }; }
     void discriminate(const lock& at,
                       double first_s,
                       int count,

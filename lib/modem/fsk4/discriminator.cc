@@ -136,7 +136,7 @@ void discriminator::correlate(const lock& at,
     }
 }
 
-std::vector<sync_hit> discriminator::search(const hump& seen, double from_s, double to_s)
+std::vector<sync_hit> discriminator::search(const spectral_peak& seen, double from_s, double to_s)
 {
     const search_span span(from_s, to_s, search_rate_hz);
     lock at = d_input.first_guess(seen);

@@ -29,7 +29,7 @@ public:
     discriminator(const layout& form, source& input);
 
     //! Sync words that start within the span, found by the steps between their symbols.
-    std::vector<sync_hit> search(const hump& seen, double from_s, double to_s);
+    std::vector<sync_hit> search(const spectral_peak& seen, double from_s, double to_s);
 
     //! A cheap look at the symbols after a sync word that is in some doubt.
     bool is_plausible(const lock& at);

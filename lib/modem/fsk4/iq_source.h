@@ -14,7 +14,7 @@ public:
 
     std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) override;
     void extract(const lock& at, double from_s, double to_s, baseband& out) override;
-    lock first_guess(const hump& seen) const override { return { 0, seen.narrow_hz }; }
+    lock first_guess(const spectral_peak& seen) const override { return { 0, seen.narrow_hz }; }
     void discriminate(const lock& at,
                       double first_s,
                       int count,

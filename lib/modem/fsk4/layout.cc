@@ -24,7 +24,7 @@ bit_vector whitening(int symbols, int step)
     return made;
 }
 
-layout make_link(const char* name, uint32_t preamble, uint32_t sync, bool is_binary)
+layout make_packet(const char* name, uint32_t preamble, uint32_t sync, bool is_binary)
 {
     static const block_code word(227, crc12, code(), "1011", 14);
     const int step = is_binary ? 2 : 1;
@@ -67,17 +67,17 @@ const layout& dcr_layout()
     return made;
 }
 
-const layout& link_layout(bool is_binary)
+const layout& packet_layout(bool is_binary)
 {
-    static const layout gfsk = make_link("link-gfsk", 0x577D7F, 0xF7D57, true);
-    static const layout fsk4 = make_link("link-4fsk", 0x93DB99, 0xB905F, false);
+    static const layout gfsk = make_packet("link-gfsk", 0x577D7F, 0xF7D57, true);
+    static const layout fsk4 = make_packet("link-4fsk", 0x93DB99, 0xB905F, false);
     return is_binary ? gfsk : fsk4;
 }
 
 const layout& rc_layout()
 {
     static const layout made = [] {
-        layout form = link_layout(true);
+        layout form = packet_layout(true);
         form.name = "rc-gfsk";
         form.is_alone = true;
         return form;

@@ -39,7 +39,7 @@ constexpr int rich_symbols = 8;
 const layout& dcr_layout();
 
 //! The frame of our packet link (docs/packet-link.md), which is one code word.
-const layout& link_layout(bool is_binary);
+const layout& packet_layout(bool is_binary);
 
 //! The burst of our radio control (docs/rc.md): one GFSK frame of the packet link.
 const layout& rc_layout();

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/follower.h"
+#include "modem/frame_synchroniser.h"
 #include "modem/fsk4/discriminator.h"
 #include "modem/fsk4/fit.h"
 #include "modem/fsk4/source.h"
@@ -16,12 +16,13 @@ class reader : public frame_reader
 public:
     reader(const layout& form, std::unique_ptr<source> input);
 
-    double carrier_hz(const hump& seen) const override { return seen.narrow_hz; }
+    double carrier_hz(const spectral_peak& seen) const override { return seen.narrow_hz; }
     std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) override
     {
         return d_input->search(carrier_hz, from_s, to_s);
     }
-    std::vector<sync_hit> search_drifting(const hump& seen, double from_s, double to_s) override
+    std::vector<sync_hit>
+    search_drifting(const spectral_peak& seen, double from_s, double to_s) override
     {
         return d_discriminator.search(seen, from_s, to_s);
     }

@@ -48,8 +48,8 @@ public:
     //! The channel of a lock, filtered for samples_per_symbol.
     virtual void extract(const lock& at, double from_s, double to_s, baseband& out) = 0;
 
-    //! A lock on a hump of which nothing more is known.
-    virtual lock first_guess(const hump& seen) const = 0;
+    //! A lock on a peak of which nothing more is known.
+    virtual lock first_guess(const spectral_peak& seen) const = 0;
 
     //! `count` frequencies from the lock's carrier, at search_rate_hz, and the power at each.
     virtual void discriminate(const lock& at,

@@ -9,23 +9,23 @@ namespace {
 // A step runs from the centre of one symbol to the centre of the next. The pulse is cut to
 // those two, which misfits by 21 dB. A branch is their dibits: last * 4 + current.
 constexpr int branches = 16;
-constexpr int lanes = 32;
-using phases = float[lanes];
+constexpr int max_phases = 32;
+using phases = float[max_phases];
 
 //! A circle of `count` phases, on which one symbol level is `unit` / 2 places from zero.
-//! Lanes past `count` repeat the first ones.
+//! Places past `count` repeat the first ones.
 struct phase_circle {
     explicit phase_circle(float deviation)
     {
         const double wanted = 2 * unit_turns * deviation;
         double least_error = 1;
-        for (int size = lanes; size >= 24; size--) {
+        for (int size = max_phases; size >= 24; size--) {
             const int places = std::lround(wanted * size);
             const double error = std::fabs(double(places) / size - wanted);
             if (error < least_error)
                 least_error = error, count = size, unit = places;
         }
-        for (int i = 0; i < lanes; i++) {
+        for (int i = 0; i < max_phases; i++) {
             cos[i] = cos_turns(float(i % count) / count);
             sin[i] = sin_turns(float(i % count) / count);
             once[i] = i < count;
@@ -37,7 +37,7 @@ struct phase_circle {
     //! The circle itself turns back by level -3 each symbol, so that all moves are whole.
     double turns_per_symbol() const { return -1.5 * unit / count; }
 
-    int count = lanes, unit = 0;
+    int count = max_phases, unit = 0;
     int places[4]; //!< How far each dibit moves the phase
     alignas(32) phases cos, sin, once;
 };
@@ -84,10 +84,10 @@ JPRADIO_VECTORISED void correlate(const split_samples& samples,
     }
 }
 
-inline float likelihood(const float* step, int branch, const phase_circle& circle, int lane)
+inline float likelihood(const float* step, int branch, const phase_circle& circle, int phase)
 {
-    return rough_exp(step[2 * branches] + step[branch] * circle.cos[lane] +
-                     step[branches + branch] * circle.sin[lane]);
+    return rough_exp(step[2 * branches] + step[branch] * circle.cos[phase] +
+                     step[branches + branch] * circle.sin[phase]);
 }
 
 //! Scales `weights` to sum to 1, moves each dibit's by its places times `direction`,
@@ -99,19 +99,19 @@ __attribute__((always_inline)) inline void move(const phases* weights,
                                                 float wander,
                                                 phases* __restrict moved)
 {
-    alignas(32) float rings[4][2 * lanes + 8];
+    alignas(32) float rings[4][2 * max_phases + 8];
     alignas(32) float columns[8] = {};
     const int count = circle.count;
     for (int dibit = 0; dibit < 4; dibit++) {
         const float chance = chances[dibit];
-        for (int i = 0; i < lanes; i += 8)
+        for (int i = 0; i < max_phases; i += 8)
 #pragma omp simd
             for (int j = 0; j < 8; j++)
                 columns[j] += rings[dibit][i + j] = chance * weights[dibit][i + j];
 #pragma omp simd
-        for (int i = 0; i < lanes; i++)
+        for (int i = 0; i < max_phases; i++)
             rings[dibit][count + i] = chance * weights[dibit][i];
-        rings[dibit][count + lanes] = chance * weights[dibit][lanes - count];
+        rings[dibit][count + max_phases] = chance * weights[dibit][max_phases - count];
     }
     const float scale = 1 / (((columns[0] + columns[4]) + (columns[1] + columns[5])) +
                              ((columns[2] + columns[6]) + (columns[3] + columns[7])));
@@ -122,7 +122,7 @@ __attribute__((always_inline)) inline void move(const phases* weights,
         const float stay = scale * (1 - 2 * side), stray = scale * side;
         const float jump = jump_chance * chances[dibit];
 #pragma omp simd
-        for (int i = 0; i < lanes; i++)
+        for (int i = 0; i < max_phases; i++)
             moved[dibit][i] = stay * from[i] + stray * (from[i - 1] + from[i + 1]) + jump;
     }
 }
@@ -135,11 +135,11 @@ JPRADIO_VECTORISED void run_forward(const float* __restrict correlations,
                                     phases* __restrict forward)
 {
     alignas(32) phases state[4];
-    std::fill_n(&state[0][0], 4 * lanes, 1.f);
+    std::fill_n(&state[0][0], 4 * max_phases, 1.f);
     for (int k = 0; k < symbols; k++, forward += 4, correlations += correlation_floats) {
         for (int current = 0; current < 4; current++)
 #pragma omp simd
-            for (int i = 0; i < lanes; i++)
+            for (int i = 0; i < max_phases; i++)
                 forward[current][i] =
                     state[0][i] * likelihood(correlations, current, circle, i) +
                     state[1][i] * likelihood(correlations, 4 + current, circle, i) +
@@ -158,20 +158,20 @@ JPRADIO_VECTORISED void run_backward(const float* __restrict correlations,
                                      float* __restrict chances)
 {
     alignas(32) phases state[4], later[4];
-    std::fill_n(&state[0][0], 4 * lanes, 1.f);
+    std::fill_n(&state[0][0], 4 * max_phases, 1.f);
     for (int k = symbols - 1; k >= 0; k--) {
         const float* step = correlations + k * correlation_floats;
         move(state, chances + 4 * k, circle, -1, wander[k], later);
         for (int last = 0; last < 4; last++)
 #pragma omp simd
-            for (int i = 0; i < lanes; i++)
+            for (int i = 0; i < max_phases; i++)
                 state[last][i] = later[0][i] * likelihood(step, 4 * last, circle, i) +
                                  later[1][i] * likelihood(step, 4 * last + 1, circle, i) +
                                  later[2][i] * likelihood(step, 4 * last + 2, circle, i) +
                                  later[3][i] * likelihood(step, 4 * last + 3, circle, i);
         for (int dibit = 0; dibit < 4; dibit++) {
             alignas(32) float columns[8] = {};
-            for (int i = 0; i < lanes; i += 8)
+            for (int i = 0; i < max_phases; i += 8)
 #pragma omp simd
                 for (int j = 0; j < 8; j++)
                     columns[j] += forward[4 * k + dibit][i + j] *
@@ -193,7 +193,7 @@ void trellis::detect(const split_samples& samples,
     const int symbols = priors.size() / 2;
     const phase_circle circle(deviation);
     d_correlations.resize(symbols * correlation_floats);
-    d_forward.resize(symbols * 4 * lanes);
+    d_forward.resize(symbols * 4 * max_phases);
     to_chances(priors, d_chances);
 
     auto* forward = reinterpret_cast<phases*>(d_forward.data());

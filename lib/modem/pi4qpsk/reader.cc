@@ -116,7 +116,7 @@ std::vector<sync_hit> reader::search(double carrier_hz, double from_s, double to
 }
 
 // Through a flat filter, which has the same few faults wherever in it the carrier lies.
-std::vector<sync_hit> reader::search_drifting(const hump& seen, double from_s, double to_s)
+std::vector<sync_hit> reader::search_drifting(const spectral_peak& seen, double from_s, double to_s)
 {
     const search_span span(from_s, to_s, search_rate_hz);
     read_differences(span, seen.wide_hz, d_wide);

@@ -3,7 +3,7 @@
 
 #include "dsp/spectrum_history.h"
 #include "modem/dqpsk_frame.h"
-#include "modem/follower.h"
+#include "modem/frame_synchroniser.h"
 #include "modem/pi4qpsk/layout.h"
 
 namespace gr::jpradio::pi4qpsk {
@@ -14,9 +14,10 @@ class reader : public frame_reader
 public:
     explicit reader(spectrum_history& history);
 
-    double carrier_hz(const hump& seen) const override { return seen.wide_hz; }
+    double carrier_hz(const spectral_peak& seen) const override { return seen.wide_hz; }
     std::vector<sync_hit> search(double carrier_hz, double from_s, double to_s) override;
-    std::vector<sync_hit> search_drifting(const hump& seen, double from_s, double to_s) override;
+    std::vector<sync_hit>
+    search_drifting(const spectral_peak& seen, double from_s, double to_s) override;
     std::optional<frame> acquire(const sync_hit& hit) override;
     std::optional<frame> follow(const lock& at, float usual_noise, bool may_open) override;
 

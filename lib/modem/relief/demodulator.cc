@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/relief/receiver.h"
+#include "modem/relief/demodulator.h"
 
 namespace gr::jpradio::relief {
 namespace {
@@ -34,7 +34,10 @@ float decibels(float ratio) { return 10 * std::log10(std::fmax(ratio, 1e-20f)); 
 
 } // namespace
 
-receiver::receiver(const waveform& form, double spacing_hz, double sample_rate, double offset_hz)
+demodulator::demodulator(const waveform& form,
+                         double spacing_hz,
+                         double sample_rate,
+                         double offset_hz)
     : d_form(form),
       d_chip_rate(form.chip_rate(spacing_hz, sample_rate)),
       d_offset_hz(offset_hz),
@@ -47,24 +50,24 @@ receiver::receiver(const waveform& form, double spacing_hz, double sample_rate, 
 {
 }
 
-double receiver::time_of(int64_t position) const
+double demodulator::time_of(int64_t position) const
 {
     return (double(position) / d_form.oversampling - d_form.reach) / d_chip_rate;
 }
 
-std::vector<burst> receiver::push(const cfloat* samples, size_t count)
+std::vector<burst> demodulator::push(const cfloat* samples, size_t count)
 {
     d_filter.push(samples, count, d_samples);
     return read();
 }
 
-void receiver::skip(int64_t count)
+void demodulator::skip(int64_t count)
 {
     d_position = d_filter.skip(count);
     d_first = d_position - margin;
 }
 
-std::vector<burst> receiver::finish()
+std::vector<burst> demodulator::finish()
 {
     d_filter.finish(d_samples);
     std::vector<burst> found;
@@ -76,15 +79,15 @@ std::vector<burst> receiver::finish()
     return found;
 }
 
-std::vector<burst> receiver::read()
+std::vector<burst> demodulator::read()
 {
-    const auto samples_of = [&](int mode, int bytes) -> int64_t {
-        return d_form.chips_of(mode, bytes) * d_form.oversampling;
+    const auto samples_of = [&](int mcs, int bytes) -> int64_t {
+        return d_form.chips_of(mcs, bytes) * d_form.oversampling;
     };
     std::vector<burst> found;
     for (;;) {
         if (d_burst) {
-            const int64_t length = samples_of(d_burst->mode, d_burst->bytes);
+            const int64_t length = samples_of(d_burst->mcs, d_burst->bytes);
             if (samples_held() < length + margin)
                 break;
             if (!station || !d_burst->station || d_burst->station == *station)
@@ -113,12 +116,12 @@ std::vector<burst> receiver::read()
     return found;
 }
 
-bool receiver::read_header()
+bool demodulator::read_header()
 {
     auto soft = d_reader->read_header(here(), *d_turns);
     unscramble(soft, 0);
     const auto head = header::decode(soft);
-    if (!head || size_t(head->mode) >= d_form.modes.size())
+    if (!head || size_t(head->mcs) >= d_form.schemes.size())
         return false;
     auto bits = head->encode(d_form.header_bits);
     scramble(bits, 0);
@@ -134,7 +137,7 @@ bool receiver::read_header()
     d_burst = burst{ *head,
                      {},
                      time_of(d_position),
-                     (d_form.chips_of(head->mode, head->bytes) + 2 * d_form.reach) / d_chip_rate,
+                     (d_form.chips_of(head->mcs, head->bytes) + 2 * d_form.reach) / d_chip_rate,
                      d_offset_hz + turns * d_chip_rate * d_form.oversampling,
                      decibels(snr),
                      decibels(power * snr / (1 + snr)),
@@ -142,9 +145,9 @@ bool receiver::read_header()
     return true;
 }
 
-void receiver::read_payload()
+void demodulator::read_payload()
 {
-    const mode& chosen = d_form.modes[d_burst->mode];
+    const mcs& chosen = d_form.schemes[d_burst->mcs];
     d_reader->symbols.clear();
     auto soft =
         d_reader->read_payload(here(), chosen.bits, chosen.code->coded_bits(d_burst->bytes));

@@ -16,12 +16,12 @@ struct burst : header {
 };
 
 //! Every burst of one width whose carrier is within `capture_hz` of a given offset.
-class receiver
+class demodulator
 {
 public:
     static constexpr double capture_hz = 7e3;
 
-    receiver(const waveform& form, double spacing_hz, double sample_rate, double offset_hz);
+    demodulator(const waveform& form, double spacing_hz, double sample_rate, double offset_hz);
 
     //! If set, only the payloads for this station and for all are decoded.
     std::optional<int> station;

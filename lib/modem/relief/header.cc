@@ -28,7 +28,7 @@ bit_vector header::encode(int count) const
     put(network, 8);
     put(station, 4);
     put(uplink, 1);
-    put(mode, 3);
+    put(mcs, 3);
     put(bytes, 14);
     put(check.of(bits.data(), field_bits), 16);
     bits = long_conv_code().encode(bits);

@@ -14,7 +14,7 @@ struct header {
     int network = 0; //!< 0 to 255
     int station = 0; //!< A child's number from 1 to 15, or 0 for all
     bool uplink = false;
-    int mode = 0;
+    int mcs = 0;
     int bytes = 0;
 
     //! The code word, repeated to fill `count` bits.

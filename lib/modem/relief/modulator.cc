@@ -13,20 +13,20 @@ modulator::modulator(const waveform& form, double spacing_hz, double sample_rate
 {
 }
 
-double modulator::duration_s(int mode, size_t bytes) const
+double modulator::duration_s(int mcs, size_t bytes) const
 {
-    return (d_form.chips_of(mode, bytes) + 2 * d_form.reach) / d_chip_rate;
+    return (d_form.chips_of(mcs, bytes) + 2 * d_form.reach) / d_chip_rate;
 }
 
-size_t modulator::samples(int mode, size_t bytes) const
+size_t modulator::samples(int mcs, size_t bytes) const
 {
-    return duration_s(mode, bytes) * d_sample_rate + 1e-6;
+    return duration_s(mcs, bytes) * d_sample_rate + 1e-6;
 }
 
 std::vector<cfloat> modulator::burst(header head, const byte_vector& payload)
 {
-    const size_t length = samples(head.mode, payload.size());
-    const mode& chosen = d_form.modes[head.mode];
+    const size_t length = samples(head.mcs, payload.size());
+    const mcs& chosen = d_form.schemes[head.mcs];
     head.bytes = payload.size();
     bit_vector parts[] = { head.encode(d_form.header_bits), chosen.code->encode(payload) };
     scramble(parts[0], 0);

@@ -13,8 +13,8 @@ class modulator
 public:
     modulator(const waveform& form, double spacing_hz, double sample_rate);
 
-    double duration_s(int mode, size_t bytes) const;
-    size_t samples(int mode, size_t bytes) const;
+    double duration_s(int mcs, size_t bytes) const;
+    size_t samples(int mcs, size_t bytes) const;
 
     //! The header's length is set from the payload.
     std::vector<cfloat> burst(header head, const byte_vector& payload);

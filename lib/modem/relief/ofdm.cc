@@ -58,12 +58,12 @@ public:
     ofdm_form()
     {
         const auto half = punctured_code("1"), three_quarters = punctured_code("111001");
-        modes = { { "bpsk", 1, half },
-                  { "qpsk", 2, half },
-                  { "qpsk34", 2, three_quarters },
-                  { "16qam", 4, half },
-                  { "16qam34", 4, three_quarters },
-                  { "64qam", 6, three_quarters } };
+        schemes = { { "bpsk", 1, half },
+                    { "qpsk", 2, half },
+                    { "qpsk34", 2, three_quarters },
+                    { "16qam", 4, half },
+                    { "16qam34", 4, three_quarters },
+                    { "64qam", 6, three_quarters } };
         chips_a_hz = 4. / 3;
         symbols_a_chip = double(data_carriers) / symbol_chips;
         oversampling = 1;

@@ -139,9 +139,9 @@ public:
     qam_form()
     {
         const auto long_code = reed_solomon_code(255, 239);
-        modes = { { "qpsk", 2, reed_solomon_code(63, 59) },
-                  { "16qam", 4, long_code },
-                  { "64qam", 6, long_code } };
+        schemes = { { "qpsk", 2, reed_solomon_code(63, 59) },
+                    { "16qam", 4, long_code },
+                    { "64qam", 6, long_code } };
         chips_a_hz = 0.75;
         symbols_a_chip = 1;
         oversampling = 2;

@@ -18,16 +18,16 @@ double waveform::chip_rate(double spacing_hz, double sample_rate) const
     return chips_a_hz * spacing_hz;
 }
 
-const mode& waveform::mode_for(int index, size_t bytes) const
+const mcs& waveform::scheme_for(int index, size_t bytes) const
 {
-    if (index < 0 || size_t(index) >= modes.size() || bytes > header::most_bytes)
-        throw std::invalid_argument("a burst cannot have that mode or length");
-    return modes[index];
+    if (index < 0 || size_t(index) >= schemes.size() || bytes > header::most_bytes)
+        throw std::invalid_argument("a burst cannot have that MCS or length");
+    return schemes[index];
 }
 
 size_t waveform::chips_of(int index, size_t bytes) const
 {
-    const mode& chosen = mode_for(index, bytes);
+    const mcs& chosen = scheme_for(index, bytes);
     return chips_for(chosen.code->coded_bits(bytes), chosen.bits);
 }
 

@@ -7,7 +7,7 @@
 //! The modems of the disaster-relief links. docs/relief-format.md gives their bits.
 namespace gr::jpradio::relief {
 
-struct mode {
+struct mcs {
     std::string name;
     int bits; //!< In a symbol, or on a carrier
     std::shared_ptr<const payload_code> code;
@@ -43,19 +43,19 @@ class waveform
 public:
     virtual ~waveform() = default;
 
-    std::vector<mode> modes; //!< The most robust first
-    double chips_a_hz;       //!< The chip rate over the channel spacing
-    double symbols_a_chip;   //!< That carry data
-    int oversampling;        //!< Of the chips, in the receiver
-    int reach;               //!< Of the pulse, in chips
+    std::vector<mcs> schemes; //!< The most robust first
+    double chips_a_hz;        //!< The chip rate over the channel spacing
+    double symbols_a_chip;    //!< That carry data
+    int oversampling;         //!< Of the chips, in the receiver
+    int reach;                //!< Of the pulse, in chips
     int preamble_chips;
     int header_bits;
     float threshold; //!< Of the preamble's squared correlation coefficient
 
     //! \throws std::invalid_argument unless samples at this rate can carry such a channel.
     double chip_rate(double spacing_hz, double sample_rate) const;
-    //! \throws std::invalid_argument unless a burst can have this mode and length.
-    const mode& mode_for(int index, size_t bytes) const;
+    //! \throws std::invalid_argument unless a burst can have this MCS and length.
+    const mcs& scheme_for(int index, size_t bytes) const;
     //! Of a burst, from the first chip to the last.
     size_t chips_of(int index, size_t bytes) const;
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/rzssb/listener.h"
+#include "modem/rzssb/call_synchroniser.h"
 
 #include "modem/rzssb/demodulator.h"
 
@@ -33,7 +33,7 @@ bool is_at_carrier(const tone& line, const spectrum_history& history, const lock
 
 } // namespace
 
-call_listener::call_listener(spectrum_history& history, bool with_audio)
+call_synchroniser::call_synchroniser(spectrum_history& history, bool with_audio)
     : d_history(history),
       d_with_audio(with_audio),
       d_matched(history.design_matched(symbol_rate_hz, roll_off)),
@@ -46,7 +46,8 @@ call_listener::call_listener(spectrum_history& history, bool with_audio)
 // From the demodulator's channel, which holds the modem's band.
 // The phase map is not published. Gray maps differ from ours only by a constant turn, which
 // looks like mistuning, and by being mirrored; the sync words show both.
-std::optional<frame> call_listener::read_call_sign(double line_hz, bool inverted, double until_s)
+std::optional<frame>
+call_synchroniser::read_call_sign(double line_hz, bool inverted, double until_s)
 {
     const double modem_hz = line_hz + side(inverted) * subcarrier_hz;
     const search_span span(d_searched_s - symbol_s, until_s, search_rate_hz);
@@ -87,7 +88,7 @@ std::optional<frame> call_listener::read_call_sign(double line_hz, bool inverted
     return found;
 }
 
-std::optional<frame> call_listener::find_steady(double line_hz, double until_s)
+std::optional<frame> call_synchroniser::find_steady(double line_hz, double until_s)
 {
     for (const bool inverted : { false, true }) {
         d_history.extract(line_hz + side(inverted) * subcarrier_hz,
@@ -102,7 +103,7 @@ std::optional<frame> call_listener::find_steady(double line_hz, double until_s)
 }
 
 // A carrier that came up long before its call sign, or before the input began, passes for a spur.
-std::optional<frame> call_listener::find_under_tone(const hump& seen, double until_s)
+std::optional<frame> call_synchroniser::find_under_tone(const spectral_peak& seen, double until_s)
 {
     for (const tone& each : d_history.tones) {
         const double line_hz = each.bin * d_history.bin_hz();
@@ -113,7 +114,7 @@ std::optional<frame> call_listener::find_under_tone(const hump& seen, double unt
     return std::nullopt;
 }
 
-std::optional<frame> call_listener::find_drifting(const hump& seen, double until_s)
+std::optional<frame> call_synchroniser::find_drifting(const spectral_peak& seen, double until_s)
 {
     // Every frame that starts in the span covers the 47 ms after it.
     if (seen.contrast < drifting_contrast || !d_pilot.sees_carrier(seen.narrow_hz, until_s))
@@ -135,14 +136,14 @@ std::optional<frame> call_listener::find_drifting(const hump& seen, double until
     return std::nullopt;
 }
 
-void call_listener::spare_carrier(const lock& at)
+void call_synchroniser::spare_carrier(const lock& at)
 {
     std::vector<tone>& tones = d_history.tones;
     const auto is_carrier = [&](const tone& each) { return is_at_carrier(each, d_history, at); };
     tones.erase(std::remove_if(tones.begin(), tones.end(), is_carrier), tones.end());
 }
 
-void call_listener::start(frame call_sign, std::vector<frame>& out)
+void call_synchroniser::start(frame call_sign, std::vector<frame>& out)
 {
     const lock& at = call_sign.at;
     if (std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& call) {
@@ -164,13 +165,15 @@ void call_listener::start(frame call_sign, std::vector<frame>& out)
     out.push_back(std::move(call_sign));
 }
 
-void call_listener::search(double now_s, const std::vector<hump>& humps, std::vector<frame>& out)
+void call_synchroniser::search(double now_s,
+                               const std::vector<spectral_peak>& peaks,
+                               std::vector<frame>& out)
 {
     const double until_s = now_s - frame_s - 2 * symbol_s;
     if (until_s <= d_searched_s)
         return;
     double last_hz = HUGE_VAL;
-    for (const hump& seen : humps) {
+    for (const spectral_peak& seen : peaks) {
         const bool is_new_line =
             seen.line_hz && std::fabs(*seen.line_hz - std::exchange(last_hz, *seen.line_hz)) >= 50;
         auto found = is_new_line ? find_steady(*seen.line_hz, until_s) : std::nullopt;
@@ -182,7 +185,7 @@ void call_listener::search(double now_s, const std::vector<hump>& humps, std::ve
             start(std::move(*found), out);
         }
     }
-    for (const hump& seen : humps) {
+    for (const spectral_peak& seen : peaks) {
         const auto goes_on = [&](const track& call) {
             return !call.ended && std::fabs(call.next.at.carrier_hz - seen.narrow_hz) < 3500 &&
                    (call.opened_s > d_searched_s - frame_s ||
@@ -200,7 +203,7 @@ void call_listener::search(double now_s, const std::vector<hump>& humps, std::ve
         release(call, until_s - lead_s, out);
 }
 
-void call_listener::extend(double now_s, std::vector<frame>& out)
+void call_synchroniser::extend(double now_s, std::vector<frame>& out)
 {
     const auto ended = [](const track& call) { return call.ended; };
     d_tracks.erase(std::remove_if(d_tracks.begin(), d_tracks.end(), ended), d_tracks.end());
@@ -220,7 +223,8 @@ void call_listener::extend(double now_s, std::vector<frame>& out)
 }
 
 // The audio at `next`, which then moves on in time and towards the carrier that was heard.
-call_listener::piece call_listener::listen(frame& next, double reach_hz, double carrier_gain)
+call_synchroniser::piece
+call_synchroniser::listen(frame& next, double reach_hz, double carrier_gain)
 {
     lock& at = next.at;
     baseband& channel = d_demod.channel;
@@ -251,7 +255,7 @@ call_listener::piece call_listener::listen(frame& next, double reach_hz, double 
 }
 
 // Gives all that comes before the last piece with a carrier that no new call can have made.
-void call_listener::release(track& call, double before_s, std::vector<frame>& out)
+void call_synchroniser::release(track& call, double before_s, std::vector<frame>& out)
 {
     int count = 0;
     for (size_t i = 0; i < call.held.size(); i++) {
@@ -264,7 +268,7 @@ void call_listener::release(track& call, double before_s, std::vector<frame>& ou
         out.push_back(std::move(call.held.front().audio));
 }
 
-void call_listener::end(track& call, double before_s, std::vector<frame>& out)
+void call_synchroniser::end(track& call, double before_s, std::vector<frame>& out)
 {
     release(call, before_s, out);
     if (!call.held.empty()) {
@@ -279,7 +283,7 @@ void call_listener::end(track& call, double before_s, std::vector<frame>& out)
     call.ended = true;
 }
 
-bool call_listener::explains(const hump& seen, double) const
+bool call_synchroniser::explains(const spectral_peak& seen, double) const
 {
     return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& call) {
         return !call.ended &&
@@ -288,7 +292,7 @@ bool call_listener::explains(const hump& seen, double) const
     });
 }
 
-double call_listener::settled_s(double) const
+double call_synchroniser::settled_s(double) const
 {
     double time_s = d_searched_s - 2 * symbol_s;
     for (const track& call : d_tracks)

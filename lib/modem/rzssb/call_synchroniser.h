@@ -12,15 +12,16 @@
 namespace gr::jpradio::rzssb {
 
 //! Finds calls by their call-sign frames, and gives their audio for as long as the carrier lasts.
-class call_listener : public listener
+class call_synchroniser : public synchroniser
 {
 public:
     //! Without `with_audio`, the audio has its true length but is silent.
-    call_listener(spectrum_history& history, bool with_audio);
+    call_synchroniser(spectrum_history& history, bool with_audio);
 
     void extend(double now_s, std::vector<frame>& out) override;
-    void search(double now_s, const std::vector<hump>& humps, std::vector<frame>& out) override;
-    bool explains(const hump& seen, double now_s) const override;
+    void
+    search(double now_s, const std::vector<spectral_peak>& peaks, std::vector<frame>& out) override;
+    bool explains(const spectral_peak& seen, double now_s) const override;
     double settled_s(double now_s) const override;
 
 private:
@@ -43,8 +44,8 @@ private:
 
     std::optional<frame> read_call_sign(double line_hz, bool inverted, double until_s);
     std::optional<frame> find_steady(double line_hz, double until_s);
-    std::optional<frame> find_under_tone(const hump& seen, double until_s);
-    std::optional<frame> find_drifting(const hump& seen, double until_s);
+    std::optional<frame> find_under_tone(const spectral_peak& seen, double until_s);
+    std::optional<frame> find_drifting(const spectral_peak& seen, double until_s);
     void spare_carrier(const lock& at);
     void start(frame call_sign, std::vector<frame>& out);
     piece listen(frame& next, double reach_hz, double carrier_gain);

@@ -3,7 +3,7 @@
 #include "modem/fsk4/layout.h"
 #include "modem/fsk4/modulator.h"
 #include "modem/pi4qpsk/modulator.h"
-#include "modem/receiver.h"
+#include "modem/band_demodulator.h"
 #include "modem/rzssb/demodulator.h"
 #include "modem/rzssb/modulator.h"
 
@@ -48,9 +48,9 @@ void bind_layouts(py::module_& module)
     module.attr("FSK4_LAYOUT") = dcr;
     module.attr("FSK4_SACCH_CODE") = dcr.parts[0].code;
     module.attr("FSK4_FIELD_CODE") = dcr.parts[1].code;
-    module.attr("LINK_GFSK_LAYOUT") = fsk4::link_layout(true);
-    module.attr("LINK_4FSK_LAYOUT") = fsk4::link_layout(false);
-    module.attr("LINK_CODE") = fsk4::link_layout(true).parts[0].code;
+    module.attr("PACKET_GFSK_LAYOUT") = fsk4::packet_layout(true);
+    module.attr("PACKET_4FSK_LAYOUT") = fsk4::packet_layout(false);
+    module.attr("PACKET_CODE") = fsk4::packet_layout(true).parts[0].code;
     module.attr("DQPSK_MIN_MARGIN") = dqpsk::min_margin;
     module.attr("PI4QPSK_BURST_SYNC") = pi4qpsk::burst_sync_word;
     module.attr("PI4QPSK_TRAFFIC_SYNC") = pi4qpsk::traffic_sync_word;
@@ -116,7 +116,7 @@ void bind_modems(py::module_& module)
         .def_readonly_static("RAMP_SYMBOLS", &pi4qpsk::modulator::ramp_symbols);
     bind_modulator<rzssb::modulator>(module, "RzssbModulator").def(py::init<double>());
 
-    py::class_<frame>(module, "Frame")
+    py::class_<frame>(module, "DemodulatedFrame")
         .def_readonly("modulation", &frame::modulation)
         .def_readonly("is_audio", &frame::is_audio)
         .def_property_readonly("soft", [](const frame& f) { return to_array(f.soft); })
@@ -133,14 +133,14 @@ void bind_modems(py::module_& module)
                 f.at.time_s, f.offset_hz(), f.at.inverted, f.snr_db(), f.power_db());
         });
 
-    py::class_<receiver>(module, "Receiver")
+    py::class_<band_demodulator>(module, "BandDemodulator")
         .def(py::init<double, const std::vector<std::string>&, bool, bool>(),
              py::arg("sample_rate"),
              py::arg("modulations") = std::vector<std::string>(),
              py::arg("audio") = false,
              py::arg("voice") = true)
         .def("push",
-             [](receiver& self, const input_array<cfloat>& samples) {
+             [](band_demodulator& self, const input_array<cfloat>& samples) {
                  const cfloat* data = samples.data();
                  const size_t count = samples.size();
                  // Getting the lock back costs more than a few samples do.
@@ -149,8 +149,8 @@ void bind_modems(py::module_& module)
                      unlocked.emplace();
                  return self.push(data, count);
              })
-        .def("skip", &receiver::skip)
-        .def("finish", &receiver::finish)
-        .def_property_readonly("settled_s", &receiver::settled_s)
-        .def_property_readonly("busy_s", &receiver::busy_s);
+        .def("skip", &band_demodulator::skip)
+        .def("finish", &band_demodulator::finish)
+        .def_property_readonly("settled_s", &band_demodulator::settled_s)
+        .def_property_readonly("busy_s", &band_demodulator::busy_s);
 }

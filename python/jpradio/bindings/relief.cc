@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "modem/relief/modulator.h"
-#include "modem/relief/receiver.h"
+#include "modem/relief/demodulator.h"
 
 using namespace gr::jpradio;
 using namespace gr::jpradio::relief;
@@ -24,16 +24,16 @@ py::bytes to_bytes(const byte_vector& values)
 
 void bind_relief(py::module_& module)
 {
-    module.def("relief_modes", [](const std::string& system) {
+    module.def("relief_schemes", [](const std::string& system) {
         const waveform& form = waveform_of(system);
-        py::list modes;
-        for (const mode& each : form.modes)
-            modes.append(
+        py::list schemes;
+        for (const mcs& each : form.schemes)
+            schemes.append(
                 py::make_tuple(each.name, each.bits, form.chips_a_hz * form.symbols_a_chip));
-        return modes;
+        return schemes;
     });
-    module.def("relief_code", [](const std::string& system, int mode, const std::string& data) {
-        const auto& code = waveform_of(system).mode_for(mode, data.size()).code;
+    module.def("relief_code", [](const std::string& system, int mcs, const std::string& data) {
+        const auto& code = waveform_of(system).scheme_for(mcs, data.size()).code;
         return to_array(code->encode({ data.begin(), data.end() }));
     });
 
@@ -44,17 +44,17 @@ void bind_relief(py::module_& module)
         .def("duration_s", &modulator::duration_s)
         .def("samples", &modulator::samples)
         .def("burst",
-             [](modulator& self, int network, int station, bool up, int mode, const py::bytes& in) {
+             [](modulator& self, int network, int station, bool up, int mcs, const py::bytes& in) {
                  const std::string data = in;
                  return to_array(
-                     self.burst({ network, station, up, mode }, { data.begin(), data.end() }));
+                     self.burst({ network, station, up, mcs }, { data.begin(), data.end() }));
              });
 
     py::class_<burst>(module, "ReliefBurst")
         .def_readonly("network", &burst::network)
         .def_readonly("station", &burst::station)
         .def_readonly("uplink", &burst::uplink)
-        .def_readonly("mode", &burst::mode)
+        .def_readonly("mcs", &burst::mcs)
         .def_property_readonly("payload", [](const burst& self) { return to_bytes(self.payload); })
         .def_readonly("symbols", &burst::symbols)
         .def_readonly("time_s", &burst::time_s)
@@ -63,16 +63,16 @@ void bind_relief(py::module_& module)
         .def_readonly("snr_db", &burst::snr_db)
         .def_readonly("power_db", &burst::power_db);
 
-    py::class_<receiver>(module, "ReliefReceiver")
+    py::class_<demodulator>(module, "ReliefDemodulator")
         .def(py::init([](const std::string& system, double spacing_hz, double rate, double at_hz) {
-            return new receiver(waveform_of(system), spacing_hz, rate, at_hz);
+            return new demodulator(waveform_of(system), spacing_hz, rate, at_hz);
         }))
-        .def_readwrite("station", &receiver::station)
+        .def_readwrite("station", &demodulator::station)
         .def("push",
-             [](receiver& self, const input_array<cfloat>& samples) {
+             [](demodulator& self, const input_array<cfloat>& samples) {
                  return self.push(samples.data(), samples.size());
              })
-        .def("skip", &receiver::skip)
-        .def("finish", &receiver::finish)
-        .def_property_readonly("settled_s", &receiver::settled_s);
+        .def("skip", &demodulator::skip)
+        .def("finish", &demodulator::finish)
+        .def_property_readonly("settled_s", &demodulator::settled_s);
 }

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Python blocks, and the call tracking behind them."""
+"""The GNU Radio blocks that several systems share."""

@@ -9,13 +9,14 @@ from gnuradio import gr
 
 from .. import _native
 from .._types import Samples
-from ..blocks.calls import Call
-from ..blocks.dcr_deframer import heard_to_meta
-from ..blocks.pdus import PduPorts
-from ..blocks.records import Tuning
-from ..frames.heard import Heard
-from .correction import Corrector, News, Ppm
-from .decoder import BandDecoder, Found
+from ..frames.received import ReceivedFrame
+from ..receive.calls import Call
+from ..receive.correction import Corrector, News, Ppm
+from ..receive.decoder import BandDecoder, Found
+from ..receive.records import Tuning
+from ..systems import CATALOGUE
+from .call_tracker import heard_to_meta
+from .pdus import PduPorts
 
 
 class band_receiver(gr.basic_block, PduPorts):
@@ -73,6 +74,7 @@ class band_receiver(gr.basic_block, PduPorts):
 
     def _new_decoder(self) -> BandDecoder:
         return BandDecoder(
+            CATALOGUE,
             self._rate,
             self._tuning,
             "audio" if self._tuning.is_audio else "iq",
@@ -91,7 +93,7 @@ class band_receiver(gr.basic_block, PduPorts):
         for found in calls:
             self._publish("calls", found.record, found.voice)
 
-    def _report_frame(self, heard: Heard, call: Call) -> None:
+    def _report_frame(self, heard: ReceivedFrame, call: Call) -> None:
         if call.is_own_system and self._has_readers("frames"):
             time_s = self._tuning.start_s + heard.reception.time_s
             meta = call.fields | heard_to_meta(heard) | {"time_s": time_s}

@@ -1,15 +1,38 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The call tracker block."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from .._types import Record
-from .calls import Call, CallTracker
-from .dcr_deframer import meta_to_heard
-from .pdus import MessageBlock
-from .records import Tuning
+from ..frames.received import ReceivedFrame, Reception
+from ..receive.calls import Call, CallTracker
+from ..receive.records import Tuning
+from .pdus import MessageBlock, check_numbers
+
+_OWN_KEYS = ("duration_s", "system", "modulation", "kind", "good", "typical", "data")
+
+
+def heard_to_meta(heard: ReceivedFrame) -> Record:
+    return {
+        **heard.reception._asdict(),
+        **{key: getattr(heard, key) for key in _OWN_KEYS},
+        **heard.fields,
+    }
+
+
+def meta_to_heard(meta: Record, voice: bytes) -> ReceivedFrame:
+    check_numbers(meta, *Reception._fields, "duration_s", "good", "typical")
+    if meta["duration_s"] <= 0 or not isinstance(meta["data"] or [], list):
+        raise ValueError("it needs a duration above 0, and its data as a list")
+    if not all(isinstance(meta[key], Hashable) for key in meta.keys() - {"data"}):
+        raise ValueError("one of its fields is not a plain value")
+    fields: Record = meta | {"data": meta["data"] or []}
+    reception = Reception(*(fields.pop(key) for key in Reception._fields))
+    own = {key: fields.pop(key) for key in _OWN_KEYS}
+    return ReceivedFrame(reception, **own, fields=fields, voice=voice)
 
 
 class call_tracker(MessageBlock):

@@ -14,20 +14,10 @@ from gnuradio.fft import window
 
 from .._types import Samples
 from ..rules import Channel, RuleError, channel_plan, find_channel
-from ..rules.channels import megahertz
+from ..rules.channels import megahertz, offset_within
 
 _MAX_PHASES = 5000
 _KAISER_BETA = 9.0  # 90 dB
-
-
-def offset_within(channel: Channel, sample_rate: float, center_hz: float) -> float:
-    offset_hz = channel.frequency_hz - center_hz
-    if 2 * abs(offset_hz) + channel.spacing_hz > sample_rate:
-        raise RuleError(
-            f"channel {channel.name} is {abs(offset_hz) / 1e3:g} kHz from the centre, outside a "
-            f"stream of {sample_rate / 1e3:g} kS/s; raise the rate or move the centre"
-        )
-    return offset_hz
 
 
 def _low_pass(gain: float, rate: float, pass_hz: float, stop_hz: float) -> list[float]:

@@ -9,7 +9,8 @@ from gnuradio import gr
 
 from .._types import Samples
 from ..rules import find_channel, rules_for
-from .channel_placement import offset_within
+from ..rules.channels import offset_within
+from ..systems import CATALOGUE
 from .pdus import PduPorts
 
 _SHOWN = ("obw", "leakage")
@@ -66,9 +67,8 @@ class emission_meter(gr.basic_block, PduPorts):
 
         samples = np.nan_to_num(self._samples, posinf=0, neginf=0)
         try:
-            checks = measure(
-                Stream(lambda: [samples], self._rate, self._center_hz), self._rules
-            ).checks
+            stream = Stream(lambda: [samples], self._rate, self._center_hz)
+            checks = measure(CATALOGUE[self._rules.system], stream, self._rules).checks
         except NoSignalError:
             return [math.nan] * len(_SHOWN)
         records = [check.record() for check in checks if check.name in _SHOWN]

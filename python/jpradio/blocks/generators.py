@@ -3,8 +3,9 @@
 
 import numpy as np
 
-from ..blocks.chunk_source import ChunkSource
-from .bench_signals import AUDIO_SIGNALS, audio_signal, bench_signal
+from ..systems import CATALOGUE
+from ..transmit.bench_signals import AUDIO_SIGNALS, audio_signal, bench_signal
+from .chunk_source import ChunkSource
 
 
 class signal_generator(ChunkSource):
@@ -17,7 +18,7 @@ class signal_generator(ChunkSource):
         modulation: str = "4fsk",
         symbol_rate: float = 2400,
     ) -> None:
-        chunks = bench_signal(signal, modulation, sample_rate, symbol_rate)
+        chunks = bench_signal(CATALOGUE, signal, modulation, sample_rate, symbol_rate)
         super().__init__("signal_generator", np.complex64, chunks)
 
 

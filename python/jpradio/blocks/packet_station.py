@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..._types import Record
-from ...blocks.transmit_gate import POLICY_KEYS, SENSING
-from ...frames.packet import parse_own_id
-from ...rules.gate import Policy
-from ...stations.endpoint import Endpoint
-from ...stations.role import Role
-from ..stepped_block import SteppedBlock
-from .blocks import link_rules
-from .transceiver import Transceiver, timing_of
+from .._types import Record
+from ..packet.endpoint import Endpoint
+from ..packet.packets import parse_own_id
+from ..packet.role import Role
+from ..packet.transceiver import Transceiver, timing_of
+from ..rules.gate import Policy
+from ..systems import CATALOGUE
+from .packet_transmitter import packet_rules
+from .stepped_block import SteppedBlock
+from .transmit_gate import POLICY_KEYS, SENSING
 
 _ENDPOINT_KEYS = ("retries", "hop_limit", "relays")
 
@@ -50,7 +51,7 @@ class StationBlock(SteppedBlock):
         of_endpoint = {key: options.pop(key) for key in _ENDPOINT_KEYS if key in options}
         of_policy = {key: options.pop(key) for key in POLICY_KEYS & set(options)}
         policy = Policy(**{"assume_free": sensing == "free", "always_sense": True} | of_policy)
-        rules, *others = link_rules(system, channel, power_w, sensing, spacing_hz, **options)
+        rules, *others = packet_rules(system, channel, power_w, sensing, spacing_hz, **options)
         if others:
             raise ValueError("a station sends on one channel or set, not on a list")
         endpoint = Endpoint(
@@ -58,6 +59,7 @@ class StationBlock(SteppedBlock):
         )
         self.role = make_role(endpoint)
         self._transceiver = Transceiver(
+            CATALOGUE,
             self.role,
             rules,
             policy,

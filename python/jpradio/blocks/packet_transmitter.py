@@ -1,20 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The one-way transmitter of the packet link."""
 
+import random
+from dataclasses import replace
 from typing import Any
 
-from ... import _native
-from ...blocks.link_waveform import Waveform
-from ...blocks.packet_framer import packet_framer
-from ...blocks.transmit_gate import transmit_gate
-from ...frames.rates import BASE_SYMBOL_RATE
-from ...rules import Rules, rules_for
-from ...rules.limits import too_strong
-from ...rules.sensing import choices
-from ..transmitter import Transmitter
+import numpy as np
+
+from .. import _native
+from .._types import Record
+from ..frames.rates import BASE_SYMBOL_RATE
+from ..packet.bodies import packet_of
+from ..packet.packets import SEQUENCES, parse_addressee, parse_own_id
+from ..packet.waveform import Waveform
+from ..rules import Rules, rules_for
+from ..rules.limits import too_strong
+from ..rules.sensing import choices
+from .pdus import MessageBlock
+from .transmit_gate import transmit_gate
+from .transmitter_chain import TransmitterChain
 
 
-def link_rules(
+def packet_rules(
     system: str,
     channel: str,
     power_w: float | None,
@@ -42,7 +49,37 @@ def link_rules(
     return found
 
 
-class packet_transmitter(Transmitter):
+class packet_framer(MessageBlock):
+    """Each PDU on `payload` becomes a packet, or if it holds floats a voice call, on `out`."""
+
+    def __init__(self, identifier: str, rules: Rules) -> None:
+        self._source, self._rules, self._waveform = (
+            parse_own_id(identifier),
+            rules,
+            Waveform.of(rules),
+        )
+        super().__init__("packet_framer", {"payload": self._frame}, ["out"])
+        self._sequence = random.randrange(SEQUENCES)
+
+    def _frame(self, meta: Record, payload: Any) -> None:
+        if payload.dtype == np.float32:
+            bursts = self._waveform.voice_calls(self._source, payload, self._rules)
+        else:
+            self._sequence = (self._sequence + 1) % SEQUENCES
+            packet = replace(
+                packet_of(meta, payload.tobytes()),
+                source=self._source,
+                destination=parse_addressee(meta.get("called")),
+                sequence=self._sequence,
+                emergency=bool(meta.get("emergency")),
+            )
+            bursts = [packet.frames(self._rules.system)]
+        for frames in bursts:
+            tags: Record = {key: meta[key] for key in ("id", "time_s") if key in meta}
+            self._publish("out", tags, np.concatenate(list(self._waveform.dibits(frames))))
+
+
+class packet_transmitter(TransmitterChain):
     """PDUs on `payload` in; an unacknowledged packet for each out, centred on its channel.
 
     The metadata has the keys of a record: `called`, `emergency`, and `latitude` and so on, or
@@ -63,7 +100,9 @@ class packet_transmitter(Transmitter):
         spacing_hz: float | None = None,
         **gate_options: Any,
     ) -> None:
-        rules = link_rules(system, channel, power_w, sensing, spacing_hz, modulation=modulation)[0]
+        rules = packet_rules(system, channel, power_w, sensing, spacing_hz, modulation=modulation)[
+            0
+        ]
         gate = transmit_gate(
             sample_rate,
             system,

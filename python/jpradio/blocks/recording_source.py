@@ -3,7 +3,7 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pmt
@@ -87,3 +87,8 @@ class recording_source(ChunkSource):
             )
         for key, value in tags.items():
             self.add_item_tag(0, self.nitems_written(0), pmt.intern(key), value)
+
+
+def count_breaks(tags: list[Any]) -> int:
+    """gr-uhd and gr-soapy tag the first sample, and the first after each overflow."""
+    return sum(pmt.eq(tag.key, pmt.intern("rx_rate")) for tag in tags)

@@ -9,9 +9,8 @@ import numpy as np
 from gnuradio import gr
 
 from .._types import Samples
+from ..simulation.channel import NOISE_DBM_A_HZ
 
-# With a noise figure of 8 dB.
-NOISE_DBM_A_HZ = -166.0
 _WAIT_S = 0.05
 
 

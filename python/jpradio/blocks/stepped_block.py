@@ -11,11 +11,11 @@ import pmt
 from gnuradio import gr
 
 from .._types import Samples, Tag
-from ..blocks.pdus import PduPorts
-from ..blocks.transmit_gate import Freshness
-from ..radios.source import count_breaks
+from ..packet.role import Output
 from ..rules.gate import TICKS_A_SECOND
-from ..stations.role import Output
+from .pdus import PduPorts
+from .recording_source import count_breaks
+from .transmit_gate import Freshness
 
 
 class Stepped(Protocol):

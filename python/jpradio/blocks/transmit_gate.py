@@ -15,7 +15,7 @@ from .._types import Samples
 from ..rules import rules_for
 from ..rules.gate import TICKS_A_SECOND, Policy
 from ..rules.sensing import choices, sensed_channels
-from .burst_gate import BurstGate
+from ..transmit.burst_gate import BurstGate
 from .pdus import make_pdu
 
 SENSING = ("input", "free", "off")

@@ -5,10 +5,10 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..blocks.transmit_gate import transmit_gate
+from .transmit_gate import transmit_gate
 
 
-class Transmitter(gr.hier_block2):
+class TransmitterChain(gr.hier_block2):
     """PDUs on `payload` in, and the gate's `status` out. If the gate senses, so does this.
 
     The framer has the ports `payload` and `out`. The modulator has `in`, and a stream out.

@@ -8,8 +8,8 @@ from ..radios.models import model_of
 from ..radios.source import info_of
 from ..rules import find_channel, rules_for
 from ..rules.channels import bands_of, in_band, is_within
-from ..systems.ears import SYSTEMS
-from ..systems.modes import mode_for
+from ..systems import CATALOGUE
+from ..transmit.transmitters import transmitter_for
 from .arguments import UsageError
 from .console import Console
 
@@ -18,14 +18,16 @@ _RATE_STEP = 80e3
 
 def _without_raster(args: argparse.Namespace) -> tuple[float, float] | None:
     """The centre and rate for a system that has no channels, if one is asked for or tuned to."""
-    tuned = (each for each in SYSTEMS if is_within(each, args.center, 0))
+    tuned = (each for each in CATALOGUE if is_within(each, args.center, 0))
     system = next(iter(args.system or tuned), None)
     if system is None or bands_of(system):
         return None
     if not args.center:
         raise UsageError(f"{system} has no channels; give the link's frequency as --center")
     rules = rules_for(system, find_channel(system, None, args.center))
-    usual_rate = mode_for(system).stream_rate(rules) or 4 * rules.channel.spacing_hz
+    usual_rate = (
+        transmitter_for(CATALOGUE[system]).stream_rate(rules) or 4 * rules.channel.spacing_hz
+    )
     return args.center, args.rate or usual_rate
 
 
@@ -39,7 +41,7 @@ def tuning_for(args: argparse.Namespace, console: Console) -> tuple[float | None
     def rate_for(span: list[int]) -> float:
         return -(-(span[-1] - span[0] + 25e3) / USABLE // _RATE_STEP) * _RATE_STEP
 
-    systems = args.system or SYSTEMS
+    systems = args.system or list(CATALOGUE)
     if not args.band and (rasterless := _without_raster(args)):
         return rasterless
     band = args.band or bands_of(systems[0])[0]

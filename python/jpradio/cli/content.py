@@ -5,14 +5,17 @@ import argparse
 from dataclasses import fields
 from pathlib import Path
 
-from ..frames.csm import pack_csm
-from ..systems import bench_signals
-from ..systems.modes import Content, Mode, modulations_taking
+from ..catalogue import load
+from ..systems import CATALOGUE
+from ..transmit.bench_signals import bench_signals
+from ..transmit.transmitters import Content, Transmitter
 from . import arguments
 from .arguments import UsageError
 
 
 def _csm(text: str) -> str:
+    from ..systems.dcr.call_sign import pack_csm
+
     try:
         return f"{pack_csm(arguments.name(text)):09x}"
     except ValueError as error:
@@ -33,7 +36,8 @@ def _servos(text: str) -> tuple[float, ...]:
 def add_content_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what to send (the manual says which a system takes)")
     add = group.add_argument
-    add("--test-signal", choices=bench_signals.NAMES, help="a signal for measurements")
+    signals = sorted({"carrier"}.union(*bench_signals(CATALOGUE).values()))
+    add("--test-signal", choices=signals, help="a signal for measurements")
     add("--csm", type=_csm, help="DCR's call sign, of nine digits")
     add("--user-code", type=arguments.whole_number(0, 511), metavar="N", help="DCR's")
     add("--id", type=arguments.name, help="the sender: 12 hex digits, or like 127-0123456")
@@ -54,14 +58,19 @@ def add_content_arguments(parser: argparse.ArgumentParser) -> None:
     add("--duration", type=duration, metavar="S", help="time on the air")
 
 
-def content_of(args: argparse.Namespace, mode: Mode | None) -> Content:
-    """With no mode it is a test signal, which carries nothing."""
+def content_of(args: argparse.Namespace, transmitter: Transmitter | None) -> Content:
+    """With no transmitter it is a test signal, which carries nothing."""
     given = {each.name: getattr(args, each.name) for each in fields(Content)}
-    takes = mode.takes if mode else ()
+    takes = transmitter.takes if transmitter else ()
     for key in (key for key, value in given.items() if value is not None and key not in takes):
-        what = f"{mode.system} {mode.modulation}" if mode else "a test signal"
-        if mode and (others := modulations_taking(mode.system, key)):
-            raise UsageError(f"{what} has no {_flag(key)}; that needs --modulation {others[0]}")
+        what = f"{transmitter.system} {transmitter.modulation}" if transmitter else "a test signal"
+        for modulation, part in (
+            CATALOGUE[transmitter.system].transmitters if transmitter else {}
+        ).items():
+            if key in load(part).takes:
+                raise UsageError(
+                    f"{what} has no {_flag(key)}; that needs --modulation {modulation}"
+                )
         choices = ", ".join(map(_flag, takes)) or "nothing"
         raise UsageError(f"{what} has no {_flag(key)}; it takes {choices}")
     if "csm" in takes and not args.csm:

@@ -9,8 +9,9 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..receive.files import Event, Settings, decode_file
 from ..recordings import list_inputs
-from ..systems.files import Event, Settings, decode_file
+from ..systems import CATALOGUE
 from . import arguments
 from .arguments import UsageError
 from .console import Console
@@ -21,7 +22,7 @@ from .listening import add_listening_arguments, levels_of
 from .maps import add_map_arguments
 
 if TYPE_CHECKING:
-    from ..systems.archives.workers import Workers
+    from ..receive.archives.workers import Workers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -101,13 +102,13 @@ def run(args: argparse.Namespace) -> int:
 
 def _workers(args: argparse.Namespace, closing: ExitStack) -> "Workers | None":
     if args.scheduler is not None:
-        from ..systems.archives.cluster import Cluster
+        from ..receive.archives.cluster import Cluster
 
         if not args.scheduler.strip():
             raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
         return closing.enter_context(Cluster(args.scheduler))
     if args.jobs > 1:
-        from ..systems.archives.workers import Processes
+        from ..receive.archives.workers import Processes
 
         return closing.enter_context(Processes(args.jobs))
     return None
@@ -121,6 +122,7 @@ def _events(
     results: Results,
 ) -> Iterator[Event]:
     settings = Settings(
+        CATALOGUE,
         input_options(args),
         0.0 if args.ppm == "auto" else args.ppm,
         args.frames,
@@ -131,9 +133,9 @@ def _events(
         **levels_of(args),
     )
     if workers or args.resume or args.resume_dir:
-        from ..systems.archives.decoding import decode_in_pieces
-        from ..systems.archives.schedule import Schedule
-        from ..systems.archives.store import Store
+        from ..receive.archives.decoding import decode_in_pieces
+        from ..receive.archives.schedule import Schedule
+        from ..receive.archives.store import Store
 
         store = Store(args.resume_dir) if args.resume or args.resume_dir else None
         schedule = Schedule(names, settings, workers, store, args.piece, console.stopped)

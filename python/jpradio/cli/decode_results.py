@@ -6,7 +6,10 @@ import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-from ..blocks.records import CALL_KEYS, FRAME_KEYS
+from ..receive.correction import Corrector
+from ..receive.decoder import Found
+from ..receive.files import Closed, Event, Failed, Opened, Progress
+from ..receive.records import CALL_KEYS, FRAME_KEYS
 from ..recordings.opener import files_of
 from ..recordings.output import check_output
 from ..reports.advice import Notices, overload_advice, what_was_undone, why_nothing
@@ -18,9 +21,7 @@ from ..reports.text import plural
 from ..reports.voice import VoiceFolder
 from ..reports.waterfall import Waterfall
 from ..reports.writers import CsvWriter, JsonWriter, TableWriter, Writer
-from ..systems.correction import Corrector
-from ..systems.decoder import Found
-from ..systems.files import Closed, Event, Failed, Opened, Progress
+from ..systems import CATALOGUE
 from .arguments import UsageError
 from .console import Console
 from .filters import Filter
@@ -59,7 +60,7 @@ class Results:
         if args.pcap:
             check_output(args.pcap, inputs)
         self.maps = Maps(args, inputs, (args.annotate, args.plot), self._console.say)
-        self._voice = VoiceFolder(args.voice, names) if args.voice else None
+        self._voice = VoiceFolder(CATALOGUE, args.voice, names) if args.voice else None
 
     def _make_writer(self) -> Writer:
         args, write = self._args, self._console.write

@@ -5,7 +5,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from ..simulation.demo_band import CALLS_EACH, CHANNELS, write_demo
+from ..systems.dcr.demo_band import CALLS_EACH, CHANNELS, write_demo
 from . import arguments, main
 from .console import say
 

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ..simulation.impairments import AudioPath, Hum, Impulses, KeyUp, Spur
-from ..simulation.link import Conditions, least_rate
-from ..systems.modes import Mode
+from ..simulation.radio_path import Conditions, least_rate
+from ..systems import CATALOGUE
+from ..transmit.transmitters import Transmitter
 from .arguments import UsageError, quantity, sample_rate
 
 _FREQUENCY_MODULATIONS = ("4fsk", "gfsk", "fsk", "fm")
@@ -111,18 +112,22 @@ def add_impairment_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def with_impairments(conditions: Conditions, args: argparse.Namespace, mode: Mode) -> Conditions:
+def with_impairments(
+    conditions: Conditions, args: argparse.Namespace, transmitter: Transmitter
+) -> Conditions:
     audio = AudioPath(
         tuple(args.audio_high_pass or ()),
         args.de_emphasis or 0,
         args.audio_clip and args.audio_clip / 100,
     )
     is_audio = args.audio or audio != AudioPath()
-    if is_audio and not mode.reads_audio:
+    if is_audio and not transmitter.reads_audio:
         raise UsageError("discriminator audio is read only for the 4FSK of dcr and community")
-    if args.modulator_high_pass and mode.modulation not in _FREQUENCY_MODULATIONS:
-        raise UsageError(f"{mode.modulation} has no FM modulator; leave out --modulator-high-pass")
-    if args.crystal and (is_audio or mode.system not in ("dcr", "community")):
+    if args.modulator_high_pass and transmitter.modulation not in _FREQUENCY_MODULATIONS:
+        raise UsageError(
+            f"{transmitter.modulation} has no FM modulator; leave out --modulator-high-pass"
+        )
+    if args.crystal and (is_audio or not CATALOGUE[transmitter.system].is_reference):
         raise UsageError("a crystal is measured only from the I/Q of dcr and community")
     conditions = replace(
         conditions,
@@ -138,7 +143,7 @@ def with_impairments(conditions: Conditions, args: argparse.Namespace, mode: Mod
         audio=audio if is_audio else None,
         sample_rate=args.rate,
     )
-    if args.rate and args.rate < (least := least_rate(mode, conditions)):
+    if args.rate and args.rate < (least := least_rate(transmitter, conditions)):
         raise UsageError(f"these signals need a --rate of at least {least:.0f}")
     return conditions
 

@@ -4,6 +4,8 @@
 import argparse
 from importlib import import_module
 
+from ..systems import CATALOGUE
+
 _SYSTEMS = {
     "telemetry": ("link_telemetry", "carry bytes between two programs"),
     "disaster-ofdm": ("link_relief", "join networks by the OFDM relief link"),
@@ -13,7 +15,8 @@ _SYSTEMS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     systems = parser.add_subparsers(dest="system", metavar="SYSTEM", required=True)
-    for system, (module, summary) in _SYSTEMS.items():
+    for system in filter(CATALOGUE.__contains__, _SYSTEMS):
+        module, summary = _SYSTEMS[system]
         command = systems.add_parser(
             system, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
         )

@@ -13,12 +13,12 @@ import numpy as np
 from gnuradio import gr
 
 from .._types import Samples
-from ..blocks.bursts import USUAL_PEAK
 from ..radios import shared_air
 from ..radios.models import RadioError, model_of
 from ..radios.running import SILENT_S, running
 from ..radios.sink import radio_sink
 from ..radios.source import radio_source
+from ..transmit.bursts import USUAL_PEAK
 from .arguments import UsageError
 from .on_air import add_sensing_arguments, require_on_air
 from .radio_options import add_radio_arguments

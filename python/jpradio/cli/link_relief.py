@@ -14,11 +14,11 @@ from gnuradio import gr
 
 from .._types import Record
 from ..blocks.pdus import MessageBlock, make_pdu
-from ..blocks.relief_modem import PEAK, least_rate
 from ..radios.running import Chatter
 from ..radios.shared_air import BLOCK_S
-from ..reports.link_status import StatusLines
 from ..systems.relief.blocks import pair_rules, relief_child, relief_parent
+from ..systems.relief.modem import PEAK, least_rate
+from ..systems.relief.status import StatusLines
 from . import arguments
 from .arguments import UsageError
 from .console import Console

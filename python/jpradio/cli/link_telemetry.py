@@ -12,7 +12,7 @@ from gnuradio import gr
 
 from .._types import Record
 from ..blocks.pdus import MessageBlock, make_pdu
-from ..frames.packet import id_text, parse_addressee
+from ..packet.packets import id_text, parse_addressee
 from ..radios.running import Chatter
 from ..reports.rule_tables import rules_lines
 from ..rules import Rules, find_channel

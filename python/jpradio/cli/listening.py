@@ -4,7 +4,7 @@
 import argparse
 
 from .._types import Record
-from ..systems.ears import SYSTEMS
+from ..systems import CATALOGUE
 from .arguments import UsageError, decibels
 
 
@@ -12,10 +12,10 @@ def add_listening_arguments(parser: argparse.ArgumentParser, has_calibration: bo
     group = parser.add_argument_group("systems")
     group.add_argument(
         "--system",
-        choices=SYSTEMS,
+        choices=list(CATALOGUE),
         action="append",
         metavar="SYSTEM",
-        help=f"only this: {', '.join(SYSTEMS)} (default: all that have a channel in the band)",
+        help=f"only this: {', '.join(CATALOGUE)} (default: all that have a channel in the band)",
     )
     if not has_calibration:
         group.add_argument(

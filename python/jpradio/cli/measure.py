@@ -29,6 +29,7 @@ from ..reports.writers import JsonWriter, TableWriter
 from ..rules import SYSTEMS, Channel, find_channel
 from ..rules.channels import in_band
 from ..rules.tables import table_of
+from ..systems import CATALOGUE
 from .arguments import UsageError
 from .console import Console, say
 from .inputs import add_input_arguments, input_options
@@ -109,16 +110,16 @@ def _measure(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Measur
         args.band = named[0].band if named else None
     named_channel = selected_channel(args) if args.channel or args.frequency else None
     channel = named_channel or _strongest_channel(args, stream, is_audio)
-    rules = selected_rules(args, channel)
+    system, rules = CATALOGUE[args.system], selected_rules(args, channel)
     if is_audio:
-        return measure_audio(stream, rules)
+        return measure_audio(system, stream, rules)
     if rules.timer and rules.timer.kind == "dwell":
-        return measure_hopping(stream, rules)
-    result = measure(stream, rules)
+        return measure_hopping(system, stream, rules)
+    result = measure(system, stream, rules)
     # One tolerance depends on how wide the signal turns out to be.
     width_hz = next(check.value for check in result.checks if check.name == "obw")
     narrow = selected_rules(args, channel, occupied_hz=width_hz) if rules.obw_hz else rules
-    return result if narrow == rules else measure(stream, narrow)
+    return result if narrow == rules else measure(system, stream, narrow)
 
 
 def _free_carrier(args: argparse.Namespace, stream: Stream, center_hz: float) -> Channel:

@@ -16,13 +16,16 @@ from typing import IO, Any
 from gnuradio import gr
 
 from .._types import Record, Samples
-from ..blocks.calls import Call
-from ..blocks.records import Tuning
 from ..frames.position import utc_text
 from ..radios.front_end import USABLE
 from ..radios.metered_source import MeteredSource
 from ..radios.models import model_of
 from ..radios.running import Chatter, Tap
+from ..receive.call_saver import CallSaver
+from ..receive.calls import Call
+from ..receive.correction import Corrector
+from ..receive.decoder import BandDecoder, Found
+from ..receive.records import Tuning
 from ..recordings import open_recordings
 from ..recordings.opener import files_of
 from ..recordings.output import check_output
@@ -31,10 +34,7 @@ from ..reports.live_board import LiveBoard
 from ..reports.text import plural
 from ..reports.voice import VoiceFolder
 from ..rules.channels import bands_of
-from ..systems.call_saver import CallSaver
-from ..systems.correction import Corrector
-from ..systems.decoder import BandDecoder, Found
-from ..systems.ears import SYSTEMS
+from ..systems import CATALOGUE
 from . import arguments
 from .bands import tuning_for
 from .console import Console
@@ -49,7 +49,7 @@ _OVERLOAD_SHOWN_S = 5.0
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_radio_arguments(parser, required=True, auto_ppm=True)
     group = parser.add_argument_group("what to listen to (for a recording: by default, all of it)")
-    bands = dict.fromkeys(band for system in SYSTEMS for band in bands_of(system))
+    bands = dict.fromkeys(band for system in CATALOGUE for band in bands_of(system))
     group.add_argument("--band", choices=bands, help="default: the system's first, or dcr351")
     group.add_argument("--center", type=arguments.frequency, help="in place of the band's")
     group.add_argument("--rate", type=arguments.sample_rate, help="in place of the band's")
@@ -86,13 +86,19 @@ class _Monitor:
         tuning = Tuning(center_hz, 0, args.radio, 0, start_utc, False, **levels_of(args))
         voice, systems = bool(args.voice), args.system or ()
         self._decoder = BandDecoder(
-            rate, tuning, ordered=False, voice=voice, systems=systems, auto_ppm=args.ppm == "auto"
+            CATALOGUE,
+            rate,
+            tuning,
+            ordered=False,
+            voice=voice,
+            systems=systems,
+            auto_ppm=args.ppm == "auto",
         )
         self._corrector = Corrector(args.ppm, is_live=True, tuned_ppm=_tuned_ppm(args))
         self._notices = Notices(self._corrector)
         self._clipped_s = -math.inf
         inputs = [str(path) for path in _inputs(args.radio)]
-        self._voices = VoiceFolder(args.voice, inputs) if voice else None
+        self._voices = VoiceFolder(CATALOGUE, args.voice, inputs) if voice else None
         self._maps = maps
         self._saver = CallSaver(args.save, rate, center_hz) if args.save else None
         self.as_json = args.json or not sys.stdout.isatty()

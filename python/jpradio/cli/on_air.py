@@ -7,13 +7,13 @@ from functools import partial
 from typing import Any
 
 from ..radios.models import model_of
+from ..radios.on_air import Station
 from ..radios.running import Chatter
 from ..radios.sink import radio_sink
 from ..radios.source import radio_source
 from ..reports.rule_tables import rules_lines
 from ..rules import Rules
-from ..systems.modes import Packet
-from ..systems.on_air import Station
+from ..transmit.transmitters import Transmission
 from . import arguments
 from .arguments import UsageError, decibels
 from .console import Console
@@ -57,7 +57,11 @@ def require_on_air(args: argparse.Namespace, senses: bool) -> None:
 
 
 def send_on_air(
-    args: argparse.Namespace, rules: Rules, packets: Sequence[Packet], rate: float, peak: float
+    args: argparse.Namespace,
+    rules: Rules,
+    transmissions: Sequence[Transmission],
+    rate: float,
+    peak: float,
 ) -> int:
     senses = rules.carrier_sense_dbm is not None
     require_on_air(args, senses)
@@ -104,5 +108,5 @@ def send_on_air(
             args.wait,
             console.say,
             console.stopped,
-        ).send(packets)
+        ).send(transmissions)
     return 130 if console.interrupted else 0

@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ..radios.models import RadioError
-from ..simulation.demo_band import write_demo
+from ..systems.dcr.demo_band import write_demo
 from .console import say
 from .radio_options import add_radio_arguments
 

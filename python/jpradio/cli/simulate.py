@@ -8,15 +8,16 @@ from pathlib import Path
 from ..recordings.output import check_output
 from ..reports.error_curves import point_columns, save_curves
 from ..reports.writers import JsonWriter, TableWriter
-from ..simulation.link import Conditions, Interferer, ebn0_of_level
+from ..simulation.radio_path import Conditions, Interferer, ebn0_of_level
 from ..simulation.trials import run_point
-from ..systems import bench_signals
-from ..systems.modes import SYSTEMS, AudioMode, Mode, mode_for
+from ..systems import CATALOGUE
+from ..transmit import bench_signals
+from ..transmit.transmitters import AnalogueTransmitter, Transmitter, transmitter_for
 from .arguments import UsageError, decibels, quantity, spacing, whole_number
 from .console import Console
 from .impairments import add_impairment_arguments, describe_impairments, with_impairments
 
-_KINDS = ("carrier", *bench_signals.MODULATIONS)
+_KINDS = ("carrier", *bench_signals.bench_signals(CATALOGUE))
 _MAX_POINTS = 200
 _offset = quantity("6.25k", "hz", least=-1e5, most=1e5)
 
@@ -52,7 +53,9 @@ def _echo(text: str) -> tuple[float, float]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("system", choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
+    parser.add_argument(
+        "system", choices=list(CATALOGUE), metavar="SYSTEM", help=", ".join(CATALOGUE)
+    )
     parser.add_argument("--modulation", type=str.lower, help="such as 4fsk")
     parser.add_argument("--spacing", type=spacing, help="of the channel or bonded set")
     group = parser.add_argument_group("the channel")
@@ -96,9 +99,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    mode = mode_for(args.system, args.modulation, args.spacing)
-    messages = mode.usual_messages if args.messages is None else args.messages
-    if args.antennas > mode.max_antennas:
+    transmitter = transmitter_for(CATALOGUE[args.system], args.modulation, args.spacing)
+    messages = transmitter.usual_messages if args.messages is None else args.messages
+    if args.antennas > transmitter.max_antennas:
         raise UsageError("this receiver has one antenna; leave out --antennas")
     if args.plot:
         check_output(args.plot)
@@ -113,15 +116,15 @@ def run(args: argparse.Namespace) -> int:
         args.antennas,
         args.echo,
     )
-    conditions = with_impairments(conditions, args, mode)
+    conditions = with_impairments(conditions, args, transmitter)
     # Bits are counted in I/Q, and in the frames of any one station with a true clock.
     has_bits = not (conditions.audio or conditions.crystal_ppm) and conditions.co_channel_db is None
     bits = args.bits if has_bits else 0
     if not (messages or bits):
         raise UsageError("--messages and --bits are both 0, which leaves nothing to do")
-    levels = [ebn0_of_level(level_dbm, mode.bit_rate) for level_dbm in args.level_dbm or ()]
+    levels = [ebn0_of_level(level_dbm, transmitter.bit_rate) for level_dbm in args.level_dbm or ()]
     sweep = levels or args.ebn0 or _sweep("8:24:4" if args.fading else "2:12:2")
-    title = _title(args, mode, conditions)
+    title = _title(args, transmitter, conditions)
     points = []
     with Console() as console:
         console.say(f"{title}; seed {args.seed}")
@@ -132,20 +135,24 @@ def run(args: argparse.Namespace) -> int:
             if console.stopped():
                 break
             point = replace(conditions, ebn0_db=ebn0_db)
-            points.append(run_point(mode, point, messages, bits, args.seed))
+            points.append(run_point(CATALOGUE, transmitter, point, messages, bits, args.seed))
             writer.add(points[-1])
             console.progress((index + 1) / len(sweep))
     if args.plot and points:
-        save_curves(args.plot, points, title, bool(levels), _published(mode, conditions))
+        save_curves(args.plot, points, title, bool(levels), _published(transmitter, conditions))
     return 130 if console.interrupted else 0
 
 
-def _title(args: argparse.Namespace, mode: Mode, conditions: Conditions) -> str:
+def _title(args: argparse.Namespace, transmitter: Transmitter, conditions: Conditions) -> str:
     echo = args.echo or (0, 0)
-    speed = "" if isinstance(mode, AudioMode) else f" at {mode.bit_rate:g} bit/s"
+    speed = (
+        ""
+        if isinstance(transmitter, AnalogueTransmitter)
+        else f" at {transmitter.bit_rate:g} bit/s"
+    )
     bound = "off by" if args.worst_case else "within"
     parts = {
-        f"{mode.system} {mode.modulation}{speed}": True,
+        f"{transmitter.system} {transmitter.modulation}{speed}": True,
         f"Rayleigh fading at {args.fading:g} Hz" if args.fading else "white noise": True,
         f"carrier {bound} {args.carrier_error:g} Hz": args.carrier_error,
         f"clock {bound} {args.clock_error:g} ppm": args.clock_error,
@@ -161,11 +168,11 @@ def _title(args: argparse.Namespace, mode: Mode, conditions: Conditions) -> str:
     return ", ".join([*applied, *others, *describe_impairments(conditions)])
 
 
-def _published(mode: Mode, conditions: Conditions) -> tuple[float, str] | None:
+def _published(transmitter: Transmitter, conditions: Conditions) -> tuple[float, str] | None:
     """The report's figure for these conditions or, failing that, for white noise."""
-    fades = conditions.doppler_hz and conditions.doppler_hz in mode.published_ebn0_db
-    ebn0_db = mode.published_ebn0_db.get(conditions.doppler_hz if fades else 0)
-    criterion = "SINAD 12 dB" if isinstance(mode, AudioMode) else "BER 1 %"
+    fades = conditions.doppler_hz and conditions.doppler_hz in transmitter.published_ebn0_db
+    ebn0_db = transmitter.published_ebn0_db.get(conditions.doppler_hz if fades else 0)
+    criterion = "SINAD 12 dB" if isinstance(transmitter, AnalogueTransmitter) else "BER 1 %"
     where = f"in fading at {conditions.doppler_hz:g} Hz" if fades else "in white noise"
-    antennas = ", two antennas" * (mode.max_antennas > 1)
+    antennas = ", two antennas" * (transmitter.max_antennas > 1)
     return None if ebn0_db is None else (ebn0_db, f"published: {criterion} {where}{antennas}")

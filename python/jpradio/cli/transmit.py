@@ -8,18 +8,25 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._types import Samples
-from ..blocks.burst_gate import on_a_free_channel
-from ..blocks.bursts import shifted
-from ..blocks.channel_placement import offset_within
 from ..frames.rates import symbol_rate_of
 from ..radios.front_end import USABLE
 from ..recordings.output import check_output
 from ..recordings.sigmf_writer import pair_of, write_sigmf
 from ..reports.rule_tables import describe_timer, rules_lines
 from ..rules import SYSTEMS, Rules
+from ..rules.channels import offset_within
 from ..rules.limits import too_strong
-from ..systems import bench_signals
-from ..systems.modes import Content, Mode, Packet, mode_for, split_air_time
+from ..systems import CATALOGUE
+from ..transmit import bench_signals
+from ..transmit.burst_gate import on_a_free_channel
+from ..transmit.bursts import shifted
+from ..transmit.transmitters import (
+    Content,
+    Transmission,
+    Transmitter,
+    split_air_time,
+    transmitter_for,
+)
 from . import arguments
 from .arguments import UsageError
 from .console import say
@@ -49,15 +56,21 @@ def run(args: argparse.Namespace) -> int:
     rules = selected_rules(args, channel, voice=bool(args.audio))
     if args.radio and args.radio.startswith("file:"):
         args.radio, args.output = None, Path(args.radio.removeprefix("file:"))
-    mode = None if args.test_signal else mode_for(args.system, rules.modulation, channel.spacing_hz)
-    content = content_of(args, mode)
-    if mode:
-        rules = _within_skirts(args, mode, rules)
-    own_rate = mode.stream_rate(rules) if mode else None
+    transmitter = (
+        None
+        if args.test_signal
+        else transmitter_for(CATALOGUE[args.system], rules.modulation, channel.spacing_hz)
+    )
+    content = content_of(args, transmitter)
+    if transmitter:
+        rules = _within_skirts(args, transmitter, rules)
+    own_rate = transmitter.stream_rate(rules) if transmitter else None
     if args.radio:
         rate = own_rate or math.ceil(4 * channel.spacing_hz / _RADIO_RATE_STEP) * _RADIO_RATE_STEP
-        packets = _packets(args, mode, content, rules, rate)
-        return send_on_air(args, rules, packets, rate, mode.peak if mode else Mode.peak)
+        transmissions = _packets(args, transmitter, content, rules, rate)
+        return send_on_air(
+            args, rules, transmissions, rate, transmitter.peak if transmitter else Transmitter.peak
+        )
     center_hz = args.center or channel.frequency_hz
     reach_hz = abs(channel.frequency_hz - center_hz) + 2 * channel.spacing_hz
     if rules.band_edge:
@@ -71,22 +84,22 @@ def run(args: argparse.Namespace) -> int:
     for path in pair_of(args.output):
         check_output(path, filter(None, [args.audio, args.track, args.pcap]))
 
-    packets = _packets(args, mode, content, rules, rate)
-    chunks = _shifted(_gated(packets, rules, rate), offset_hz, rate)
+    transmissions = _packets(args, transmitter, content, rules, rate)
+    chunks = _shifted(_gated(transmissions, rules, rate), offset_hz, rate)
     what = {"test signal": args.test_signal, "call sign": args.csm, "from": args.id}
     parts = (f"{label} {value}" for label, value in what.items() if value)
     description = ", ".join([rules_lines(rules)[0], *parts])
     count = write_sigmf(args.output, chunks, rate, center_hz, description)
     say(description)
-    if len(packets) > 1 and rules.timer:
-        say(f"split into {len(packets)} transmissions: {describe_timer(rules.timer)}")
+    if len(transmissions) > 1 and rules.timer:
+        say(f"split into {len(transmissions)} transmissions: {describe_timer(rules.timer)}")
     say(f"wrote {count / rate:.2f} s at {rate / 1e3:g} kS/s to {pair_of(args.output)[0]}")
     return 0
 
 
-def _within_skirts(args: argparse.Namespace, mode: Mode, rules: Rules) -> Rules:
+def _within_skirts(args: argparse.Namespace, transmitter: Transmitter, rules: Rules) -> Rules:
     """With no --power, the rules at a power that this signal keeps to."""
-    most_w = mode.most_power_w(rules)
+    most_w = transmitter.most_power_w(rules)
     if most_w is None or rules.power_w <= most_w:
         return rules
     if args.power:
@@ -96,28 +109,34 @@ def _within_skirts(args: argparse.Namespace, mode: Mode, rules: Rules) -> Rules:
 
 
 def _packets(
-    args: argparse.Namespace, mode: Mode | None, content: Content, rules: Rules, rate: float
-) -> list[Packet]:
+    args: argparse.Namespace,
+    transmitter: Transmitter | None,
+    content: Content,
+    rules: Rules,
+    rate: float,
+) -> list[Transmission]:
     try:
-        if mode:
-            return list(mode.transmissions(content, rules, args.duration, rate))
+        if transmitter:
+            return list(transmitter.transmissions(content, rules, args.duration, rate))
         return list(_test_signals(args, rules, rate))
     except ValueError as error:
         raise UsageError(str(error)) from None
 
 
-def _test_signals(args: argparse.Namespace, rules: Rules, rate: float) -> Iterator[Packet]:
+def _test_signals(args: argparse.Namespace, rules: Rules, rate: float) -> Iterator[Transmission]:
     symbol_rate = symbol_rate_of(rules.system, rules.channel.spacing_hz)
     for length_s in split_air_time(args.duration or 1, rules):
         length = math.floor(length_s * rate) - bool(rate % 1000)
-        endless = bench_signals.bench_signal(args.test_signal, rules.modulation, rate, symbol_rate)
-        yield Packet(length, bench_signals.keyed(endless, length, rate))
+        endless = bench_signals.bench_signal(
+            CATALOGUE, args.test_signal, rules.modulation, rate, symbol_rate
+        )
+        yield Transmission(length, bench_signals.keyed(endless, length, rate))
 
 
-def _gated(packets: list[Packet], rules: Rules, rate: float) -> Iterable[Samples]:
-    if packets and packets[0].train:
-        return packets[0].chunks
-    return on_a_free_channel((packet[:3] for packet in packets), rules, rate)
+def _gated(transmissions: list[Transmission], rules: Rules, rate: float) -> Iterable[Samples]:
+    if transmissions and transmissions[0].train:
+        return transmissions[0].chunks
+    return on_a_free_channel((transmission[:3] for transmission in transmissions), rules, rate)
 
 
 def _shifted(chunks: Iterable[Samples], offset_hz: float, rate: float) -> Iterator[Samples]:

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Bit layouts and messages, one file for each format."""
+"""Bit tools, and the frames that several systems share."""

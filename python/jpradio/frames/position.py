@@ -7,6 +7,8 @@ from datetime import datetime, timezone
 
 from .._types import Record
 
+LIGHT_KM_A_SECOND = 299_792.458
+
 
 def utc_text(moment: datetime, timespec: str = "seconds") -> str:
     return moment.astimezone(timezone.utc).isoformat(timespec=timespec).replace("+00:00", "Z")

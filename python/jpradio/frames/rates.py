@@ -5,7 +5,7 @@ BASE_SYMBOL_RATE = 2400
 RC_SYMBOL_RATE = 96000
 
 # The packet link, by system and spacing: its symbol rate and its modulations.
-LINK_RATES: dict[str, dict[int, tuple[int, tuple[str, ...]]]] = {
+PACKET_RATES: dict[str, dict[int, tuple[int, tuple[str, ...]]]] = {
     "tracker": {
         6250: (2400, ("gfsk", "4fsk")),
         12500: (4800, ("gfsk", "4fsk")),
@@ -30,5 +30,5 @@ def bits_a_symbol(modulation: str) -> int:
 def symbol_rate_of(system: str, spacing_hz: float) -> int:
     if system == "rc":
         return RC_SYMBOL_RATE
-    rates = LINK_RATES.get(system, {})
+    rates = PACKET_RATES.get(system, {})
     return rates[int(spacing_hz)][0] if spacing_hz in rates else BASE_SYMBOL_RATE

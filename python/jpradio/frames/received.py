@@ -27,7 +27,7 @@ class Reception(NamedTuple):
 
 
 @dataclass
-class Heard:
+class ReceivedFrame:
     """One frame, as the deframer of one system reads it."""
 
     reception: Reception
@@ -58,7 +58,7 @@ class Heard:
 class Memory:
     """Reads frames in the light of all before them. Each stream gets one of its own."""
 
-    def read(self, heard: Heard) -> bool:
+    def read(self, heard: ReceivedFrame) -> bool:
         """Completes the frame, and says whether it is worth reporting."""
         return True
 
@@ -68,10 +68,10 @@ class Assembler:
 
     is_brief = False  # Its calls are over before a fade could be
 
-    def takes(self, heard: Heard, lost: int) -> bool:
+    def takes(self, heard: ReceivedFrame, lost: int) -> bool:
         """Whether the frame can belong to this call, after `lost` that were not heard."""
         return True
 
-    def add(self, heard: Heard, lost: int) -> Record:
+    def add(self, heard: ReceivedFrame, lost: int) -> Record:
         """Keys of the call's record that are now known. They overrule what was known before."""
         return {}

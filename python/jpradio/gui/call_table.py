@@ -8,8 +8,8 @@ from PyQt5 import QtCore, QtWidgets
 
 from .._types import Record
 from ..blocks.pdus import MessageBlock
-from .call_tables import call_columns
-from .text import printable
+from ..reports.call_tables import call_columns
+from ..reports.text import printable
 
 _MAX_ROWS = 500
 

@@ -9,13 +9,14 @@ from itertools import groupby, islice, pairwise
 import numpy as np
 
 from .._types import Samples
+from ..catalogue import System
+from ..receive.downconverter import Downconverter
 from ..rules import Rules
 from . import emissions
 from .bursts import Activity, find_bursts, pieces
 from .checks import Check
-from .downconverter import Downconverter
 from .emissions import NO_LIMIT, Scene
-from .modulations import FRAMED, Analysis, analyser_for
+from .modulations import Analysis, analyser_for
 from .on_off import time_checks
 from .spectrum import Averager, Spectrum, fft_size, sliding_sums
 from .timing import Span
@@ -117,7 +118,7 @@ def extent_hz(spectrum: Spectrum, peak_hz: float, reach_hz: float) -> tuple[floa
     return float(strong.min()), float(strong.max())
 
 
-def measure(stream: Stream, rules: Rules) -> Measurement:
+def measure(system: System, stream: Stream, rules: Rules) -> Measurement:
     spacing_hz, center_hz = rules.channel.spacing_hz, stream.true_center_hz
     overview = survey(stream, spacing_hz)
     expected_hz = center_hz and rules.channel.frequency_hz - center_hz
@@ -150,10 +151,11 @@ def measure(stream: Stream, rules: Rules) -> Measurement:
         band = (carrier_hz - 0.6 * spacing_hz, carrier_hz + 0.6 * spacing_hz)
         carrier_hz = signal.less(noise).centroid_hz(*band)
     channel = Downconverter(stream.rate, carrier_hz, 0.7 * spacing_hz)
-    if rules.modulation in FRAMED:
+    analyser = analyser_for(system, rules.modulation)
+    if hasattr(analyser, "needs_starts"):
         inside = [(max(start_s - _RAMP_S, 0), end_s + _RAMP_S) for start_s, end_s in activity.spans]
     bursts = _some_bursts(channel.run(stream.read()), channel.rate, inside)
-    analysis = analyser_for(rules.modulation)(bursts, _true_rate(channel.rate, stream), rules)
+    analysis = analyser(bursts, _true_rate(channel.rate, stream), rules)
     if analysis.carrier_hz is not None:
         carrier_hz = channel.center_hz + analysis.carrier_hz
 
@@ -170,7 +172,7 @@ def measure(stream: Stream, rules: Rules) -> Measurement:
     return Measurement(rules, list(filter(None, checks)), analysis, scene, activity)
 
 
-def measure_audio(stream: Stream, rules: Rules) -> Measurement:
+def measure_audio(system: System, stream: Stream, rules: Rules) -> Measurement:
     """Discriminator audio shows the symbols, and nothing of the radio signal."""
     note = "discriminator audio cannot show this; record I/Q"
     units = {"frequency_error": "Hz", "obw": "Hz", "leakage": "dB", "spurious": "dB"}
@@ -180,7 +182,9 @@ def measure_audio(stream: Stream, rules: Rules) -> Measurement:
     # With no power to go by, every half second is tried, and those with an open eye count.
     spans = list(pairwise(np.arange(0, 60, 0.5).tolist()))
     parts = [part.real for part in _some_bursts(channel.run(stream.read()), channel.rate, spans)]
-    analysis = analyser_for(rules.modulation)(parts, _true_rate(channel.rate, stream), rules)
+    analysis = analyser_for(system, rules.modulation)(
+        parts, _true_rate(channel.rate, stream), rules
+    )
     return Measurement(rules, checks + analysis.checks, analysis)
 
 

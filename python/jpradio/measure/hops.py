@@ -10,6 +10,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from .._types import Floats, Samples
+from ..catalogue import System
 from ..rules import Rules, find_channel
 from .checks import Check
 from .conformance import Measurement, Stream, measure
@@ -32,16 +33,16 @@ class Visit(NamedTuple):
     hz: float  # From the recording's centre
 
 
-def measure_hopping(stream: Stream, rules: Rules) -> Measurement:
+def measure_hopping(system: System, stream: Stream, rules: Rules) -> Measurement:
     """The times are judged on each frequency, and the spectrum with all hops laid on one."""
     hops, has_weaker = _find_hops(stream, rules.channel.spacing_hz)
     if len(hops) < 2:
-        return measure(stream, rules)
+        return measure(system, stream, rules)
     visits = sorted(Visit(span, hz) for hz, spans in hops.items() for span in spans)
     dehopped = replace(
         stream, read=lambda: _dehopped(stream, visits), center_hz=None, is_real=False
     )
-    result = measure(dehopped, rules)
+    result = measure(system, dehopped, rules)
     assert result.activity
     activity = replace(result.activity, is_clear=True, has_weaker=has_weaker)
     ons, offs = zip(

@@ -3,19 +3,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any, Literal
 
 from numpy.typing import NDArray
 
+from ..catalogue import System, load
 from ..rules import Rules
 from .checks import Check
-
-# Each is a module of this package with analyse().
-_ANALYSERS = {"4fsk": "fsk4", "pi4qpsk": "pi4qpsk", "rzssb": "rzssb"}
-# These are read from their preambles, so they need the bursts with their starts.
-FRAMED = ("bpsk", "qpsk", "qpsk34", "16qam", "16qam34", "64qam")
-_ANALYSERS |= dict.fromkeys(FRAMED, "relief")
 
 
 @dataclass
@@ -33,7 +27,7 @@ class Analysis:
 Analyser = Callable[[Sequence[NDArray[Any]], float, Rules], Analysis]
 
 
-def analyser_for(modulation: str) -> Analyser:
-    if modulation not in _ANALYSERS:
-        return lambda *_: Analysis()
-    return import_module(f".{_ANALYSERS[modulation]}", __package__).analyse
+def analyser_for(system: System, modulation: str) -> Analyser:
+    """One that reads preambles has the attribute `needs_starts`, and gets the bursts whole."""
+    part = {"4fsk": "measure.fsk4:analyse", **system.analysers}.get(modulation)
+    return load(part) if part else lambda *_: Analysis()

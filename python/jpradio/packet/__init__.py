@@ -1,2 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the stations of the packet link say and when: no samples, and no flowgraph."""
+"""The packet link, which several systems share. docs/packet-link.md gives its format."""
+
+# For the systems that use it: see catalogue.py.
+RECEIVERS = ("packet.receiver:make_receivers",)
+STORED = {
+    "packet frame": "packet.frames:Frame",
+    "packet assembler": "packet.receiver:PacketAssembler",
+    "packet voice assembler": "packet.voice:VoiceAssembler",
+}

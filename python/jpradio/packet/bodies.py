@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from datetime import datetime, timezone
 
 from .._types import Record
-from .packet import LinkPacket, id_text
-from .position import Fix
+from ..frames.position import Fix
+from .packets import Packet, id_text
 
 KEPT_FIXES = 24
 # A canned message is sent as its place in this list, so the list may only grow.
@@ -55,12 +55,12 @@ def _read_fixes(body: bytes) -> list[Fix]:
     ]
 
 
-def text_packet(text: str) -> LinkPacket:
+def text_packet(text: str) -> Packet:
     """One byte, if it is a canned message."""
     folded = [each.casefold() for each in CANNED]
     if text.casefold() in folded:
-        return LinkPacket("canned", bytes([folded.index(text.casefold())]))
-    return LinkPacket("text", text.encode(errors="replace"))
+        return Packet("canned", bytes([folded.index(text.casefold())]))
+    return Packet("text", text.encode(errors="replace"))
 
 
 def fix_of(meta: Record) -> Fix | None:
@@ -74,21 +74,21 @@ def fix_of(meta: Record) -> Fix | None:
     return Fix(float(meta["latitude"]), float(meta["longitude"]), altitude_m, utc)
 
 
-def packet_of(meta: Record, payload: bytes) -> LinkPacket:
+def packet_of(meta: Record, payload: bytes) -> Packet:
     """The kind and body that a PDU asks for: by its `message`, or by what it holds."""
     fix, message = fix_of(meta), meta.get("message")
     if message in ("poll", "poll_fixes"):
-        return LinkPacket("poll", bytes([1 if message == "poll" else KEPT_FIXES]))
+        return Packet("poll", bytes([1 if message == "poll" else KEPT_FIXES]))
     if message not in (None, "data", "position", "text"):
         raise ValueError(f"a message is position, text, data, poll or poll_fixes, not {message!r}")
     if message == "text" or (meta.get("text") and not message):
         return text_packet(str(meta["text"]))
     if message == "position" or (fix and not message):
-        return LinkPacket("position", pack_fixes([fix] if fix else []))
-    return LinkPacket("data", payload)
+        return Packet("position", pack_fixes([fix] if fix else []))
+    return Packet("data", payload)
 
 
-def fields_of(packet: LinkPacket) -> Record:
+def fields_of(packet: Packet) -> Record:
     """A body that does not fit its kind is given as data."""
     fields: Record = {
         "caller": id_text(packet.source),

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..frames.packet import EVERYONE, MAX_ATTEMPTS, MAX_HOPS, SEQUENCES, LinkPacket
+from .packets import EVERYONE, MAX_ATTEMPTS, MAX_HOPS, SEQUENCES, Packet
 
 _QUEUE_SIZE = 256
 _REMEMBERED = 4096
@@ -26,7 +26,7 @@ class Timing:
 
 @dataclass(eq=False)
 class _Job:
-    packet: LinkPacket
+    packet: Packet
     due_s: float = 0.0
     is_own: bool = False
     done: Callable[[str | None], None] | None = None
@@ -81,7 +81,7 @@ class Endpoint:
 
     def send(
         self,
-        packet: LinkPacket,
+        packet: Packet,
         done: Callable[[str | None], None] | None = None,
         direct: bool = False,
     ) -> None:
@@ -111,18 +111,18 @@ class Endpoint:
             if job is not self._on_air:
                 self._finish(job, reason)
 
-    def take(self) -> LinkPacket | None:
+    def take(self) -> Packet | None:
         """Acknowledgements go first, then emergencies, then relayed packets, then the oldest."""
         for job in [each for each in self._jobs if each.is_waiting and each.due_s <= self.quiet_s]:
             self._retry(job, "no acknowledgement")
         ready, held = [], set()
         for job in self._jobs:
-            lane = (job.packet.destination, job.packet.emergency)
+            queue = (job.packet.destination, job.packet.emergency)
             is_ordered = job.is_own and job.packet.wants_ack
-            if job.due_s <= self.quiet_s and not (is_ordered and lane in held):
+            if job.due_s <= self.quiet_s and not (is_ordered and queue in held):
                 ready.append(job)
             if is_ordered:
-                held.add(lane)
+                held.add(queue)
         self._on_air = min(
             ready,
             key=lambda job: (job.packet.kind != "ack", not job.packet.emergency, job.is_own),
@@ -141,7 +141,7 @@ class Endpoint:
         else:
             job.is_waiting, job.due_s = True, self.quiet_s + self._round_trip_s(job.packet)
 
-    def hear(self, packet: LinkPacket) -> bool:
+    def hear(self, packet: Packet) -> bool:
         """Whether it is for this station, and not a copy."""
         route = (packet.source, packet.destination, packet.sequence)
         is_ack = packet.kind == "ack"
@@ -156,7 +156,7 @@ class Endpoint:
         if packet.wants_ack and packet.destination == self.address:
             # A retry may mean that the way back is longer than the way here.
             hop_limit = packet.hop_limit if packet.attempt else packet.hops
-            ack = LinkPacket(
+            ack = Packet(
                 "ack",
                 b"",
                 self.address,
@@ -168,7 +168,7 @@ class Endpoint:
             self._queue_for_other(ack, 0)
         return self._delivered.is_new(*route)
 
-    def _round_trip_s(self, packet: LinkPacket) -> float:
+    def _round_trip_s(self, packet: Packet) -> float:
         """The packets on the way may be out of this station's hearing, so they count in full."""
         timing = self.timing
         leg_s = timing.turn_s + timing.packet_s(0)
@@ -179,17 +179,17 @@ class Endpoint:
         """Long enough for the addressee's own answer, which makes relaying needless."""
         return self.timing.turn_s + self.timing.packet_s(0)
 
-    def _relay(self, packet: LinkPacket) -> None:
+    def _relay(self, packet: Packet) -> None:
         if self._relays and packet.hops < packet.hop_limit:
             wait_s = self._relay_wait_s() * packet.wants_ack
             wait_s += self.random.uniform(0, self.timing.packet_s(0))
             self._queue_for_other(replace(packet, hops=packet.hops + 1), wait_s)
 
-    def _queue_for_other(self, packet: LinkPacket, wait_s: float) -> None:
+    def _queue_for_other(self, packet: Packet, wait_s: float) -> None:
         if len(self._jobs) < 2 * _QUEUE_SIZE:
             self._jobs.append(_Job(packet, self.quiet_s + wait_s))
 
-    def _acknowledged(self, ack: LinkPacket) -> None:
+    def _acknowledged(self, ack: Packet) -> None:
         answered = (ack.destination, ack.source, ack.sequence, True)
         for job in list(self._jobs):
             packet = job.packet

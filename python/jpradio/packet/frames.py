@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _native
 from .._types import Bits, Floats
-from .bits import Layout, to_bits, to_dibits, to_int
+from ..frames.bits import Layout, to_bits, to_dibits, to_int
 
 VERSION = 1
 SYSTEMS = ("tracker", "animal", "telemetry", "phone")
@@ -16,7 +16,7 @@ MAX_FRAMES = 32
 PREAMBLE_SYMBOLS = 12
 
 _HEADER = Layout(version=2, system=2, is_voice=1, is_first=1, count=5)
-_LAYOUTS = {"gfsk": _native.LINK_GFSK_LAYOUT, "4fsk": _native.LINK_4FSK_LAYOUT}
+_LAYOUTS = {"gfsk": _native.PACKET_GFSK_LAYOUT, "4fsk": _native.PACKET_4FSK_LAYOUT}
 # Where the code word lies among a frame's bits. GFSK sends the first bit of each dibit only.
 _WORD = {"gfsk": slice(20, None, 2), "4fsk": slice(20, None)}
 _WHITENING = {name: each.whitening[_WORD[name]] for name, each in _LAYOUTS.items()}
@@ -62,7 +62,7 @@ def coded_frame(info: Bits, modulation: str) -> Bits:
     """The dibits of a sync word and of the code word that carries these bits."""
     bits = np.ones(2 * frame_symbols(modulation), np.uint8)
     bits[:20] = to_bits(_LAYOUTS[modulation].sync_word, 20)
-    bits[_WORD[modulation]] = _native.LINK_CODE.encode(info) ^ _WHITENING[modulation]
+    bits[_WORD[modulation]] = _native.PACKET_CODE.encode(info) ^ _WHITENING[modulation]
     return to_dibits(bits)
 
 
@@ -73,7 +73,7 @@ def code_word(on_air: Floats, modulation: str) -> Floats:
 
 def read_frame(on_air: Floats, modulation: str) -> Frame | None:
     """None on a bad CRC, or for another version."""
-    word = _native.LINK_CODE.decode(code_word(on_air, modulation))
+    word = _native.PACKET_CODE.decode(code_word(on_air, modulation))
     header = _HEADER.unpack(to_int(word.info[: _HEADER.width]))
     if not word.is_meant or header["version"] != VERSION:
         return None

@@ -5,8 +5,8 @@ import re
 import zlib
 from dataclasses import dataclass
 
-from .bits import Layout
-from .link import MAX_FRAMES, PAYLOAD_BYTES, Frame
+from ..frames.bits import Layout
+from .frames import MAX_FRAMES, PAYLOAD_BYTES, Frame
 
 EVERYONE = (1 << 48) - 1
 KINDS = (
@@ -73,7 +73,7 @@ def frames_for(length: int) -> int:
 
 
 @dataclass(frozen=True)
-class LinkPacket:
+class Packet:
     kind: str
     body: bytes = b""
     source: int = 0
@@ -101,7 +101,7 @@ class LinkPacket:
         ]
 
 
-def read_packet(data: bytes) -> LinkPacket | None:
+def read_packet(data: bytes) -> Packet | None:
     """From the payloads of its frames. None on a bad CRC; a kind of the future is "data"."""
     values = _HEADER.unpack(int.from_bytes(data[:_HEADER_BYTES], "big"))
     end = _HEADER_BYTES + values.pop("length")
@@ -110,4 +110,4 @@ def read_packet(data: bytes) -> LinkPacket | None:
     kind = values.pop("kind")
     flags = {key: bool(values.pop(key)) for key in ("wants_ack", "emergency")}
     name = KINDS[kind] if kind < len(KINDS) else "data"
-    return LinkPacket(name, data[_HEADER_BYTES:end], **values | flags)  # type: ignore[arg-type]
+    return Packet(name, data[_HEADER_BYTES:end], **values | flags)  # type: ignore[arg-type]

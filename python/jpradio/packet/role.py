@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from .._types import Record
-from ..frames.packet import LinkPacket, id_text, parse_addressee
-from ..frames.packet_bodies import packet_of
+from .bodies import packet_of
 from .endpoint import Endpoint
+from .packets import Packet, id_text, parse_addressee
 
 # A port's name, the metadata and the payload.
 Output = tuple[str, Record, Any]
@@ -26,7 +26,7 @@ class Role:
     def step(self, now_s: float) -> None:
         self.now_s = now_s
 
-    def receive(self, packet: LinkPacket, record: Record) -> None:
+    def receive(self, packet: Packet, record: Record) -> None:
         self.outputs.append(("received", record, packet.body))
 
     def command(self, meta: Record, payload: bytes) -> None:
@@ -38,7 +38,7 @@ class Role:
 
     def send(
         self,
-        packet: LinkPacket,
+        packet: Packet,
         destination: int,
         label: Any = None,
         then: Callable[[str | None], None] | None = None,

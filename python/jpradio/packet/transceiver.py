@@ -13,23 +13,24 @@ from typing import Any
 
 import numpy as np
 
-from ... import _native
-from ..._types import Floats, Record, Samples, Tag
-from ...blocks.burst_gate import BurstGate, first_sample
-from ...blocks.bursts import shifted
-from ...blocks.calls import Call
-from ...blocks.channel_placement import offset_within
-from ...blocks.codec2 import Codec2
-from ...blocks.link_waveform import Waveform
-from ...blocks.records import Tuning
-from ...frames.heard import Heard
-from ...frames.link import Frame, idle_frame
-from ...rules import RuleError, Rules
-from ...rules.gate import TICKS_A_SECOND, Policy
-from ...stations.endpoint import Timing
-from ...stations.role import Role
-from ..decoder import BandDecoder
-from .ear import packet_of_call
+from .. import _native
+from .._types import Floats, Record, Samples, Tag
+from ..catalogue import Catalogue
+from ..frames.received import ReceivedFrame
+from ..receive.calls import Call
+from ..receive.decoder import BandDecoder
+from ..receive.records import Tuning
+from ..rules import RuleError, Rules
+from ..rules.channels import offset_within
+from ..rules.gate import TICKS_A_SECOND, Policy
+from ..transmit.burst_gate import BurstGate, first_sample
+from ..transmit.bursts import shifted
+from .codec2 import Codec2
+from .endpoint import Timing
+from .frames import Frame, idle_frame
+from .receiver import packet_of_call
+from .role import Role
+from .waveform import Waveform
 
 STEP_TICKS = 4
 _RECEIVER_S = 0.07  # From the end of a frame at 2400 symbol/s until it has been read
@@ -55,6 +56,7 @@ class Transceiver:
 
     def __init__(
         self,
+        known: Catalogue,
         role: Role,
         rules: Rules,
         policy: Policy,
@@ -79,7 +81,12 @@ class Transceiver:
         self._is_aborted = False
         self._tuning = Tuning(receive_center_hz or center_hz, full_scale_dbm=full_scale_dbm)
         self._decoder = BandDecoder(
-            sample_rate, self._tuning, ordered=False, systems=[rules.system], on_frame=self._hear
+            known,
+            sample_rate,
+            self._tuning,
+            ordered=False,
+            systems=[rules.system],
+            on_frame=self._hear,
         )
         self._meter = None
         if rules.carrier_sense_dbm is not None and not policy.assume_free:
@@ -183,6 +190,6 @@ class Transceiver:
             self.role.endpoint.sent(status["reason"])
         self._in_gate = None
 
-    def _hear(self, _: Heard, call: Call) -> None:
+    def _hear(self, _: ReceivedFrame, call: Call) -> None:
         if (packet := packet_of_call(call)) and self.role.endpoint.hear(packet):
             self.role.receive(packet, self._tuning.call_record(call))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the modes on our packet link share."""
+"""What the transmitters on our packet link share."""
 
 import math
 from abc import abstractmethod
@@ -9,47 +9,53 @@ from itertools import cycle
 
 import numpy as np
 
-from ..._types import Record, Samples
-from ...blocks.bursts import modulate
-from ...blocks.codec2 import AUDIO_RATE
-from ...blocks.link_waveform import Waveform
-from ...frames import link
-from ...frames.packet import SEQUENCES, LinkPacket, parse_addressee, parse_own_id
-from ...frames.packet_bodies import fields_of
-from ...recordings.speech import read_speech
-from ...rules import RuleError, Rules
-from ..modes import Content, Mode, Packet
+from .._types import Record, Samples
+from ..recordings.speech import read_speech
+from ..rules import RuleError, Rules
+from ..transmit.bursts import modulate
+from ..transmit.transmitters import Content, Transmission, Transmitter
+from . import frames as packet_frames
+from .bodies import fields_of
+from .codec2 import AUDIO_RATE
+from .packets import SEQUENCES, Packet, parse_addressee, parse_own_id
+from .waveform import Waveform
 
 # For files. On the air, a station must give its own.
 DEFAULT_ID = "000000000001"
 _COMPARED = ("caller", "latitude", "longitude", "data")
 
 
-def burst_of(waveform: Waveform, frames: list[link.Frame], sample_rate: float) -> Packet:
+def burst_of(
+    waveform: Waveform, frames: list[packet_frames.Frame], sample_rate: float
+) -> Transmission:
     modulator = waveform.modulator(sample_rate)
-    symbols = link.PREAMBLE_SYMBOLS + len(frames) * link.frame_symbols(waveform.modulation)
-    return Packet(modulator.burst_samples(symbols), modulate(modulator, waveform.dibits(frames)))
+    symbols = packet_frames.PREAMBLE_SYMBOLS + len(frames) * packet_frames.frame_symbols(
+        waveform.modulation
+    )
+    return Transmission(
+        modulator.burst_samples(symbols), modulate(modulator, waveform.dibits(frames))
+    )
 
 
-class LinkMode(Mode):
+class PacketTransmitter(Transmitter):
     def __init__(self, system: str, modulation: str, spacing_hz: int) -> None:
         super().__init__(system, modulation, spacing_hz)
         self.waveform = Waveform(system, modulation, spacing_hz)
         self.bit_rate = self.waveform.bit_rate
 
     @abstractmethod
-    def packets(self, content: Content, most_bytes: int) -> list[LinkPacket]:
+    def packets(self, content: Content, most_bytes: int) -> list[Packet]:
         """Their kinds and bodies."""
 
     @abstractmethod
-    def random_packet(self, rng: np.random.Generator) -> LinkPacket: ...
+    def random_packet(self, rng: np.random.Generator) -> Packet: ...
 
     def most_power_w(self, rules: Rules) -> float | None:
         return self.waveform.most_power_w(rules)
 
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
-    ) -> Iterator[Packet]:
+    ) -> Iterator[Transmission]:
         """Packets follow each other in one transmission, and repeat to fill a duration."""
         if content.audio:
             audio = read_speech(content.audio, AUDIO_RATE)
@@ -62,7 +68,7 @@ class LinkMode(Mode):
 
     def _bursts(
         self, content: Content, rules: Rules, duration_s: float | None
-    ) -> list[list[link.Frame]]:
+    ) -> list[list[packet_frames.Frame]]:
         most_bytes = self.waveform.most_bytes(rules)
         packets = self.packets(content, most_bytes)
         if (longest := max(len(each.body) for each in packets)) > most_bytes:
@@ -70,7 +76,7 @@ class LinkMode(Mode):
                 f"a packet here holds at most {max(most_bytes, 0)} bytes, not {longest}"
             )
         source, destination = parse_own_id(content.id or DEFAULT_ID), parse_addressee(content.to)
-        bursts: list[list[link.Frame]] = [[]]
+        bursts: list[list[packet_frames.Frame]] = [[]]
         left = math.ceil((duration_s or 0) / self.waveform.frame_s - 1e-6)
         for index, packet in enumerate(cycle(packets)):
             if left <= 0 and index >= len(packets):

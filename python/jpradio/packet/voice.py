@@ -2,10 +2,10 @@
 """Voice on our link. Every frame stands alone, so a listener may join late."""
 
 from .._types import Record
-from .bits import Layout
-from .heard import Assembler, Heard
-from .link import Frame
-from .packet import id_text
+from ..frames.bits import Layout
+from ..frames.received import Assembler, ReceivedFrame
+from .frames import Frame
+from .packets import id_text
 
 VOICE_BYTES = 24
 CODECS = ("codec2-1200", "codec2-2400")
@@ -23,7 +23,7 @@ def voice_frame(
     return Frame(system, True, index == 0, count, identifier + voice)
 
 
-def read_voice(frame: Frame, heard: Heard) -> None:
+def read_voice(frame: Frame, heard: ReceivedFrame) -> None:
     values = _COUNT.unpack(frame.count)
     heard.kind = "end" if values["is_last"] else "start" if frame.is_first else "traffic"
     heard.fields["message"] = "voice"
@@ -36,12 +36,12 @@ class VoiceAssembler(Assembler):
     def __init__(self) -> None:
         self._halves: dict[int, bytes] = {}
 
-    def takes(self, heard: Heard, lost: int) -> bool:
+    def takes(self, heard: ReceivedFrame, lost: int) -> bool:
         frame = heard.part
         known = self._halves.get(_COUNT.unpack(frame.count)["half"], frame.payload[:3])
         return frame.is_voice and not frame.is_first and known == frame.payload[:3]
 
-    def add(self, heard: Heard, lost: int) -> Record:
+    def add(self, heard: ReceivedFrame, lost: int) -> Record:
         self._halves[_COUNT.unpack(heard.part.count)["half"]] = heard.part.payload[:3]
         # Zeros are Codec2's silence, and keep the call's length.
         heard.voice = bytes(lost * len(heard.voice)) + heard.voice

@@ -9,15 +9,15 @@ import numpy as np
 
 from .. import _native
 from .._types import Bits, Floats, Samples
-from ..frames import link
-from ..frames.link_voice import VOICE_BYTES, voice_frame
-from ..frames.packet import LinkPacket, body_bytes, frames_for
-from ..frames.rates import BASE_SYMBOL_RATE, LINK_RATES, bits_a_symbol
+from ..frames.rates import BASE_SYMBOL_RATE, PACKET_RATES, bits_a_symbol
 from ..rules import RuleError, Rules
-from .bursts import fsk_modulator, whole_burst
+from ..transmit.bursts import fsk_modulator, whole_burst
+from . import frames as packet_frames
 from .codec2 import Codec2
+from .packets import Packet, body_bytes, frames_for
+from .voice import VOICE_BYTES, voice_frame
 
-_EXTRA_SYMBOLS = link.PREAMBLE_SYMBOLS + 2 * _native.Fsk4Modulator.RAMP_SYMBOLS
+_EXTRA_SYMBOLS = packet_frames.PREAMBLE_SYMBOLS + 2 * _native.Fsk4Modulator.RAMP_SYMBOLS
 _SPECTRUM_SPAN = 32  # In symbol rates
 _MARGIN_DB = 1
 
@@ -34,7 +34,7 @@ def _spectrum(modulation: str) -> tuple[Floats, Floats]:
 
 class Waveform:
     def __init__(self, system: str, modulation: str, spacing_hz: int) -> None:
-        rates = LINK_RATES.get(system, {})
+        rates = PACKET_RATES.get(system, {})
         if spacing_hz not in rates:
             widths = " or ".join(f"{each / 1e3:g}" for each in rates) or "no"
             raise RuleError(f"{system} sends {modulation} on a spacing of {widths} kHz")
@@ -46,7 +46,7 @@ class Waveform:
             )
         self.system, self.modulation = system, modulation
         self.bit_rate = self.symbol_rate * bits_a_symbol(modulation)
-        self.frame_s = link.frame_symbols(modulation) / self.symbol_rate
+        self.frame_s = packet_frames.frame_symbols(modulation) / self.symbol_rate
 
     @classmethod
     def of(cls, rules: Rules) -> "Waveform":
@@ -86,26 +86,26 @@ class Waveform:
         step_w = 10.0 ** (math.floor(math.log10(most_w)) - 1)
         return float(most_w // step_w * step_w)
 
-    def dibits(self, frames: Iterable[link.Frame], opens: bool = True) -> Iterator[Bits]:
+    def dibits(self, frames: Iterable[packet_frames.Frame], opens: bool = True) -> Iterator[Bits]:
         if opens:
-            yield link.preamble(self.modulation)
+            yield packet_frames.preamble(self.modulation)
         for frame in frames:
-            yield link.build_frame(frame, self.modulation)
+            yield packet_frames.build_frame(frame, self.modulation)
 
     def modulator(self, sample_rate: float, deviation: float = 1.0) -> "_native._Modulator":
         return fsk_modulator(self.modulation, sample_rate, self.symbol_rate, deviation)
 
     def samples(
-        self, frames: Iterable[link.Frame], sample_rate: float, deviation: float = 1.0
+        self, frames: Iterable[packet_frames.Frame], sample_rate: float, deviation: float = 1.0
     ) -> Samples:
         return whole_burst(self.modulator(sample_rate, deviation), self.dibits(frames))
 
-    def packet_samples(
-        self, packet: LinkPacket, sample_rate: float, deviation: float = 1.0
-    ) -> Samples:
+    def packet_samples(self, packet: Packet, sample_rate: float, deviation: float = 1.0) -> Samples:
         return self.samples(packet.frames(self.system), sample_rate, deviation)
 
-    def voice_calls(self, source: int, audio: Floats, rules: Rules) -> list[list[link.Frame]]:
+    def voice_calls(
+        self, source: int, audio: Floats, rules: Rules
+    ) -> list[list[packet_frames.Frame]]:
         """A clip, in as many transmissions as the timer demands."""
         if rules.data_only:
             raise RuleError(f"{rules.system} channel {rules.channel.name} is for data only")

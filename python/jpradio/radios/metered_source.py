@@ -11,7 +11,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from .._types import Samples
-from ..measure.clipping import ClipDetector, stride_at
+from ..receive.clipping import ClipDetector, stride_at
 from .source import radio_source
 
 # Only a flowgraph that has stalled keeps the meter this long.

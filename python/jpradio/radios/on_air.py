@@ -12,17 +12,18 @@ import pmt
 from gnuradio import blocks, gr
 
 from .._types import Record, Samples
-from ..blocks.burst_train import GatedTrain, TrainSource
 from ..blocks.channel_sense import channel_sense
 from ..blocks.chunk_source import ChunkSource
 from ..blocks.pdus import MessageBlock
+from ..blocks.train_source import TrainSource
 from ..blocks.transmit_gate import transmit_gate
-from ..radios.keyer import LEAD_S
-from ..radios.models import RadioError
-from ..radios.running import SILENT_S, running
 from ..rules import Rules
 from ..rules.sensing import Listener
-from .modes import Packet
+from ..transmit.burst_train import GatedTrain
+from ..transmit.transmitters import Transmission
+from .keyer import LEAD_S
+from .models import RadioError
+from .running import SILENT_S, running
 
 _LISTEN_TICKS = 50
 # The station's own signal is still in the radio's queues for this long.
@@ -42,18 +43,18 @@ class Station:
     say: Callable[[str], None]
     stopped: Callable[[], bool]
 
-    def send(self, packets: Sequence[Packet]) -> None:
+    def send(self, transmissions: Sequence[Transmission]) -> None:
         """Raises RadioError unless all are sent, or the user stops it."""
         began_at, timer = time.monotonic(), self.rules.timer
         # Each packet has a gate of its own, so the rest must do for any timer.
         rest_s = (timer.min_off_s or timer.span_s or 0) if timer else 0
-        for index, packet in enumerate(packets):
-            rested_at = max(time.monotonic() + rest_s * bool(index), began_at + packet.time_s)
+        for index, transmission in enumerate(transmissions):
+            rested_at = max(time.monotonic() + rest_s * bool(index), began_at + transmission.time_s)
             while time.monotonic() < rested_at and not self.stopped():
                 time.sleep(0.05)
             listened_at = self._listen() if self.open_source and self.takes_turns else None
             if not self.stopped():
-                self._send(packet, listened_at)
+                self._send(transmission, listened_at)
 
     def _sense(self, graph: gr.top_block) -> tuple[Any, Any]:
         assert self.open_source
@@ -94,12 +95,12 @@ class Station:
         del source
         return listened_at
 
-    def _gated(self, packet: Packet, senses: bool) -> list[Any]:
+    def _gated(self, transmission: Transmission, senses: bool) -> list[Any]:
         """The blocks that play a packet, in order. The last is its gate."""
         rules, listen_s = self.rules, _LISTEN_TICKS / 1000
-        if packet.train:
+        if transmission.train:
             rate = self.sample_rate
-            train = GatedTrain(packet.train, rules, rate, not senses, self.wait_s, listen_s)
+            train = GatedTrain(transmission.train, rules, rate, not senses, self.wait_s, listen_s)
             return [TrainSource("train", train, senses, real_time=True)]
         gate = transmit_gate(
             self.sample_rate,
@@ -116,11 +117,11 @@ class Station:
             max_wait_s=self.wait_s,
             **self.usage,
         )
-        return [_PacketSource(packet), gate]
+        return [_TransmissionSource(transmission), gate]
 
-    def _send(self, packet: Packet, listened_at: float | None) -> None:
+    def _send(self, transmission: Transmission, listened_at: float | None) -> None:
         graph, senses = gr.top_block(), self.open_source is not None and listened_at is None
-        *sources, gate = self._gated(packet, senses)
+        *sources, gate = self._gated(transmission, senses)
         sensing = self._sense(graph) if senses else None
         if sensing:
             graph.connect(sensing[1], (gate, len(sources)))
@@ -131,7 +132,9 @@ class Station:
         graph.msg_connect(gate, "status", inbox, "in")
 
         keyer = sink.keyer
-        give_up_at = time.monotonic() + self.wait_s + packet.length / self.sample_rate + SILENT_S
+        give_up_at = (
+            time.monotonic() + self.wait_s + transmission.length / self.sample_rate + SILENT_S
+        )
         with running(graph) as alive:
             if listened_at:
                 delay_s = time.monotonic() - listened_at + LEAD_S
@@ -158,7 +161,7 @@ class Station:
                 else f"not sent after {self.wait_s:g} s"
             )
             raise RadioError(f"{what}: {statuses[0]['reason']}")
-        self.say(f"sent {math.ceil(100 * packet.length / self.sample_rate) / 100:.2f} s")
+        self.say(f"sent {math.ceil(100 * transmission.length / self.sample_rate) / 100:.2f} s")
 
 
 def _name_of(rules: Rules) -> str:
@@ -166,10 +169,10 @@ def _name_of(rules: Rules) -> str:
     return f"{rules.channel.frequency_hz}Hz"
 
 
-class _PacketSource(ChunkSource):
-    def __init__(self, packet: Packet) -> None:
-        super().__init__("packet", np.complex64, self._play(packet))
+class _TransmissionSource(ChunkSource):
+    def __init__(self, transmission: Transmission) -> None:
+        super().__init__("packet", np.complex64, self._play(transmission))
 
-    def _play(self, packet: Packet) -> Iterator[Samples]:
-        self.add_item_tag(0, 0, pmt.intern("packet_len"), pmt.from_long(packet.length))
-        yield from packet.chunks
+    def _play(self, transmission: Transmission) -> Iterator[Samples]:
+        self.add_item_tag(0, 0, pmt.intern("packet_len"), pmt.from_long(transmission.length))
+        yield from transmission.chunks

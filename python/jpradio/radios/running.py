@@ -14,8 +14,8 @@ import numpy as np
 from gnuradio import gr
 
 from .._types import Samples
+from ..blocks.recording_source import count_breaks
 from .models import RadioError
-from .source import count_breaks
 
 SILENT_S = 3.0
 _QUEUED_S = 4.0

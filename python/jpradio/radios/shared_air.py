@@ -22,9 +22,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Samples
-from ..blocks.bursts import shifted
-from ..blocks.simulated_air import NOISE_DBM_A_HZ
-from ..frames.relief import LIGHT_KM_A_SECOND
+from ..frames.position import LIGHT_KM_A_SECOND
+from ..simulation.channel import NOISE_DBM_A_HZ
+from ..transmit.bursts import shifted
 from .models import RadioError
 
 BLOCK_S = 0.02

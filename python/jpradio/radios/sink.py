@@ -6,10 +6,10 @@ from pathlib import Path
 
 from gnuradio import blocks, gr
 
-from ..blocks.bursts import USUAL_PEAK
 from ..blocks.channel_placement import resampler
 from ..recordings.output import whole_file
 from ..recordings.sigmf_writer import dump_meta, new_meta, pair_of
+from ..transmit.bursts import USUAL_PEAK
 from .front_end import USABLE, FrontEnd
 from .keyer import Keyer
 from .models import RadioError, model_of

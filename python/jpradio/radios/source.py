@@ -2,9 +2,7 @@
 """The radio source block."""
 
 import math
-from typing import Any
 
-import pmt
 from gnuradio import blocks, gr
 
 from ..blocks.channel_placement import resampler
@@ -96,8 +94,3 @@ class radio_source(gr.hier_block2):
         self._rotator.set_phase_inc(-2 * math.pi * front.offset_hz / high_rate)
         # A recording of another band would wrap round into this one.
         self._level.set_k(float(2 * abs(front.offset_hz) < high_rate))
-
-
-def count_breaks(tags: list[Any]) -> int:
-    """gr-uhd and gr-soapy tag the first sample, and the first after each overflow."""
-    return sum(pmt.eq(tag.key, pmt.intern("rx_rate")) for tag in tags)

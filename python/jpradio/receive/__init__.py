@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Our packet link, which tracker, animal, telemetry and phone share."""
+"""The receiving engine: samples in, records out. It is handed its systems, and knows none."""

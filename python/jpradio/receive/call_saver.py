@@ -9,11 +9,11 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from .._types import Record, Samples
-from ..blocks.calls import Call
-from ..blocks.records import station_of
-from ..measure.downconverter import Downconverter
-from ..recordings.output import OutputError, whole_file
+from ..recordings.output import make_folder, whole_file
 from ..recordings.sigmf_writer import dump_meta, new_meta, pair_of
+from .calls import Call
+from .downconverter import Downconverter
+from .records import station_of
 
 _KEPT_S = 2.5  # Longer than a call can go unnoticed
 _MARGIN_S = 0.1
@@ -43,10 +43,7 @@ class CallSaver:
     """Each call's channel and its neighbours, with a little time on both sides, as SigMF."""
 
     def __init__(self, folder: Path, rate: float, center_hz: float | None) -> None:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise OutputError(f"cannot make the folder {folder}: {error.strerror}") from None
+        make_folder(folder)
         self._folder, self._rate, self._center_hz = folder, rate, center_hz
         self._recent: deque[tuple[int, Samples]] = deque()
         self._position = 0

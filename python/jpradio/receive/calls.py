@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from .._types import Record
-from ..frames.heard import Assembler, Heard
+from ..frames.received import Assembler, ReceivedFrame
 from .copies import is_copy
 
 # A call that has not been ended may go unheard this long. Where the frames' rhythm shows that it
@@ -39,14 +39,14 @@ class Fit(IntEnum):
 class Call:
     """One transmission. Times and offsets are those of the demodulator's input."""
 
-    first: Heard
-    last: Heard
+    first: ReceivedFrame
+    last: ReceivedFrame
     fields: Record = field(default_factory=dict)
     data: list[str] = field(default_factory=list)
     voice: bytearray = field(default_factory=bytearray)
     assembler: Assembler | None = None
     # Frames that may be another station's, until later ones tell.
-    doubtful: list[Heard] = field(default_factory=list)
+    doubtful: list[ReceivedFrame] = field(default_factory=list)
     is_replaced: bool = False  # Another station has begun on its channel since its last frame
     _counts: Counter[str] = field(default_factory=Counter)
     _votes: dict[str, Counter[object]] = field(default_factory=dict)
@@ -87,7 +87,7 @@ class Call:
         is_named = "csm" in self.fields or "caller" in self.fields
         return is_named or self._counts["typical"] > self._counts["other"]
 
-    def add(self, heard: Heard) -> None:
+    def add(self, heard: ReceivedFrame) -> None:
         counts, sums, reception = self._counts, self._sums, heard.reception
         lost = self._lost_before(heard)
         counts["lost"] += lost
@@ -128,7 +128,7 @@ class Call:
         is_brief = self.assembler is not None and self.assembler.is_brief
         return self.last.modulation in _HAS_RHYTHM and not is_brief
 
-    def fit(self, heard: Heard) -> Fit:
+    def fit(self, heard: ReceivedFrame) -> Fit:
         last, new = self.last.reception, heard.reception
         if (
             new.inverted != last.inverted
@@ -172,21 +172,21 @@ class Call:
             self.add(heard)
         self.doubtful = []
 
-    def _lost_before(self, heard: Heard) -> int:
+    def _lost_before(self, heard: ReceivedFrame) -> int:
         return max(round((heard.reception.time_s - self.end_s) / self.first.duration_s), 0)
 
-    def _repeats_start(self, heard: Heard) -> bool:
+    def _repeats_start(self, heard: ReceivedFrame) -> bool:
         # What could not be read may be a damaged start, or only the noise before this one.
         is_noise = not self._counts["good"] and self.power_db < heard.reception.power_db - _FADE_DB
         is_under_way = self._counts["traffic"] or self._counts["end"]
         return not (is_noise or is_under_way) and self._agrees(heard, "csm")
 
-    def _agrees(self, heard: Heard, key: str) -> bool:
+    def _agrees(self, heard: ReceivedFrame, key: str) -> bool:
         values = (self.fields.get(key), heard.fields.get(key))
         return None in values or values[0] == values[1]
 
 
-def _call_of(frames: list[Heard]) -> Call:
+def _call_of(frames: list[ReceivedFrame]) -> Call:
     first = frames[0]
     call = Call(first, first, assembler=first.assembler() if first.assembler else None)
     for heard in frames:
@@ -194,7 +194,7 @@ def _call_of(frames: list[Heard]) -> Call:
     return call
 
 
-def _successor(old: Call, heard: Heard) -> Call | None:
+def _successor(old: Call, heard: ReceivedFrame) -> Call | None:
     """The call of `old`'s doubtful frames, if this is theirs. Once it is sure, they leave `old`."""
     new, fits_old = _call_of(old.doubtful), old.fit(heard) == Fit.YES
     if new.fit(heard) < Fit.YES or (fits_old and heard.fields):
@@ -212,7 +212,7 @@ class CallTracker:
         self._open: dict[int, list[Call]] = {}  # By carrier, so that a busy band stays cheap
         self._closed: list[Call] = []
 
-    def add(self, heard: Heard) -> Call:
+    def add(self, heard: ReceivedFrame) -> Call:
         """Returns the call that the frame has joined or begun."""
         slot = round(heard.reception.offset_hz / _SETTLING_HZ)
         near = [call for step in (0, -1, 1) for call in self._open.get(slot + step, ())]

@@ -19,7 +19,7 @@ def is_copy(call: "Call", other: "Call") -> bool:
     slip_s = math.remainder(call.time_s - other.time_s, call.first.duration_s)
     drift_s = 1e-4 * (call.time_s - other.time_s)
     return (
-        # All FM shares one rhythm, so its ear compares the audio instead.
+        # All FM shares one rhythm, so its receiver compares the audio instead.
         call.first.modulation != "fm"
         and other.power_db > call.power_db + _WEAKER_DB
         and other.time_s - _SAME_START_S < call.time_s < other.end_s

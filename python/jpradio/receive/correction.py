@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
 
-from ..measure.crystal import MOST_PPM, Estimate, Sighting, estimate
+from .crystal import MOST_PPM, Estimate, Sighting, estimate
 from .decoder import Found
 
 Ppm = float | Literal["auto"]

@@ -17,8 +17,6 @@ from typing import Literal, NamedTuple
 from ..rules import channel_plan, rules_for
 from .symbol_clock import Clock, measure_clock
 
-# The others have no raster, looser tolerances, or no standard for their symbol rate.
-SYSTEMS = ("dcr", "community")
 MOST_PPM = 100
 RASTER_HZ = 6250
 # DCR's limit for 4FSK. The other modulations and community radio are taken to keep it too.

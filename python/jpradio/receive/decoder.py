@@ -3,35 +3,36 @@
 
 Recordings go this way. It costs no PDUs, and the end of a file is simply a call. Its first half
 does the work and soon forgets; its second half is cheap and remembers. So the pieces of a file
-can go through listeners of their own, and then through one collector.
+can go through receivers of their own, and then through one collector.
 """
 
 import heapq
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Literal, NamedTuple
 
 from .._types import Record, Samples
-from ..blocks.calls import Call, CallTracker
-from ..blocks.copies import is_copy
-from ..blocks.distortion import has_stronger_twin, is_product
-from ..blocks.frame_log import FrameLog
-from ..blocks.overload import Overload
-from ..blocks.records import Tuning
-from ..blocks.sound_likeness import judge_sounds
-from ..frames.heard import Heard, Memory
-from ..measure.clipping import WINDOW_S, ClipDetector
-from ..measure.crystal import MOST_PPM, Sighting
-from .dcr.ear import FrameEar
-from .ears import Ear, Listening, ears_for, settled_s, systems_for
+from ..catalogue import Catalogue
+from ..frames.received import Memory, ReceivedFrame
+from .calls import Call, CallTracker
+from .clipping import WINDOW_S, ClipDetector
+from .copies import is_copy
+from .crystal import MOST_PPM, Sighting
+from .distortion import has_stronger_twin, is_product
+from .frame_log import FrameLog
+from .narrow_band import frame_receiver
+from .overload import Overload
+from .receivers import BandSettings, receivers_for, settled_s, systems_for
+from .records import Tuning
+from .sound_likeness import judge_sounds
 
 Content = Literal["iq", "audio", "real"]
 # Clipping that only just shows is not seen in every window.
 _STILL_CLIPPING_S = 0.2
-# No ear gives a frame this late.
+# No receiver gives a frame this late.
 _LATE_S = 10.0
 
 
@@ -39,7 +40,7 @@ _LATE_S = 10.0
 class Found:
     record: Record
     voice: bytes = b""
-    call: Call | None = None  # Not for a frame
+    call: Call | None = field(default=None, compare=False)  # Not for a frame
     tuning: Tuning | None = None  # What made a call's record
     sighting: Sighting | None = None
 
@@ -54,17 +55,17 @@ class Found:
         return replace(self, record=record, tuning=tuning)
 
 
-class Hearing(NamedTuple):
+class FrameBatch(NamedTuple):
     """What one chunk of samples gave."""
 
-    frames: list[Heard]
+    frames: list[ReceivedFrame]
     settled_s: float  # No frame that is still to come starts before this
-    held: list[float]  # See Ear.held
+    held: list[float]  # See Receiver.held
     # The ends of the windows in which the receiver clipped. None in pieces stored without them.
     clipped_s: list[float] | None
 
 
-class BandListener:
+class ReceiverBank:
     """Samples in, from number `first` of a stream on; the frames of every system out.
 
     `content` is "real" for samples with no imaginary part that may be audio or a whole band.
@@ -74,6 +75,7 @@ class BandListener:
 
     def __init__(
         self,
+        known: Catalogue,
         sample_rate: float,
         center_hz: float | None,
         content: Content,
@@ -83,60 +85,61 @@ class BandListener:
         first: int = 0,
         ppm: float | None = 0.0,
     ) -> None:
-        # Some ears look only at their channels, and must know where those appear.
+        # Some receivers look only at their channels, and must know where those appear.
         center_hz = center_hz and center_hz * (1 + (ppm or 0) * 1e-6)
         doubt_hz = (center_hz or 0) * MOST_PPM * 1e-6 if ppm is None else 0
         span_hz = sample_rate + 2 * doubt_hz
-        # Community radio alone is the way to ask for 4FSK alone.
-        wanted = ["community"] if frames else systems_for(span_hz, center_hz, systems)
-        listening = Listening(
-            sample_rate, center_hz, frozenset(wanted), content == "audio", voice, doubt_hz
+        wanted = frozenset(() if frames else systems_for(known, span_hz, center_hz, systems))
+        settings = BandSettings(
+            known, sample_rate, center_hz, wanted, content == "audio", voice, doubt_hz
         )
-        self._ears: list[Ear] = [FrameEar(listening)] if frames else ears_for(listening)
-        self._systems = None if frames else listening.systems
+        self._receivers = [frame_receiver(settings)] if frames else receivers_for(settings)
+        self._systems = None if frames else settings.systems
         self._voice, self._one_sided = voice, content == "real"
         self._detector = None if content == "audio" else ClipDetector(sample_rate, first)
         self._overload, self._clipped_ms = Overload(WINDOW_S), 0
-        for ear in self._ears if first else ():
-            ear.skip(first)
+        for receiver in self._receivers if first else ():
+            receiver.skip(first)
 
     @property
     def seen(self) -> Counter[str]:
         """Counts that explain an empty or a poor result."""
-        return sum((ear.seen for ear in self._ears), Counter(clipped_ms=self._clipped_ms))
+        return sum(
+            (receiver.seen for receiver in self._receivers), Counter(clipped_ms=self._clipped_ms)
+        )
 
-    def push(self, samples: Samples, clipped_s: list[float] | None = None) -> Hearing:
+    def push(self, samples: Samples, clipped_s: list[float] | None = None) -> FrameBatch:
         """`clipped_s` is for samples that were filtered since, and no longer show it."""
-        frames = [heard for ear in self._ears for heard in ear.push(samples)]
+        frames = [heard for receiver in self._receivers for heard in receiver.push(samples)]
         if clipped_s is None:
             is_urgent = any(map(_cannot_wait, frames))
             clipped_s = (
                 self._detector.push(samples, is_urgent, not frames) if self._detector else []
             )
         self._judge(frames, clipped_s)
-        held = [x for ear in self._ears for x in ear.held]
-        return Hearing(self._wanted(frames), settled_s(self._ears), held, clipped_s)
+        held = [x for receiver in self._receivers for x in receiver.held]
+        return FrameBatch(self._wanted(frames), settled_s(self._receivers), held, clipped_s)
 
-    def finish(self) -> Hearing:
-        frames = [heard for ear in self._ears for heard in ear.finish()]
+    def finish(self) -> FrameBatch:
+        frames = [heard for receiver in self._receivers for heard in receiver.finish()]
         clipped_s = self._detector.finish() if self._detector else []
         self._judge(frames, clipped_s)
-        return Hearing(self._wanted(frames), math.inf, [], clipped_s)
+        return FrameBatch(self._wanted(frames), math.inf, [], clipped_s)
 
-    def _judge(self, frames: list[Heard], clipped_s: list[float]) -> None:
+    def _judge(self, frames: list[ReceivedFrame], clipped_s: list[float]) -> None:
         """Here, because FM's audio may go no further."""
         if clipped_s:
             self._clipped_ms += round(1000 * WINDOW_S) * len(clipped_s)
             self._overload.add(clipped_s)
         if self._clipped_ms:
             judge_sounds(h for h in frames if h.modulation == "fm" and self._is_clipped(h))
-            self._overload.forget(settled_s(self._ears) - _LATE_S)
+            self._overload.forget(settled_s(self._receivers) - _LATE_S)
 
-    def _is_clipped(self, heard: Heard) -> bool:
+    def _is_clipped(self, heard: ReceivedFrame) -> bool:
         time_s = heard.reception.time_s
         return bool(self._overload.during(time_s - _STILL_CLIPPING_S, time_s + heard.duration_s))
 
-    def _wanted(self, frames: list[Heard]) -> list[Heard]:
+    def _wanted(self, frames: list[ReceivedFrame]) -> list[ReceivedFrame]:
         wanted = []
         for heard in frames:
             if self._one_sided and (heard.reception.offset_hz < 0) != heard.reception.inverted:
@@ -144,12 +147,12 @@ class BandListener:
             if self._systems is None or heard.system in self._systems:
                 heard.voice = heard.voice if self._voice else b""
                 wanted.append(heard)
-        # An ear's own order depends on which signal it found first.
+        # A receiver's own order depends on which signal it found first.
         wanted.sort(key=lambda heard: heard.reception)
         return wanted
 
 
-def _cannot_wait(heard: Heard) -> bool:
+def _cannot_wait(heard: ReceivedFrame) -> bool:
     """For the verdict on clipping. After any other frame, a call stays open for long enough."""
     return heard.kind in ("end", "whole") or heard.modulation == "fm"
 
@@ -162,13 +165,14 @@ class Collector:
 
     def __init__(
         self,
+        known: Catalogue,
         tuning: Tuning,
         frames: bool,
         ordered: bool,
-        on_frame: Callable[[Heard, Call], None] | None = None,
+        on_frame: Callable[[ReceivedFrame, Call], None] | None = None,
     ) -> None:
         self._tuning, self._frames, self._ordered = tuning, frames, ordered
-        self._on_frame = on_frame
+        self._known, self._on_frame = known, on_frame
         self._tracker, self._log, self._overload = CallTracker(), FrameLog(), Overload(WINDOW_S)
         self._memories: dict[object, Memory] = {}
         self._waiting: list[tuple[float, float, int, Found]] = []
@@ -183,11 +187,14 @@ class Collector:
 
     def record_of(self, call: Call) -> Found:
         overload = self._overload.during(call.time_s, call.end_s)
-        return Found(self._tuning.call_record(call, overload), b"", call, self._tuning)
+        tuning = self._tuning
+        if tuning.alarm_dbm is not None and not self._known[call.first.system].raises_alarm:
+            tuning = replace(tuning, alarm_dbm=None)
+        return Found(tuning.call_record(call, overload), b"", call, tuning)
 
-    def take(self, hearing: Hearing) -> list[Found]:
-        self._overload.add(hearing.clipped_s, hearing.settled_s)
-        for heard in hearing.frames:
+    def take(self, batch: FrameBatch) -> list[Found]:
+        self._overload.add(batch.clipped_s, batch.settled_s)
+        for heard in batch.frames:
             if self._frames:
                 self._queue(Found(self._tuning.frame_record(heard)), heard.reception.time_s)
             elif self._recall(heard):
@@ -195,9 +202,9 @@ class Collector:
                 self._log.add(heard, call)
                 if self._on_frame:
                     self._on_frame(heard, call)
-        return self._settle(hearing.settled_s)
+        return self._settle(batch.settled_s)
 
-    def _recall(self, heard: Heard) -> bool:
+    def _recall(self, heard: ReceivedFrame) -> bool:
         if heard.memory is None:
             return True
         if heard.memory not in self._memories:
@@ -236,7 +243,8 @@ class Collector:
     def _ended(self, call: Call) -> Found:
         found = self.record_of(call)
         found.voice = bytes(call.voice)
-        if self._tuning.center_hz and not self._tuning.is_audio:
+        is_reference = self._known[call.first.system].is_reference
+        if is_reference and self._tuning.center_hz and not self._tuning.is_audio:
             found.sighting = self._log.sighting(call, self._tuning.center_hz)
         return found
 
@@ -246,10 +254,11 @@ class Collector:
 
 
 class BandDecoder:
-    """A listener and a collector as one: samples in, records out."""
+    """A receiver and a collector as one: samples in, records out."""
 
     def __init__(
         self,
+        known: Catalogue,
         sample_rate: float,
         tuning: Tuning,
         content: Content = "iq",
@@ -257,18 +266,18 @@ class BandDecoder:
         ordered: bool = True,
         voice: bool = True,
         systems: Iterable[str] = (),
-        on_frame: Callable[[Heard, Call], None] | None = None,
+        on_frame: Callable[[ReceivedFrame, Call], None] | None = None,
         auto_ppm: bool = False,
     ) -> None:
         ppm = None if auto_ppm else tuning.ppm
-        self._listener = BandListener(
-            sample_rate, tuning.center_hz, content, frames, voice, systems, 0, ppm
+        self._bank = ReceiverBank(
+            known, sample_rate, tuning.center_hz, content, frames, voice, systems, 0, ppm
         )
-        self._collector = Collector(tuning, frames, ordered, on_frame)
+        self._collector = Collector(known, tuning, frames, ordered, on_frame)
 
     @property
     def seen(self) -> Counter[str]:
-        return self._listener.seen
+        return self._bank.seen
 
     def open_calls(self) -> list[Call]:
         return self._collector.open_calls()
@@ -278,7 +287,7 @@ class BandDecoder:
         return self._collector.record_of(call)
 
     def push(self, samples: Samples, clipped_s: list[float] | None = None) -> list[Found]:
-        return self._collector.take(self._listener.push(samples, clipped_s))
+        return self._collector.take(self._bank.push(samples, clipped_s))
 
     def finish(self) -> list[Found]:
-        return self._collector.take(self._listener.finish())
+        return self._collector.take(self._bank.finish())

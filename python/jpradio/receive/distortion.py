@@ -7,7 +7,7 @@ Unlike the images of copies.py, they may be almost as strong as the call that th
 import math
 from statistics import fmean
 
-from ..frames.heard import Reception
+from ..frames.received import Reception
 from .calls import Call
 from .frame_log import SOURCE_HZ, FrameLog, Sounds
 from .overload import Overload

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from .._types import Samples
-from ..blocks.records import Tuning
+from ..catalogue import Catalogue
 from ..recordings import Capture, InputError, Options, Recording, open_recordings
 from ..recordings.model import MAX_AUDIO_RATE
 from ..recordings.summary import Levels, describe
 from .decoder import BandDecoder, Content, Found
+from .records import Tuning
 
 # Audio on a pipe that stays quiet this long is behind a closed squelch: its calls are over.
 _SQUELCH_S = 2.0
@@ -20,6 +21,7 @@ _SQUELCH_S = 2.0
 
 @dataclass(frozen=True)
 class Settings:
+    known: Catalogue
     options: Options = field(default_factory=Options)
     ppm: float = 0.0
     frames: bool = False
@@ -27,7 +29,7 @@ class Settings:
     systems: tuple[str, ...] = ()
     full_scale_dbm: float | None = None
     alarm_dbm: float | None = None
-    # Whether NaN is dropped in reading, as watchers need. The ears drop it themselves.
+    # Whether NaN is dropped in reading, as watchers need. The receivers drop it themselves.
     finite: bool = False
     auto_ppm: bool = False  # The records are still to be corrected: see correction.py
 
@@ -167,6 +169,7 @@ class _Decoders:
     ) -> None:
         self._decoders = [
             BandDecoder(
+                settings.known,
                 recording.rate,
                 tuning,
                 content,

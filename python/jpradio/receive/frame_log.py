@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import NamedTuple
 
-from ..frames.heard import Heard, Reception, Sound
-from ..measure import crystal
+from ..frames.received import ReceivedFrame, Reception, Sound
+from . import crystal
 from .calls import Call
 
 SOURCE_HZ = 1500
@@ -51,7 +51,7 @@ class FrameLog:
         self._sounds: dict[Call, Sounds] = defaultdict(Sounds)
         self._tidied_s = 0.0
 
-    def add(self, heard: Heard, call: Call) -> None:
+    def add(self, heard: ReceivedFrame, call: Call) -> None:
         self._entries[call].append(Entry(heard.reception, heard.good))
         if heard.modulation == "fm":
             self._sounds[call].add(heard.sound)
@@ -91,10 +91,8 @@ class FrameLog:
                 self.forget(call)
         return True
 
-    def sighting(self, call: Call, center_hz: float) -> crystal.Sighting | None:
+    def sighting(self, call: Call, center_hz: float) -> crystal.Sighting:
         first = call.first
-        if first.system not in crystal.SYSTEMS:
-            return None
         settled_s = call.time_s + _KEY_UP_S
         frames = [e.reception for e in self.last(call) if e.good and _time_of(e) > settled_s]
         offset_hz = median(each.offset_hz for each in frames) if frames else call.offset_hz

@@ -1,53 +1,91 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The ear for DCR's three modulations, and for community radio, which shares one of them."""
+"""The receivers on the native band demodulator, which finds narrow signals anywhere in a stream."""
 
+from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
-from ... import _native
-from ..._types import Samples
-from ...frames import community, dcr, dcr_4fsk
-from ...frames.fsk4 import SoftFrame
-from ...frames.heard import Heard, Reception
-from ..ears import Ear, Listening
+from .. import _native
+from .._types import Floats, Samples
+from ..catalogue import load
+from ..frames.fsk4 import SoftFrame
+from ..frames.received import ReceivedFrame, Reception
+from .receivers import BandSettings, Receiver
+
+# From soft bits, or for 4FSK a SoftFrame, to what they mean to one system.
+Deframer = Callable[[Any, Reception], ReceivedFrame | None]
 
 
-class DcrEar(Ear):
-    def __init__(self, listening: Listening) -> None:
-        modulations = [] if "dcr" in listening.systems else ["4fsk"]
-        self._receiver = _native.Receiver(
-            listening.sample_rate, modulations, listening.audio, listening.voice
-        )
-        self._is_audio = listening.audio
-        self._seen: Counter[str] = Counter()
+class NarrowBandReceiver(Receiver):
+    """The demodulator knows one symbol rate. For `speed` times that, it is told that time runs slower."""
+
+    def __init__(
+        self, sample_rate: float, modulations: list[str], speed: float = 1, **options: bool
+    ) -> None:
+        self._demodulator = _native.BandDemodulator(sample_rate / speed, modulations, **options)
+        self._speed = speed
 
     def skip(self, count: int) -> None:
-        self._receiver.skip(count)
+        self._demodulator.skip(count)
 
-    def push(self, samples: Samples) -> list[Heard]:
-        return list(self._read(self._receiver.push(samples)))
+    def push(self, samples: Samples) -> list[ReceivedFrame]:
+        return self._read_all(self._demodulator.push(samples))
 
-    def finish(self) -> list[Heard]:
-        return list(self._read(self._receiver.finish()))
+    def finish(self) -> list[ReceivedFrame]:
+        return self._read_all(self._demodulator.finish())
 
     @property
     def settled_s(self) -> float:
-        return self._receiver.settled_s
+        return self._demodulator.settled_s / self._speed
+
+    def _read_all(self, items: list[_native.DemodulatedFrame]) -> list[ReceivedFrame]:
+        found: list[ReceivedFrame] = []
+        for item in items:
+            time_s, offset_hz, *rest = item.reception
+            found += self._read(
+                item, Reception(time_s / self._speed, offset_hz * self._speed, *rest)
+            )
+        return found
+
+    @abstractmethod
+    def _read(
+        self, item: _native.DemodulatedFrame, reception: Reception
+    ) -> Iterable[ReceivedFrame]: ...
+
+
+class SharedReceiver(NarrowBandReceiver):
+    """For the systems that have deframers. Where they share a sync word, one search serves them all.
+
+    A frame goes to each in turn, until one is sure of it. A doubtful frame's call shows whose it was.
+    """
+
+    def __init__(self, settings: BandSettings, deframers: dict[str, list[Deframer]]) -> None:
+        modulations = [each for each in deframers if " " not in each]
+        super().__init__(
+            settings.sample_rate, modulations, audio=settings.audio, voice=settings.voice
+        )
+        self._deframers, self._is_audio = deframers, settings.audio
+        self._seen: Counter[str] = Counter()
 
     @property
     def seen(self) -> Counter[str]:
-        return self._seen + Counter(busy_ms=round(1000 * self._receiver.busy_s))
+        return self._seen + Counter(busy_ms=round(1000 * self._demodulator.busy_s))
 
-    def _read(self, received: list[_native.Frame]) -> Iterator[Heard]:
-        for item in received:
-            reception = Reception(*item.reception)
-            if item.modulation != "4fsk":
-                yield dcr.read_frame(item.modulation, item.is_audio, item.soft, reception)
-                continue
+    def _read(
+        self, item: _native.DemodulatedFrame, reception: Reception
+    ) -> Iterator[ReceivedFrame]:
+        soft: Floats | SoftFrame = item.soft
+        if item.modulation == "4fsk":
+            soft = SoftFrame(item.soft)
             self._seen["frames"] += 1
-            if self._is_audio:
-                self._count_undone(*item.undone)
-            yield from self._read_4fsk(SoftFrame(item.soft), reception)
+        if self._is_audio:
+            self._count_undone(*item.undone)
+        for deframer in self._deframers[item.modulation + " audio" * item.is_audio]:
+            if heard := deframer(soft, reception):
+                yield heard
+                if heard.typical:
+                    return
 
     def _count_undone(self, de_emphasis_s: float, sum_hz: float, product_hz2: float) -> None:
         # The odd frame is read with the wrong de-emphasis, and its corners make up for that.
@@ -58,21 +96,26 @@ class DcrEar(Ear):
             self._seen[f"corner_sums {us}"] += round(sum_hz)
             self._seen[f"corner_products {us}"] += max(round(product_hz2), 0)
 
-    def _read_4fsk(self, frame: SoftFrame, reception: Reception) -> Iterator[Heard]:
-        """A doubtful frame is read as both. Its call shows which it was."""
-        yield (heard := dcr_4fsk.read_frame(frame, reception))
-        if not heard.typical and (other := community.read_frame(frame, reception)):
-            yield other
+
+def _as_sent(frame: SoftFrame, reception: Reception) -> ReceivedFrame:
+    blocks = [None if each is None else each.hex().upper() for each in map(frame.block, (0, 1))]
+    fields = {"rich": frame.rich, "sacch": frame.sacch, "blocks": blocks}
+    return ReceivedFrame(reception, 0, "", "4fsk", "unknown", fields=fields)
 
 
-class FrameEar(DcrEar):
-    """Every 4FSK frame with DCR's sync word, with its plain bits as the `fields` of a Heard."""
-
-    def _read_4fsk(self, frame: SoftFrame, reception: Reception) -> Iterator[Heard]:
-        blocks = [None if each is None else each.hex().upper() for each in map(frame.block, (0, 1))]
-        fields = {"rich": frame.rich, "sacch": frame.sacch, "blocks": blocks}
-        yield Heard(reception, 0, "", "4fsk", "unknown", fields=fields)
+def frame_receiver(settings: BandSettings) -> Receiver:
+    """For every 4FSK frame of any system, with its plain bits as its `fields`."""
+    return SharedReceiver(settings, {"4fsk": [_as_sent]})
 
 
-def make_ears(listening: Listening) -> list[Ear]:
-    return [DcrEar(listening)]
+def make_receivers(settings: BandSettings) -> list[Receiver]:
+    """A system that is not sought still claims its own frames, which another might misread."""
+    tables = [each.deframers for each in settings.known.values()]
+    kinds = (
+        kind
+        for name in settings.known
+        if name in settings.systems
+        for kind in settings.known[name].deframers
+    )
+    deframers = {kind: [load(each[kind]) for each in tables if kind in each] for kind in kinds}
+    return [SharedReceiver(settings, deframers)]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from .._types import Record
-from ..frames.heard import Heard, Reception
 from ..frames.position import utc_text
+from ..frames.received import ReceivedFrame, Reception
 from ..rules import nearest_channel
 from .calls import Call
 
@@ -61,7 +61,7 @@ class Tuning:
         )
         if self.full_scale_dbm is not None and not self.is_audio:
             record["level_dbm"] = round(call.power_db + self.full_scale_dbm, 1)
-            if self.alarm_dbm is not None and call.first.system == "animal":
+            if self.alarm_dbm is not None:
                 record["alarm"] = record["level_dbm"] >= self.alarm_dbm
         if self.start_utc is not None:
             utc = self.start_utc + timedelta(seconds=max(call.time_s, 0))
@@ -75,7 +75,7 @@ class Tuning:
                 )
         return record
 
-    def frame_record(self, frame: Heard) -> Record:
+    def frame_record(self, frame: ReceivedFrame) -> Record:
         return self._place(frame.reception) | frame.fields
 
     def _place(self, reception: Reception) -> Record:

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..frames.heard import Heard, Sound
+from ..frames.received import ReceivedFrame, Sound
 
 _MOST_SOURCES = 4
 # The audio's noise against full scale, extrapolated to a carrier-to-noise ratio of 0 dB.
@@ -21,9 +21,9 @@ _ABOVE_NOISE, _QUIET = 2, 0.03
 _LEAST_MULTIPLE = 0.3
 
 
-def judge_sounds(frames: Iterable[Heard]) -> None:
+def judge_sounds(frames: Iterable[ReceivedFrame]) -> None:
     """Sets `sound` in these FM frames, which must still have their audio."""
-    by_time: dict[float, list[Heard]] = defaultdict(list)
+    by_time: dict[float, list[ReceivedFrame]] = defaultdict(list)
     for heard in frames:
         if heard.voice:
             by_time[heard.reception.time_s].append(heard)
@@ -31,7 +31,7 @@ def judge_sounds(frames: Iterable[Heard]) -> None:
         _compare(sorted(together, key=lambda heard: -heard.reception.power_db))
 
 
-def _compare(frames: list[Heard]) -> None:
+def _compare(frames: list[ReceivedFrame]) -> None:
     # Silence for lost frames comes before a frame's own audio.
     size = min(len(heard.voice) for heard in frames)
     audio = np.array([np.frombuffer(heard.voice[-size:], "<i2") for heard in frames]) / 32768

@@ -26,6 +26,13 @@ def check_output(path: Path, inputs: Iterable[str | Path] = ()) -> None:
         raise OutputError(f"{path} is an input, and is never overwritten; choose another name")
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"cannot make the folder {folder}: {error.strerror}") from None
+
+
 @contextmanager
 def whole_file(path: Path) -> Iterator[IO[bytes]]:
     """A stream that takes the place of `path` only if the block ends without an error."""

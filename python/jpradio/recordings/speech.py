@@ -2,9 +2,10 @@
 """Speech files, in and out."""
 
 import wave
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 
@@ -37,3 +38,14 @@ def write_speech(stream: IO[bytes], samples: bytes, rate: int) -> None:
     with wave.open(stream, "wb") as file:
         file.setparams((1, 2, rate, len(samples) // 2, "NONE", ""))
         file.writeframes(samples)
+
+
+class VoiceFile(NamedTuple):
+    """How a call's voice is saved."""
+
+    suffix: str
+    write: Callable[[IO[bytes], bytes], object]
+    may_be_scrambled: bool = False
+
+
+WAV = VoiceFile(".wav", lambda stream, voice: write_speech(stream, voice, 8000))

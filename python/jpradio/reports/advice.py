@@ -3,9 +3,9 @@
 
 import math
 
-from ..measure.crystal import RASTER_HZ
-from ..systems.correction import Corrector, News, explain, outcome
-from ..systems.files import Closed
+from ..receive.correction import Corrector, News, explain, outcome
+from ..receive.crystal import RASTER_HZ
+from ..receive.files import Closed
 from .text import plural
 
 LOWER_THE_GAIN = "lower the gain. Calls heard then are marked overload, and weak ones may be lost"

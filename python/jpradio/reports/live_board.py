@@ -5,7 +5,7 @@ from collections import deque
 from typing import Any
 
 from .._types import Record
-from ..blocks.records import station_of
+from ..receive.records import station_of
 from .call_tables import call_columns
 from .text import printable
 

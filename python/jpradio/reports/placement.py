@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 
 from .._types import Record
-from ..blocks.records import station_of
+from ..receive.records import station_of
 from ..recordings import Capture, Recording
 
 

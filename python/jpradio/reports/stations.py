@@ -4,7 +4,7 @@
 from pathlib import PurePath
 
 from .._types import Record
-from ..blocks.records import station_of
+from ..receive.records import station_of
 from .writers import Column, column
 
 STATION_KEYS = (

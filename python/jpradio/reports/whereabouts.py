@@ -8,8 +8,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from .._types import Record
-from ..blocks.records import station_of
 from ..frames.position import Fix
+from ..receive.records import station_of
 from .text import printable
 
 MOST_STATIONS = 500

@@ -174,6 +174,16 @@ def channels_within(system: str, center_hz: float | None, sample_rate: float) ->
     return [each for each in channel_plan(system) if low_hz <= each.frequency_hz <= high_hz]
 
 
+def offset_within(channel: Channel, sample_rate: float, center_hz: float) -> float:
+    offset_hz = channel.frequency_hz - center_hz
+    if 2 * abs(offset_hz) + channel.spacing_hz > sample_rate:
+        raise RuleError(
+            f"channel {channel.name} is {abs(offset_hz) / 1e3:g} kHz from the centre, outside a "
+            f"stream of {sample_rate / 1e3:g} kS/s; raise the rate or move the centre"
+        )
+    return offset_hz
+
+
 def is_within(system: str, center_hz: float | None, sample_rate: float) -> bool:
     """Whether a stream holds one of the system's channels or, with no raster, some of its band."""
     return bool(channels_within(system, center_hz, sample_rate)) or any(

@@ -5,6 +5,7 @@ import numpy as np
 
 from .._types import Samples
 
+NOISE_DBM_A_HZ = -166.0  # With a noise figure of 8 dB
 _FADING_PATHS = 32
 
 

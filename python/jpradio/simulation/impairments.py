@@ -8,8 +8,8 @@ import numpy as np
 from scipy import signal
 
 from .._types import Floats, Samples
-from ..blocks.bursts import fsk_modulator, whole_burst
 from ..frames import fsk4
+from ..transmit.bursts import fsk_modulator, whole_burst
 
 # A scanner's filter for a 6.25 kHz channel, to each side.
 _IF_HALF_WIDTH_HZ = 3500

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A link through noise, fading, interference and the faults of real equipment."""
+"""A radio path through noise, fading, interference and the faults of real equipment."""
 
 import math
 from dataclasses import dataclass
@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Samples
-from ..blocks.bursts import shifted
-from ..blocks.simulated_air import NOISE_DBM_A_HZ
+from ..catalogue import Catalogue
 from ..frames.rates import symbol_rate_of
 from ..rules import Channel, channel_plan
-from ..systems.bench_signals import bench_signal, keyed
-from ..systems.modes import Mode
+from ..transmit.bench_signals import bench_signal, keyed
+from ..transmit.bursts import shifted
+from ..transmit.transmitters import Transmitter
 from . import channel
+from .channel import NOISE_DBM_A_HZ
 from .impairments import (
     AudioPath,
     Hum,
@@ -68,28 +69,34 @@ class Conditions:
     sample_rate: float | None = None  # By default, one that just holds the signals
 
 
-def _channel_of(mode: Mode, conditions: Conditions) -> Channel | None:
+def _channel_of(transmitter: Transmitter, conditions: Conditions) -> Channel | None:
     """Only a crystal's error depends on where in the spectrum the link is."""
-    return channel_plan(mode.system)[0] if conditions.crystal_ppm else None
+    return channel_plan(transmitter.system)[0] if conditions.crystal_ppm else None
 
 
-def least_rate(mode: Mode, conditions: Conditions) -> float:
+def least_rate(transmitter: Transmitter, conditions: Conditions) -> float:
     others_hz = [abs(each.offset_hz) for each in conditions.interferers]
     others_hz += [abs(each.offset_hz or 0) for each in conditions.spurs]
     reach_hz = max([conditions.carrier_error_hz, *others_hz])
-    if tuned := _channel_of(mode, conditions):
+    if tuned := _channel_of(transmitter, conditions):
         reach_hz += tuned.frequency_hz * conditions.crystal_ppm * 1e-6
-    return 2.2 * (reach_hz + mode.spacing_hz)
+    return 2.2 * (reach_hz + transmitter.spacing_hz)
 
 
-class Link:
-    def __init__(self, mode: Mode, conditions: Conditions, rng: np.random.Generator) -> None:
-        self.conditions, self.rng = conditions, rng
-        self._mode, self.gap_s = mode, mode.gap_s
-        self.channel = _channel_of(mode, conditions)
+class RadioPath:
+    def __init__(
+        self,
+        known: Catalogue,
+        transmitter: Transmitter,
+        conditions: Conditions,
+        rng: np.random.Generator,
+    ) -> None:
+        self.known, self.conditions, self.rng = known, conditions, rng
+        self._transmitter, self.gap_s = transmitter, transmitter.gap_s
+        self.channel = _channel_of(transmitter, conditions)
         self._center_hz, self._crystal = self.channel.frequency_hz if self.channel else 0, 0.0
-        step = 3.84 * mode.spacing_hz
-        usual_rate = step * math.ceil(least_rate(mode, conditions) / step)
+        step = 3.84 * transmitter.spacing_hz
+        usual_rate = step * math.ceil(least_rate(transmitter, conditions) / step)
         self.sample_rate = conditions.sample_rate or usual_rate
         if conditions.co_channel_db is not None:
             self.gap_s += 2 * _OVERLAP_S
@@ -102,7 +109,7 @@ class Link:
         if self.channel:
             self._crystal = self._draw(self.conditions.crystal_ppm) * 1e-6
 
-    def transmitter(self) -> tuple[float, float]:
+    def draw_errors(self) -> tuple[float, float]:
         """The rate to make a transmission at, which gives its clock error, and its deviation."""
         clock = 1 + self._draw(self.conditions.clock_error_ppm) * 1e-6
         rate = self.sample_rate * (1 + self._crystal) / clock
@@ -111,7 +118,7 @@ class Link:
     def air(self, sent: list[tuple[int, Samples]], length: int) -> list[Samples]:
         """What each antenna hears of transmissions that start at the given samples."""
         conditions, rate = self.conditions, self.sample_rate
-        power = channel.noise_power(conditions.ebn0_db, rate, self._mode.bit_rate)
+        power = channel.noise_power(conditions.ebn0_db, rate, self._transmitter.bit_rate)
         antennas = [channel.noise(length, power, self.rng) for _ in range(conditions.antennas)]
         for first, samples in sent:
             moved = shifted(self._drifted(samples), self._draw(conditions.carrier_error_hz), rate)
@@ -121,8 +128,8 @@ class Link:
                 self._add_co_channel(antennas, first, len(samples), conditions.co_channel_db)
         for other in conditions.interferers:
             seed = int(self.rng.integers(1 << 15))
-            symbol_rate = symbol_rate_of(self._mode.system, self._mode.spacing_hz)
-            endless = bench_signal(None, other.kind, rate, symbol_rate, seed)
+            symbol_rate = symbol_rate_of(self._transmitter.system, self._transmitter.spacing_hz)
+            endless = bench_signal(self.known, None, other.kind, rate, symbol_rate, seed)
             samples = np.concatenate(list(keyed(endless, length, rate)))
             samples *= np.float32(10 ** (other.level_db / 20))
             # No two oscillators agree. One that did would pass for a recorder's DC offset.
@@ -149,7 +156,7 @@ class Link:
     def _add_co_channel(
         self, antennas: list[Samples], first: int, length: int, level_db: float
     ) -> None:
-        rate, deviation = self.transmitter()
+        rate, deviation = self.draw_errors()
         lead = round(self.rng.uniform(0.5, 1) * _OVERLAP_S * rate)
         samples = call_under_way((length + lead) / rate + _OVERLAP_S / 2, rate, deviation, self.rng)
         moved = shifted(self._drifted(samples), self._draw(self.conditions.carrier_error_hz), rate)
@@ -160,7 +167,7 @@ class Link:
         if self._crystal:
             heard = shifted(heard, -self._center_hz * self._crystal, rate * (1 + self._crystal))
         for spur in conditions.spurs:
-            anywhere_hz = self._mode.spacing_hz * self.rng.uniform(-0.5, 0.5)
+            anywhere_hz = self._transmitter.spacing_hz * self.rng.uniform(-0.5, 0.5)
             steady = np.full(len(heard), 10 ** (spur.level_db / 20), np.complex64)
             heard += shifted(
                 steady, anywhere_hz if spur.offset_hz is None else spur.offset_hz, rate

@@ -7,12 +7,13 @@ from bisect import bisect_right
 import numpy as np
 
 from .._types import Floats, Record, Samples
-from ..blocks.records import Tuning
+from ..catalogue import Catalogue
 from ..frames.patterns import pattern
-from ..systems.correction import Corrector
-from ..systems.decoder import BandDecoder
-from ..systems.modes import AudioMode, BitMode, Mode
-from .link import Conditions, Link, ebn0_of_level
+from ..receive.correction import Corrector
+from ..receive.decoder import BandDecoder
+from ..receive.records import Tuning
+from ..transmit.transmitters import AnalogueTransmitter, DigitalTransmitter, Transmitter
+from .radio_path import Conditions, RadioPath, ebn0_of_level
 
 _Z = 1.96
 # Messages that go through one receiver. Each batch has its own spurs, so those want many, and its
@@ -28,55 +29,66 @@ def wilson(share: float, count: float) -> tuple[float, float]:
     return max((middle - spread) / scale, 0.0) * (share > 0), min((middle + spread) / scale, 1.0)
 
 
-def _link(mode: Mode, conditions: Conditions, seed: int, purpose: int) -> Link:
+def _path(
+    known: Catalogue, transmitter: Transmitter, conditions: Conditions, seed: int, purpose: int
+) -> RadioPath:
     # Each point has its own stream, so its result does not depend on the rest of the sweep.
     point = round(1000 * conditions.ebn0_db) % 2**32
-    return Link(mode, conditions, np.random.default_rng([seed, purpose, point]))
+    return RadioPath(known, transmitter, conditions, np.random.default_rng([seed, purpose, point]))
 
 
-def _lead(link: Link) -> int:
-    return round(link.gap_s * link.sample_rate * link.rng.uniform(1, 2))
+def _lead(path: RadioPath) -> int:
+    return round(path.gap_s * path.sample_rate * path.rng.uniform(1, 2))
 
 
-def _reported(mode: Mode, link: Link, samples: Samples) -> list[tuple[float, str]]:
+def _reported(
+    transmitter: Transmitter, path: RadioPath, samples: Samples
+) -> list[tuple[float, str]]:
     """Each message that the band receiver reports, with its time."""
-    is_audio, channel = link.conditions.audio is not None, link.channel
+    is_audio, channel = path.conditions.audio is not None, path.channel
     decoder = BandDecoder(
-        link.sample_rate,
+        path.known,
+        path.sample_rate,
         Tuning(channel.frequency_hz if channel else None, is_audio=is_audio),
         "audio" if is_audio else "iq",
-        systems=[mode.system],
+        systems=[transmitter.system],
     )
     corrector = Corrector("auto" if channel else 0, is_live=False)
     found = corrector.take(decoder.push(samples) + decoder.finish(), 0) + corrector.finish()
     records = (f.record for f in found if not channel or f.record["channel"] == channel.name)
-    return [(each["time_s"], text) for each in records if (text := mode.message_of(each))]
+    return [(each["time_s"], text) for each in records if (text := transmitter.message_of(each))]
 
 
-def message_errors(mode: Mode, conditions: Conditions, count: int, seed: int) -> Record:
+def message_errors(
+    known: Catalogue, transmitter: Transmitter, conditions: Conditions, count: int, seed: int
+) -> Record:
     """A message counts as lost unless it is reported, rightly and at its own time."""
-    link = _link(mode, conditions, seed, 0)
+    path = _path(known, transmitter, conditions, seed, 0)
     # A late squelch and a crystal both want the timing of the frames after the first.
-    send = mode.send_call if conditions.squelch_s or conditions.crystal_ppm else mode.send_message
+    send = (
+        transmitter.send_call
+        if conditions.squelch_s or conditions.crystal_ppm
+        else transmitter.send_message
+    )
     batch = _BATCH_WITH_SPURS if conditions.spurs else _BATCH
     batch = _BATCH_WITH_CRYSTAL if conditions.crystal_ppm else batch
     right = wrong = done = 0
     while done < count:
         sent: list[tuple[int, Samples]] = []
         messages, position = [], 0
-        link.change_crystal()
+        path.change_crystal()
         while done < count and len(sent) < batch and position < _BATCH_SAMPLES:
             done += 1
-            samples, message = send(link.rng, *link.transmitter())
-            position += _lead(link)
+            samples, message = send(path.rng, *path.draw_errors())
+            position += _lead(path)
             sent.append((position, samples))
             messages.append(message)
             position += len(samples)
-        starts_s = [start / link.sample_rate - link.gap_s / 2 for start, _ in sent]
-        heard = link.air(sent, position + _lead(link))[0]
+        starts_s = [start / path.sample_rate - path.gap_s / 2 for start, _ in sent]
+        heard = path.air(sent, position + _lead(path))[0]
         found = [
             (bisect_right(starts_s, time_s) - 1, message)
-            for time_s, message in _reported(mode, link, heard)
+            for time_s, message in _reported(transmitter, path, heard)
         ]
         matches = len(set(found) & set(enumerate(messages)))
         right, wrong = right + matches, wrong + len(found) - matches
@@ -91,18 +103,20 @@ def message_errors(mode: Mode, conditions: Conditions, count: int, seed: int) ->
     }
 
 
-def bit_errors(mode: BitMode, conditions: Conditions, count: int, seed: int) -> Record:
+def bit_errors(
+    known: Catalogue, transmitter: DigitalTransmitter, conditions: Conditions, count: int, seed: int
+) -> Record:
     """Of PN9. The bits of a frame that is not found count as half wrong."""
-    link = _link(mode, conditions, seed, 1)
+    path = _path(known, transmitter, conditions, seed, 1)
     errors = []
-    for first in range(0, count, mode.bits_a_burst):
-        bits = pattern("pn9", first, mode.bits_a_burst)
-        samples, start = mode.send_bits(bits, *link.transmitter()), _lead(link)
-        heard = link.air([(start, samples)], start + len(samples) + _lead(link))[0]
-        received = mode.receive_bits(heard, link.sample_rate, start / link.sample_rate)
+    for first in range(0, count, transmitter.bits_a_burst):
+        bits = pattern("pn9", first, transmitter.bits_a_burst)
+        samples, start = transmitter.send_bits(bits, *path.draw_errors()), _lead(path)
+        heard = path.air([(start, samples)], start + len(samples) + _lead(path))[0]
+        received = transmitter.receive_bits(heard, path.sample_rate, start / path.sample_rate)
         errors.append((1 - np.sign(received) * (2.0 * bits - 1)).reshape(5, -1).sum(axis=1) / 2)
     groups = np.concatenate(errors)
-    total = len(errors) * mode.bits_a_burst
+    total = len(errors) * transmitter.bits_a_burst
     share = float(groups.sum()) / total
     # Errors come in clusters, so the interval takes as many independent bits as would scatter
     # the way that the counts in fifths of a burst do. They are at least pairs.
@@ -127,17 +141,28 @@ def sinad_db(audio: Floats, rate: float) -> float:
     return float(10 * np.log10((power.sum() + 1e-30) / (rest + 1e-30)))
 
 
-def sinad(mode: AudioMode, conditions: Conditions, bursts: int, seed: int) -> Record:
-    link = _link(mode, conditions, seed, 2)
-    times = np.arange(round((_TONE_S + 2 * _SETTLING_S) * mode.audio_rate)) / mode.audio_rate
+def sinad(
+    known: Catalogue,
+    transmitter: AnalogueTransmitter,
+    conditions: Conditions,
+    bursts: int,
+    seed: int,
+) -> Record:
+    path = _path(known, transmitter, conditions, seed, 2)
+    times = (
+        np.arange(round((_TONE_S + 2 * _SETTLING_S) * transmitter.audio_rate))
+        / transmitter.audio_rate
+    )
     shares = []
     for _ in range(bursts):
-        samples = mode.send_audio(np.sin(2 * np.pi * _TONE_HZ * times), link.transmitter()[0])
-        audio = mode.receive_audio(link.air([(0, samples)], len(samples)), link.sample_rate)
-        middle = audio[-round((_TONE_S + _SETTLING_S) * mode.audio_rate) :][
-            : round(_TONE_S * mode.audio_rate)
+        samples = transmitter.send_audio(
+            np.sin(2 * np.pi * _TONE_HZ * times), path.draw_errors()[0]
+        )
+        audio = transmitter.receive_audio(path.air([(0, samples)], len(samples)), path.sample_rate)
+        middle = audio[-round((_TONE_S + _SETTLING_S) * transmitter.audio_rate) :][
+            : round(_TONE_S * transmitter.audio_rate)
         ]
-        shares.append(10 ** (-sinad_db(middle, mode.audio_rate) / 10))
+        shares.append(10 ** (-sinad_db(middle, transmitter.audio_rate) / 10))
     mean = float(np.mean(shares))
     spread = _Z * float(np.std(shares, ddof=1)) / math.sqrt(bursts)
     levels = (
@@ -146,16 +171,29 @@ def sinad(mode: AudioMode, conditions: Conditions, bursts: int, seed: int) -> Re
     return dict(zip(("sinad_db", "sinad_low", "sinad_high"), levels, strict=True))
 
 
-def run_point(mode: Mode, conditions: Conditions, messages: int, bits: int, seed: int) -> Record:
-    """Everything that the mode can be judged by. For audio, `bits` sets the length likewise."""
+def run_point(
+    known: Catalogue,
+    transmitter: Transmitter,
+    conditions: Conditions,
+    messages: int,
+    bits: int,
+    seed: int,
+) -> Record:
+    """Everything that the transmitter can be judged by. For audio, `bits` sets the length likewise."""
     record: Record = {
         "ebn0_db": round(conditions.ebn0_db, 2),
-        "level_dbm": round(conditions.ebn0_db - ebn0_of_level(0, mode.bit_rate), 2),
+        "level_dbm": round(conditions.ebn0_db - ebn0_of_level(0, transmitter.bit_rate), 2),
     }
-    if bits and isinstance(mode, BitMode):
-        record |= bit_errors(mode, conditions, bits, seed)
-    if bits and isinstance(mode, AudioMode):
-        record |= sinad(mode, conditions, max(math.ceil(bits / mode.bit_rate / _TONE_S), 2), seed)
+    if bits and isinstance(transmitter, DigitalTransmitter):
+        record |= bit_errors(known, transmitter, conditions, bits, seed)
+    if bits and isinstance(transmitter, AnalogueTransmitter):
+        record |= sinad(
+            known,
+            transmitter,
+            conditions,
+            max(math.ceil(bits / transmitter.bit_rate / _TONE_S), 2),
+            seed,
+        )
     if messages:
-        record |= message_errors(mode, conditions, messages, seed)
+        record |= message_errors(known, transmitter, conditions, messages, seed)
     return record

@@ -7,20 +7,18 @@ from itertools import count, repeat
 
 import numpy as np
 
-from .. import _native
 from .._types import Bits, Floats, Samples
-from ..blocks.bursts import fsk_modulator, modulate
+from ..catalogue import Catalogue, load
 from ..frames.bits import to_dibits
-from ..frames.dcr_rzssb import AUDIO_RATE
 from ..frames.patterns import pattern
 from ..rules import RuleError
+from .bursts import fsk_modulator, modulate
 
 AUDIO_SIGNALS = ("tone", "speech")
 
 _RAMP_S = 0.004
 _CHUNK = 1 << 14
 _TONE_HZ = 1000
-_RZSSB_GAINS = {"speech": 1.27, "tone": 1.0, "carrier": 1.345}
 
 
 def audio_signal(name: str, sample_rate: float, seed: int = 0) -> Iterator[Floats]:
@@ -60,47 +58,28 @@ def _gfsk(name: str, sample_rate: float, symbol_rate: float, seed: int) -> Itera
     return modulate(fsk_modulator("gfsk", sample_rate, symbol_rate), dibits)
 
 
-def _pi4qpsk(name: str, sample_rate: float, _: float, seed: int) -> Iterator[Samples]:
-    return modulate(_native.Pi4qpskModulator(sample_rate), pattern_dibits(name, seed))
+Makers = dict[str, Callable[[float, float, int], Iterator[Samples]]]
+# By name. The first of each is the one that interferers send.
+FSK4: Makers = {name: partial(_fsk4, name) for name in ("pn15", "pn9", "outer")}
+GFSK: Makers = {name: partial(_gfsk, name) for name in ("pn15", "pn9")}
 
 
-def _rzssb(name: str, sample_rate: float, _: float, seed: int) -> Iterator[Samples]:
-    silence = repeat(np.zeros(_CHUNK // 16, np.float32))
-    audio = silence if name == "carrier" else audio_signal(name, AUDIO_RATE, seed)
-    chunks = modulate(_native.RzssbModulator(sample_rate), audio)
-    # Only a full tone gives the modulator's rated power.
-    return (chunk * np.float32(_RZSSB_GAINS[name]) for chunk in chunks)
-
-
-def _fm(name: str, sample_rate: float, _: float, seed: int) -> Iterator[Samples]:
-    from ..blocks.fm_audio import TEST_LEVEL
-    from ..blocks.fm_modulator import FmModulator
-
-    # The tone is at the test deviation. The noise is 10 dB above it, well into the limiter.
-    gain = TEST_LEVEL * (1 if name == "tone" else 8)
-    modulator = FmModulator(sample_rate)
-    parts = (part for each in audio_signal(name, AUDIO_RATE, seed) for part in np.split(each, 16))
-    return (modulator.write(gain * part) for part in parts)
-
-
-_Maker = Callable[[float, float, int], Iterator[Samples]]
-# By modulation and name. The first of each is the one that interferers send.
-_SIGNALS: dict[str, dict[str, _Maker]] = {
-    "4fsk": {name: partial(_fsk4, name) for name in ("pn15", "pn9", "outer")},
-    "gfsk": {name: partial(_gfsk, name) for name in ("pn15", "pn9")},
-    "pi4qpsk": {name: partial(_pi4qpsk, name) for name in ("pn15", "pn9")},
-    "rzssb": {name: partial(_rzssb, name) for name in _RZSSB_GAINS},
-    "fm": {name: partial(_fm, name) for name in ("speech", "tone")},
-}
-MODULATIONS = tuple(_SIGNALS)
-NAMES = tuple(sorted({name for each in _SIGNALS.values() for name in each}))
+def bench_signals(known: Catalogue) -> dict[str, Makers]:
+    """By modulation."""
+    own = {modulation: load(part) for modulation, part in known.joined("test_signals").items()}
+    return {"4fsk": FSK4, "gfsk": GFSK} | own
 
 
 def bench_signal(
-    name: str | None, modulation: str, sample_rate: float, symbol_rate: float = 2400, seed: int = 0
+    known: Catalogue,
+    name: str | None,
+    modulation: str,
+    sample_rate: float,
+    symbol_rate: float = 2400,
+    seed: int = 0,
 ) -> Iterator[Samples]:
     """With no name, the signal that an interferer of that modulation sends."""
-    makers = _SIGNALS.get(modulation, {})
+    makers = bench_signals(known).get(modulation, {})
     if "carrier" in (name, modulation) and "carrier" not in makers:
         return repeat(np.ones(_CHUNK, np.complex64))
     if not makers or (name and name not in makers):

@@ -6,15 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pmt
-from gnuradio import gr
 
 from .._types import Record, Samples
 from ..rules import Rules
 from ..rules.gate import TICKS_A_SECOND, Policy
 from .burst_gate import BurstGate
-from .pdus import PduPorts
-from .transmit_gate import Freshness
 
 Levels = Sequence[float] | None
 
@@ -82,53 +78,3 @@ class GatedTrain:
         """All of it, on a channel that is taken to be free."""
         while not self.is_over:
             yield self.step()[0]
-
-
-class TrainSource(gr.basic_block, PduPorts):
-    """Plays a train. If it senses, its input is the readings, which are also its clock."""
-
-    def __init__(self, name: str, train: GatedTrain, senses: bool, real_time: bool) -> None:
-        gr.basic_block.__init__(self, name, [np.float32] * senses, [np.complex64])
-        self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._open_ports({}, ["status"])
-        self._train, self._senses, self._real_time = train, senses, real_time
-        self._freshness: Freshness | None = None
-        self._readings: list[Levels] = []
-        self._pending: Samples = np.zeros(0, np.complex64)
-        self._aborted = False
-
-    def abort(self) -> None:
-        """Ends the train with the slot that is under way."""
-        self._aborted = True
-
-    def forecast(self, _: int, ninputs: int) -> list[int]:
-        # Asking for readings that have ended would cut the last burst short.
-        return [int(not len(self._pending))] * ninputs
-
-    def general_work(self, inputs: list[Any], outputs: list[Samples]) -> int:
-        if not len(self._pending):
-            if self._aborted or self._train.is_over:
-                return -1
-            if self._senses and not self._gather(inputs[0]):
-                return 0
-            self._pending, tags = self._train.step(self._readings)
-            self._readings = []
-            for position, key, value in tags:
-                offset = self.nitems_written(0) + position
-                self.add_item_tag(0, offset, pmt.intern(key), pmt.to_pmt(value))
-            while self._train.statuses:
-                self._publish("status", self._train.statuses.pop(0))
-        count = min(len(self._pending), len(outputs[0]))
-        outputs[0][:count], self._pending = self._pending[:count], self._pending[count:]
-        return count
-
-    def _gather(self, levels_dbm: Any) -> bool:
-        """Whether the next slot has all its readings."""
-        count = min(len(levels_dbm), self._train.ticks - len(self._readings))
-        if self._real_time:
-            self._freshness = self._freshness or Freshness()
-        for index, level_dbm in enumerate(levels_dbm[:count].tolist()):
-            is_fresh = not self._freshness or self._freshness.is_fresh(len(levels_dbm) - index)
-            self._readings.append([level_dbm] if is_fresh else None)
-        self.consume(0, count)
-        return len(self._readings) == self._train.ticks

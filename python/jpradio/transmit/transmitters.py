@@ -1,49 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What `transmit` and `simulate` need of a system and modulation.
-
-A new one is a subclass of Mode and a line in _MODES; the commands do not change.
-"""
+"""What `transmit` and `simulate` need of a system and modulation."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from .._types import Bits, Floats, Record, Samples
-from ..blocks.burst_train import Train
-from ..blocks.bursts import USUAL_PEAK
+from ..catalogue import System, load
 from ..frames.position import Fix
 from ..rules import RuleError, Rules
 from ..rules.tables import table_of
-
-# A system's first modulation is its default.
-_MODES = {
-    ("dcr", "4fsk"): "dcr.modes:Dcr4fsk",
-    ("dcr", "pi4qpsk"): "dcr.modes:DcrPi4qpsk",
-    ("dcr", "rzssb"): "dcr.modes:DcrRzssb",
-    ("community", "4fsk"): "community.mode:Community",
-    ("tracker", "gfsk"): "tracker.mode:Tracker",
-    ("tracker", "4fsk"): "tracker.mode:Tracker",
-    ("animal", "gfsk"): "tracker.mode:Tracker",
-    ("animal", "fsk"): "animal.mode:Beacon",
-    ("animal", "ook"): "animal.mode:Beacon",
-    ("animal", "ppm"): "animal.mode:Beacon",
-    ("phone", "fm"): "phone.fm_mode:Fm",
-    ("phone", "4fsk"): "phone.digital_mode:DigitalPhone",
-    ("telemetry", "4fsk"): "telemetry.mode:Telemetry",
-    ("telemetry", "gfsk"): "telemetry.mode:Telemetry",
-    ("rc", "gfsk"): "rc.mode:RadioControl",
-    **{
-        ("disaster-ofdm", modulation): "relief.mode:Relief"
-        for modulation in ("bpsk", "qpsk", "qpsk34", "16qam", "16qam34", "64qam")
-    },
-    **{("disaster-qam", each): "relief.mode:Relief" for each in ("qpsk", "16qam", "64qam")},
-}
-SYSTEMS = tuple(dict.fromkeys(system for system, _ in _MODES))
+from .burst_train import Train
+from .bursts import USUAL_PEAK
 
 
 @dataclass(frozen=True)
@@ -68,7 +40,7 @@ class Content:
     pcap: Path | None = None
 
 
-class Packet(NamedTuple):
+class Transmission(NamedTuple):
     length: int
     chunks: Iterable[Samples]
     # The earliest start, from that of the first. The gate may make it wait longer.
@@ -77,7 +49,7 @@ class Packet(NamedTuple):
     train: Train | None = None
 
 
-class Mode(ABC):
+class Transmitter(ABC):
     """Its signals have a mean power of 1 and are centred on their channel.
 
     It raises RuleError, or ValueError, for what it cannot send.
@@ -107,7 +79,7 @@ class Mode(ABC):
     @abstractmethod
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
-    ) -> Iterator[Packet]:
+    ) -> Iterator[Transmission]:
         """`duration_s` of air time, in as many transmissions as the timer demands."""
 
     @abstractmethod
@@ -127,8 +99,8 @@ class Mode(ABC):
         return record["csm"] or record["caller"]
 
 
-class BitMode(Mode):
-    """A mode that is judged by a bit error rate of 1 %."""
+class DigitalTransmitter(Transmitter):
+    """A transmitter that is judged by a bit error rate of 1 %."""
 
     bits_a_burst: int
 
@@ -144,8 +116,8 @@ class BitMode(Mode):
         """
 
 
-class AudioMode(Mode):
-    """A mode that is judged by a SINAD of 12 dB."""
+class AnalogueTransmitter(Transmitter):
+    """A transmitter that is judged by a SINAD of 12 dB."""
 
     audio_rate: ClassVar[int]
 
@@ -157,26 +129,16 @@ class AudioMode(Mode):
         """The audio at audio_rate, for the whole of the input."""
 
 
-def mode_for(system: str, modulation: str | None = None, spacing_hz: float | None = None) -> Mode:
+def transmitter_for(
+    system: System, modulation: str | None = None, spacing_hz: float | None = None
+) -> Transmitter:
     """The spacing is that of the channel or bonded set; by default, the system's usual one."""
-    for (its_system, its_modulation), home in _MODES.items():
-        if its_system == system and modulation in (None, its_modulation):
-            return _class_at(home)(
-                system, its_modulation, round(spacing_hz or table_of(system).usual_spacing_hz)
-            )
-    known = ", ".join(each for its_system, each in _MODES if its_system == system)
-    raise RuleError(f"there is no modem for {system} {modulation or ''}; it has {known or 'none'}")
-
-
-def modulations_taking(system: str, field: str) -> list[str]:
-    """Those of a system that can send this field of Content."""
-    homes = {each: home for (its_system, each), home in _MODES.items() if its_system == system}
-    return [each for each, home in homes.items() if field in _class_at(home).takes]
-
-
-def _class_at(home: str) -> type[Mode]:
-    module, name = home.split(":")
-    return getattr(import_module(f".{module}", __package__), name)
+    chosen = modulation or next(iter(system.transmitters), "")
+    if chosen not in system.transmitters:
+        known = ", ".join(system.transmitters) or "none"
+        raise RuleError(f"there is no modem for {system.name} {chosen}; it has {known}")
+    spacing_hz = round(spacing_hz or table_of(system.name).usual_spacing_hz)
+    return load(system.transmitters[chosen])(system.name, chosen, spacing_hz)
 
 
 def split_air_time(duration_s: float, rules: Rules) -> Iterator[float]:

@@ -6,12 +6,13 @@ import pytest
 from containers import save_sigmf
 from flowgraphs import Inbox, Outbox, run, tone
 from gnuradio import blocks, gr, jpradio
-from gnuradio.jpradio.blocks.records import Tuning
-from gnuradio.jpradio.frames import beacon
-from gnuradio.jpradio.frames.beacon import MODULATIONS, BeaconFrame
+from gnuradio.jpradio.receive.decoder import BandDecoder
+from gnuradio.jpradio.receive.records import Tuning
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.animal import frames as beacon
+from gnuradio.jpradio.systems.animal.frames import MODULATIONS, BeaconFrame
 from gnuradio.jpradio.systems.animal.modem import modulate
-from gnuradio.jpradio.systems.bench_signals import bench_signal, keyed
-from gnuradio.jpradio.systems.decoder import BandDecoder
+from gnuradio.jpradio.transmit.bench_signals import bench_signal, keyed
 from mocks import sent_by_example
 
 RATE = 48_000
@@ -38,7 +39,9 @@ def pulse(width_s, rate=RATE):
 
 
 def hear(samples, rate=RATE, center_hz=CHANNEL_3_HZ, chunk=1 << 16):
-    decoder = BandDecoder(rate, Tuning(center_hz, full_scale_dbm=-60), systems=["animal"])
+    decoder = BandDecoder(
+        CATALOGUE, rate, Tuning(center_hz, full_scale_dbm=-60), systems=["animal"]
+    )
     found = [f for i in range(0, len(samples), chunk) for f in decoder.push(samples[i : i + chunk])]
     return [each.record for each in found + decoder.finish() if each.record["modulation"] != "gfsk"]
 
@@ -181,7 +184,9 @@ def test_chunks_and_bad_samples_change_nothing():
 def test_other_signals_give_no_record(dbm):
     kinds = [("pn9", "4fsk"), ("pn9", "gfsk"), ("outer", "4fsk")]
     bursts = [
-        np.concatenate(list(keyed(bench_signal(*kind, RATE), round(length_s * RATE), RATE)))
+        np.concatenate(
+            list(keyed(bench_signal(CATALOGUE, *kind, RATE), round(length_s * RATE), RATE))
+        )
         for kind in kinds
         for length_s in (0.06, 0.5)
     ]

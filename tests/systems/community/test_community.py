@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from flowgraphs import Inbox, Outbox, run
 from gnuradio import gr, jpradio
-from gnuradio.jpradio.frames import community_messages as messages
-from gnuradio.jpradio.frames import dcr_4fsk
-from gnuradio.jpradio.frames.community_framer import TONE, CallFramer, Transmission
 from gnuradio.jpradio.frames.fsk4 import PREAMBLE, build_frame, code_block
 from gnuradio.jpradio.frames.position import Fix
+from gnuradio.jpradio.systems.community import messages
+from gnuradio.jpradio.systems.community.framer import TONE, CallContent, CallFramer
+from gnuradio.jpradio.systems.dcr import frames_4fsk as dcr_4fsk
 from mocks import sent_by_example
 from signals import add, column, decode, fsk4, hex_dibits, noise
 
@@ -50,7 +50,7 @@ def hear(*pieces, ebn0_db=30, seed=0, **options):
 
 
 def frames_of(voice=b"", **what):
-    dibits = CallFramer(Transmission(**{"caller": CALLER} | what)).whole(voice)
+    dibits = CallFramer(CallContent(**{"caller": CALLER} | what)).whole(voice)
     return list(dibits[len(PREAMBLE) :].reshape(-1, 192))
 
 
@@ -66,7 +66,7 @@ def has(record, **expected):
 def test_the_framer_gives_the_printed_bits(printed, name):
     halves = (frame["expected"][half] for frame in printed[name] for half in ("half1", "half2"))
     voice = bytes.fromhex("".join(block for half in halves for block in half.get("blocks", [])))
-    ours = CallFramer(Transmission(CALLER, fix=FIX, sync_bursts=1, **SIGNALS[name])).whole(voice)
+    ours = CallFramer(CallContent(CALLER, fix=FIX, sync_bursts=1, **SIGNALS[name])).whole(voice)
     assert ours.tolist() == [*hex_dibits("5775FD"), *dibits_of(printed[name])]
 
 

@@ -8,8 +8,8 @@ from containers import auxi, wav
 from flowgraphs import Inbox, Outbox, run
 from gnuradio import blocks, gr, jpradio
 from gnuradio.jpradio import _native
-from gnuradio.jpradio.blocks.bursts import whole_burst
-from gnuradio.jpradio.frames.dcr_4fsk import SILENCE
+from gnuradio.jpradio.systems.dcr.frames_4fsk import SILENCE
+from gnuradio.jpradio.transmit.bursts import whole_burst
 from signals import (
     CENTER_HZ,
     CSM,

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from containers import wav
 from faults import RATE, hum, impulses, key_up, rc_filtered, scene, station, tone, transmitted
-from gnuradio.jpradio.frames import dcr_4fsk as dcr
 from gnuradio.jpradio.frames import fsk4 as layout
+from gnuradio.jpradio.systems.dcr import frames_4fsk as dcr
 from scipy import signal
 from signals import CSM, add, call_dibits, column, decode, discriminator, fsk4, noise
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import signals
 from gnuradio.jpradio import _native
-from gnuradio.jpradio.blocks.bursts import whole_burst
+from gnuradio.jpradio.transmit.bursts import whole_burst
 
 DIBITS = np.random.default_rng(1).integers(0, 4, 600).astype(np.uint8)
 

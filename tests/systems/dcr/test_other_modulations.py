@@ -10,9 +10,10 @@ from containers import pack, save_sigmf, wav
 from flowgraphs import Inbox, Outbox, run
 from gnuradio import blocks, gr, jpradio
 from gnuradio.jpradio import _native
-from gnuradio.jpradio.blocks.bursts import shifted, whole_burst
-from gnuradio.jpradio.frames import dcr_pi4qpsk, dcr_rzssb
 from gnuradio.jpradio.simulation.trials import sinad_db
+from gnuradio.jpradio.systems.dcr import frames_pi4qpsk as dcr_pi4qpsk
+from gnuradio.jpradio.systems.dcr import frames_rzssb as dcr_rzssb
+from gnuradio.jpradio.transmit.bursts import shifted, whole_burst
 from scipy import signal
 from signals import CENTER_HZ, CSM, add, call_dibits, column, decode, fsk4, noise
 

@@ -8,13 +8,14 @@ import pytest
 from conftest import spawn
 from flowgraphs import run
 from gnuradio import analog, blocks, gr
-from gnuradio.jpradio.blocks.link_waveform import Waveform
-from gnuradio.jpradio.frames.link import Frame
-from gnuradio.jpradio.frames.squelch_codes import CTCSS_HZ, DCS_CODES, Tone, dcs_word
+from gnuradio.jpradio.packet.frames import Frame
+from gnuradio.jpradio.packet.waveform import Waveform
 from gnuradio.jpradio.recordings.speech import read_speech
-from gnuradio.jpradio.simulation.link import Conditions, ebn0_of_level
+from gnuradio.jpradio.simulation.radio_path import Conditions, ebn0_of_level
 from gnuradio.jpradio.simulation.trials import sinad, sinad_db
-from gnuradio.jpradio.systems.modes import mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.phone.squelch_codes import CTCSS_HZ, DCS_CODES, Tone, dcs_word
+from gnuradio.jpradio.transmit.transmitters import transmitter_for
 from mocks import Mock
 from phones import (
     B01_HZ,
@@ -117,9 +118,9 @@ def test_simulate_tells_each_tone_or_code(cli):
 
 
 def test_sensitivity_with_both_ends_4_ppm_off():
-    mode = mode_for("phone")
+    mode = transmitter_for(CATALOGUE["phone"])
     point = Conditions(ebn0_of_level(-119, mode.bit_rate), carrier_error_hz=3400, worst_case=True)
-    assert 12 < sinad(mode, point, 3, 1)["sinad_db"] < 17
+    assert 12 < sinad(CATALOGUE, mode, point, 3, 1)["sinad_db"] < 17
 
 
 def test_every_channel_at_once_however_it_is_chunked(speech):

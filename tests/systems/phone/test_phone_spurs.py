@@ -4,9 +4,10 @@
 import numpy as np
 import pytest
 from containers import save_sigmf
-from gnuradio.jpradio.blocks.records import Tuning
-from gnuradio.jpradio.systems.decoder import BandDecoder
-from gnuradio.jpradio.systems.phone import fm_ear
+from gnuradio.jpradio.receive.decoder import BandDecoder
+from gnuradio.jpradio.receive.records import Tuning
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.phone import fm_receiver
 from phones import B01_HZ, RATE, air, decode, fm, sine, values
 
 B02_HZ = 12500
@@ -38,7 +39,7 @@ def test_a_spur_with_drift_and_hum_is_never_open(snr_db):
     time_s = np.arange(4 * RATE) / RATE
     phase = 100 * time_s**2 + 0.3 * np.sin(2 * np.pi * 100 * time_s)
     samples = air(4, (0, B02_HZ, carrier(4, snr_db) * np.exp(1j * phase)))
-    decoder = BandDecoder(RATE, Tuning(B01_HZ))
+    decoder = BandDecoder(CATALOGUE, RATE, Tuning(B01_HZ))
     for chunk in np.split(samples, 20):
         assert decoder.push(chunk) + decoder.open_calls() == []
     assert decoder.finish() == []
@@ -100,9 +101,9 @@ def test_a_strong_spur_does_not_make_a_weak_call_its_copy():
 
 
 def test_a_spur_holds_records_up_for_a_limited_time(monkeypatch):
-    monkeypatch.setattr(fm_ear, "_LONGEST_DOUBT_S", 2)
+    monkeypatch.setattr(fm_receiver, "_LONGEST_DOUBT_S", 2)
     samples = air(5, (0, -1000, carrier(5, 20)), (0.5, B02_HZ, carrier(3, 20)))
-    (found,) = BandDecoder(RATE, Tuning(B01_HZ)).push(samples)
+    (found,) = BandDecoder(CATALOGUE, RATE, Tuning(B01_HZ)).push(samples)
     assert found.record["duration_s"] == pytest.approx(3, abs=0.05)
 
 

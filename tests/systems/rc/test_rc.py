@@ -15,10 +15,10 @@ from flowgraphs import Inbox, on_air, run, tone
 from gnuradio import blocks, gr, jpradio
 from gnuradio.jpradio.blocks.chunk_source import ChunkSource
 from gnuradio.jpradio.blocks.pdus import make_pdu
-from gnuradio.jpradio.frames import rc
-from gnuradio.jpradio.simulation.airfield import Pilot, airfield, pilots
 from gnuradio.jpradio.simulation.channel import noise
+from gnuradio.jpradio.systems.rc import frames as rc
 from gnuradio.jpradio.systems.rc.model import Model
+from gnuradio.jpradio.systems.rc.simulation import Pilot, airfield, pilots
 from mocks import QUIET, Mock
 
 RATE, ID = 4e6, "0123456789AB"

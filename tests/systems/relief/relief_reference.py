@@ -82,10 +82,10 @@ def ofdm_data(bits, size):
         yield ofdm_symbol(known)
 
 
-def burst(system, mode, payload):
+def burst(system, mcs, payload):
     """At four samples a chip."""
-    is_ofdm, (size, code) = system == "disaster-ofdm", MODES[system][mode]
-    fields = (1 << 30 | mode << 14 | len(payload)).to_bytes(4, "big")
+    is_ofdm, (size, code) = system == "disaster-ofdm", MODES[system][mcs]
+    fields = (1 << 30 | mcs << 14 | len(payload)).to_bytes(4, "big")
     word = convolved(bits_of(fields + binascii.crc_hqx(fields, 0xFFFF).to_bytes(2, "big")))
     head, body = np.resize(word, 164 if is_ofdm else 128), coded(payload, code)
     bits = np.r_[head, body, np.zeros(-len(body) % (164 * size if is_ofdm else size), int)]

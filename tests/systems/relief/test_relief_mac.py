@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from flowgraphs import Inbox, on_air, run, through, tone
 from gnuradio import jpradio
-from gnuradio.jpradio.frames.ethernet import is_voice
-from gnuradio.jpradio.frames.relief import Joiner
-from gnuradio.jpradio.simulation.relief_net import ReliefNet
-from gnuradio.jpradio.stations.relief_parent import Parent
-from gnuradio.jpradio.stations.relief_queue import Outbox
+from gnuradio.jpradio.systems.relief.ethernet import is_voice
+from gnuradio.jpradio.systems.relief.frames import Joiner
+from gnuradio.jpradio.systems.relief.parent import Parent
+from gnuradio.jpradio.systems.relief.queue import Outbox
+from gnuradio.jpradio.systems.relief.simulation import ReliefNet
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -119,8 +119,8 @@ def assert_silent(site):
     ("system", "spacing_hz", "mode", "least"),
     [(QAM, 150_000, "64qam", 500e3), (QAM, 300_000, "qpsk", 300e3), (OFDM, 600_000, None, 1.5e6)],
 )
-def test_goodput_both_ways_at_once_beside_two_idle_children(system, spacing_hz, mode, least):
-    net = joined_net(system, spacing_hz, modulation=mode)
+def test_goodput_both_ways_at_once_beside_two_idle_children(system, spacing_hz, mcs, least):
+    net = joined_net(system, spacing_hz, modulation=mcs)
     flows = [saturating(net.parent, 10, 1), saturating(net.children[0], 1, 10)]
     net.run(0.5, lambda: [each() for each in flows])
     ends = (net.parent, net.children[0])

@@ -11,15 +11,16 @@ import pytest
 import relief_reference as reference
 from gnuradio import blocks, fec, gr
 from gnuradio.jpradio import _native
-from gnuradio.jpradio.blocks.bursts import shifted
-from gnuradio.jpradio.blocks.records import Tuning
-from gnuradio.jpradio.blocks.relief_modem import PEAK, ReliefModem
+from gnuradio.jpradio.receive.decoder import BandDecoder
+from gnuradio.jpradio.receive.records import Tuning
 from gnuradio.jpradio.recordings.pcap import read_pcap
 from gnuradio.jpradio.simulation import channel
-from gnuradio.jpradio.simulation.link import Conditions, ebn0_of_level
+from gnuradio.jpradio.simulation.radio_path import Conditions, ebn0_of_level
 from gnuradio.jpradio.simulation.trials import bit_errors, message_errors
-from gnuradio.jpradio.systems.decoder import BandDecoder
-from gnuradio.jpradio.systems.modes import mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.relief.modem import PEAK, ReliefModem
+from gnuradio.jpradio.transmit.bursts import shifted
+from gnuradio.jpradio.transmit.transmitters import transmitter_for
 
 OFDM, QAM = "disaster-ofdm", "disaster-qam"
 SPACINGS = {OFDM: (300_000, 600_000), QAM: (150_000, 300_000)}
@@ -46,25 +47,25 @@ def pcapng(frames, order="<"):
 
 
 def frames_in(samples, rate, chunk=1 << 30):
-    decoder = BandDecoder(rate, Tuning(418e6), systems=[OFDM, QAM])
+    decoder = BandDecoder(CATALOGUE, rate, Tuning(418e6), systems=[OFDM, QAM])
     found = [f for i in range(0, len(samples), chunk) for f in decoder.push(samples[i : i + chunk])]
     return [bytes.fromhex(d) for f in found + decoder.finish() for d in f.record["data"] or ()]
 
 
 def in_conditions(system, name, spacing_hz, level_dbm, **more):
-    mode = mode_for(system, name, spacing_hz)
-    ebn0_db = ebn0_of_level(level_dbm, mode.bit_rate)
-    return mode, Conditions(
+    mcs = transmitter_for(CATALOGUE[system], name, spacing_hz)
+    ebn0_db = ebn0_of_level(level_dbm, mcs.bit_rate)
+    return mcs, Conditions(
         ebn0_db, carrier_error_hz=2745, clock_error_ppm=6, worst_case=True, **more
     )
 
 
 @pytest.mark.parametrize(("system", "name"), MODES)
 def test_a_transmitter_written_from_the_manual_is_decoded(system, name):
-    mode, payload = ReliefModem(system, 300e3).mode_named(name), reference.whole_segment(FRAMES[5])
-    expected = reference.coded(payload, reference.MODES[system][mode][1])
-    assert np.array_equal(_native.relief_code(system, mode, payload), expected)
-    samples = reference.burst(system, mode, payload).astype(np.complex64)
+    mcs, payload = ReliefModem(system, 300e3).mcs_named(name), reference.whole_segment(FRAMES[5])
+    expected = reference.coded(payload, reference.MODES[system][mcs][1])
+    assert np.array_equal(_native.relief_code(system, mcs, payload), expected)
+    samples = reference.burst(system, mcs, payload).astype(np.complex64)
     assert frames_in(samples, 4 * (400e3 if system == OFDM else 225e3)) == [FRAMES[5]]
 
 
@@ -102,20 +103,25 @@ def test_every_mode_carries_a_pcap_and_passes_measure(cli, tmp_path, system, nam
 @pytest.mark.parametrize(("spacing_hz", "level_dbm"), [(300_000, -105), (600_000, -102)])
 def test_ofdm_sensitivity(spacing_hz, level_dbm):
     """2 dB below the target, so that few frames say much. The benchmark sends enough for 1e-3."""
-    result = message_errors(*in_conditions(OFDM, "bpsk", spacing_hz, level_dbm - 2), 300, seed=4)
+    result = message_errors(
+        CATALOGUE, *in_conditions(OFDM, "bpsk", spacing_hz, level_dbm - 2), 300, seed=4
+    )
     assert (result["message_errors"], result["wrong_messages"]) == (0, 0)
 
 
 @pytest.mark.parametrize(("spacing_hz", "level_dbm"), [(150_000, -104.6), (300_000, -101.6)])
 def test_qpsk_sensitivity(spacing_hz, level_dbm):
-    assert bit_errors(*in_conditions(QAM, "qpsk", spacing_hz, level_dbm), 500_000, 4)["ber"] < 1e-4
+    assert (
+        bit_errors(CATALOGUE, *in_conditions(QAM, "qpsk", spacing_hz, level_dbm), 500_000, 4)["ber"]
+        < 1e-4
+    )
 
 
 def test_qpsk_is_near_theory():
     """Where the code can no longer help, the bit errors are those of plain QPSK."""
-    mode, conditions = in_conditions(QAM, "qpsk", 150_000, -108.5)
+    mcs, conditions = in_conditions(QAM, "qpsk", 150_000, -108.5)
     theory = math.erfc(10 ** (conditions.ebn0_db / 20)) / 2
-    assert 0.8 < bit_errors(mode, conditions, 100_000, 4)["ber"] / theory < 1.6
+    assert 0.8 < bit_errors(CATALOGUE, mcs, conditions, 100_000, 4)["ber"] / theory < 1.6
 
 
 @pytest.mark.parametrize(
@@ -129,7 +135,7 @@ def test_qpsk_is_near_theory():
 )
 def test_echo_and_fading(system, name, level_dbm, more):
     trial = in_conditions(system, name, SPACINGS[system][1], level_dbm, **more)
-    assert message_errors(*trial, 200, seed=4)["message_errors"] <= 2
+    assert message_errors(CATALOGUE, *trial, 200, seed=4)["message_errors"] <= 2
 
 
 def test_links_are_found_anywhere_in_a_noisy_band_with_a_dc_spike():

@@ -12,14 +12,15 @@ import pytest
 from conftest import spawn
 from flowgraphs import Inbox, on_air, run, through
 from gnuradio import blocks, gr, jpradio
-from gnuradio.jpradio.blocks.link_waveform import Waveform
 from gnuradio.jpradio.frames import rates
-from gnuradio.jpradio.frames.packet import LinkPacket
+from gnuradio.jpradio.packet.packets import Packet
+from gnuradio.jpradio.packet.role import Role
+from gnuradio.jpradio.packet.waveform import Waveform
 from gnuradio.jpradio.rules import RuleError, find_channel, rules_for
-from gnuradio.jpradio.simulation.link import Conditions
+from gnuradio.jpradio.simulation.radio_path import Conditions
 from gnuradio.jpradio.simulation.trials import message_errors
-from gnuradio.jpradio.stations.role import Role
-from gnuradio.jpradio.systems.modes import mode_for
+from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.transmit.transmitters import transmitter_for
 from mocks import QUIET, Mock
 from signals import add, decode, noise, vowel, write_wav_of
 from stations import Net, metas, outputs
@@ -65,7 +66,7 @@ def test_each_width_has_the_highest_rate_that_passes(
         spacing_hz,
     )
     faster = (calls[0]["bit_rate"] // 2 + 1200, ("4fsk",))
-    monkeypatch.setitem(rates.LINK_RATES["telemetry"], spacing_hz, faster)
+    monkeypatch.setitem(rates.PACKET_RATES["telemetry"], spacing_hz, faster)
     assert not passes()
 
 
@@ -78,7 +79,13 @@ def test_loss_at_10_db_with_both_ends_at_their_tolerance(frequency_hz, spacing_h
         ).tolerance_ppm
     )
     conditions = Conditions(10, 0, ppm * 1e-6 * frequency_hz, ppm, worst_case=True)
-    result = message_errors(mode_for("telemetry", None, spacing_hz), conditions, 400, seed=9)
+    result = message_errors(
+        CATALOGUE,
+        transmitter_for(CATALOGUE["telemetry"], None, spacing_hz),
+        conditions,
+        400,
+        seed=9,
+    )
     assert result["mer_high"] < 0.01
 
 
@@ -116,7 +123,7 @@ def commands(*states):
     """Each is a time, a source, a sequence number and a state."""
     band, waveform = noise(3, 40000), Waveform("telemetry", "4fsk", 12500)
     for time_s, source, sequence, state in states:
-        packet = LinkPacket("command", bytes([state]), source, 2, sequence)
+        packet = Packet("command", bytes([state]), source, 2, sequence)
         band = add(band, waveform.packet_samples(packet, 40000), time_s, 40000, 25)
     return band
 

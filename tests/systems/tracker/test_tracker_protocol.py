@@ -6,13 +6,13 @@ from datetime import datetime, timedelta, timezone
 from functools import partial
 
 import pytest
-from gnuradio.jpradio.frames.packet import EVERYONE
 from gnuradio.jpradio.frames.position import Fix
 from gnuradio.jpradio.measure.timing import judge_times
+from gnuradio.jpradio.packet.packets import EVERYONE
+from gnuradio.jpradio.packet.role import Role
 from gnuradio.jpradio.rules import find_channel, rules_for
-from gnuradio.jpradio.stations.base import Base
-from gnuradio.jpradio.stations.role import Role
-from gnuradio.jpradio.stations.terminal import Terminal
+from gnuradio.jpradio.systems.tracker.base import Base
+from gnuradio.jpradio.systems.tracker.terminal import Terminal
 from stations import Net, metas, outputs
 
 NOON = datetime(2026, 8, 1, 3, tzinfo=timezone.utc)

@@ -31,11 +31,11 @@ def _task_for(version: str) -> Callable[..., Any]:
 
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:
-            from gnuradio.jpradio import __version__ as found
+            from ... import __version__ as found
 
             if found != version:
                 return f"has gr-jpradio {found}", b""
-            from gnuradio.jpradio.systems.archives import pieces
+            from . import pieces
         except ImportError as error:
             return f"cannot import gr-jpradio ({error})", b""
         if pieces.FORMAT != FORMAT:

@@ -9,11 +9,11 @@ from itertools import chain, groupby
 from ...recordings import InputError
 from ...recordings.model import CHUNK_SAMPLES
 from ...recordings.summary import describe
-from ..decoder import Collector, Found, Hearing
+from ..decoder import Collector, Found, FrameBatch
 from ..files import Closed, Event, Failed, Opened, Progress, Watcher, tunings_of
 from .pieces import StepReader, Tally
 from .schedule import Job, Schedule
-from .steps import Step, load_step
+from .steps import Step, StepFormat
 from .stitcher import Stitcher
 
 
@@ -77,16 +77,17 @@ class _Joiner:
         recording, left = first.recording, first.piece.samples
         capture = recording.captures[first.piece.capture]
         self._collectors = [
-            Collector(tuning, settings.frames, ordered=True)
+            Collector(settings.known, tuning, settings.frames, ordered=True)
             for tuning in tunings_of(recording, capture, settings, self.done)
         ]
-        stitcher = Stitcher(partial(StepReader, recording, capture, left, settings), stopped)
+        form = StepFormat(settings.known)
+        stitcher = Stitcher(partial(StepReader, recording, capture, left, settings), stopped, form)
         chunks = recording.read(capture)
         for job in chain([first], jobs):
             theirs = self._schedule.stretch_of(job)
             try:
                 for line in () if stopped() else stitcher.steps(job.piece, theirs):
-                    yield from self._take(load_step(line))
+                    yield from self._take(form.load(line))
                     count = min(left, CHUNK_SAMPLES)
                     left, self.done = left - count, self.done + count
                     self.resumed += count if theirs and job.is_kept else 0
@@ -108,8 +109,8 @@ class _Joiner:
 
     def _take(self, step: Step) -> list[Found]:
         pairs = zip(self._collectors, step, strict=True)
-        return [found for collector, hearing in pairs for found in collector.take(hearing)]
+        return [found for collector, batch in pairs for found in collector.take(batch)]
 
     def _finish(self) -> list[Found]:
         """The calls that were still open, if the capture was cut short."""
-        return self._take([Hearing([], math.inf, [], [])] * len(self._collectors))
+        return self._take([FrameBatch([], math.inf, [], [])] * len(self._collectors))

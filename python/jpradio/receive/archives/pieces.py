@@ -14,11 +14,12 @@ from functools import lru_cache
 from ...recordings import Capture, InputError, Options, Recording, open_recordings
 from ...recordings.model import CHUNK_SAMPLES
 from ...recordings.summary import Levels
-from ..decoder import BandListener
+from ..decoder import ReceiverBank
 from ..files import Settings, contents_of
-from .steps import dump_step
+from .migration import from_format_1
+from .steps import StepFormat
 
-FORMAT = 1
+FORMAT = 2
 # A piece is heard from this long before its start, and the last of that is compared with the
 # piece before. The longest memory is the median of the DC offset: up to 2.9 s.
 _LEAD_S, _SEAM_S = 4.0, 1.0
@@ -70,7 +71,7 @@ class Tally:
 class Stretch:
     """The steps of a piece, after those of its seam with the piece before."""
 
-    origin: int  # Where the listener that gave the last of them began
+    origin: int  # Where the receiver that gave the last of them began
     seam: list[bytes]
     lines: list[bytes]
     tally: Tally
@@ -79,13 +80,15 @@ class Stretch:
         head = {"origin": self.origin, "seam": len(self.seam)}
         tally = {"seen": self.tally.seen, "levels": asdict(self.tally.levels)}
         body = b"\n".join([json.dumps(head | tally).encode(), *self.seam, *self.lines, b""])
-        return _label(body) + b"\n" + body
+        return _label(body, FORMAT) + b"\n" + body
 
     @staticmethod
     def load(data: bytes) -> "Stretch | None":
-        """None if it is damaged, or of another format."""
+        """None if it is damaged, or of a later format."""
         label, _, body = data.partition(b"\n")
-        if label != _label(body):
+        if label == _label(body, 1):
+            body = from_format_1(body)
+        elif label != _label(body, FORMAT):
             return None
         first, *lines = body.splitlines()
         head = json.loads(first)
@@ -93,8 +96,8 @@ class Stretch:
         return Stretch(head["origin"], lines[: head["seam"]], lines[head["seam"] :], tally)
 
 
-def _label(body: bytes) -> bytes:
-    return json.dumps({"jpradio_piece": FORMAT, "crc32": zlib.crc32(body)}).encode()
+def _label(body: bytes, version: int) -> bytes:
+    return json.dumps({"jpradio_piece": version, "crc32": zlib.crc32(body)}).encode()
 
 
 class StepReader:
@@ -103,12 +106,14 @@ class StepReader:
     def __init__(
         self, recording: Recording, capture: Capture, samples: int, settings: Settings, origin: int
     ) -> None:
-        self.origin = origin
+        self.origin, self._format = origin, StepFormat(settings.known)
         first = min(origin * CHUNK_SAMPLES, samples)
         wanted = (settings.frames, settings.voice, settings.systems)
         ppm = None if settings.auto_ppm else settings.ppm
-        self._listeners = [
-            BandListener(recording.rate, capture.center_hz, content, *wanted, first, ppm)
+        self._banks = [
+            ReceiverBank(
+                settings.known, recording.rate, capture.center_hz, content, *wanted, first, ppm
+            )
             for content in contents_of(recording)
         ]
         self._chunks = recording.read(capture, finite=settings.finite, first=first)
@@ -117,18 +122,18 @@ class StepReader:
 
     def step(self) -> bytes:
         if not self._left:
-            return dump_step([each.finish() for each in self._listeners])
+            return self._format.dump([each.finish() for each in self._banks])
         wanted = min(self._left, CHUNK_SAMPLES)
         samples = next(self._chunks, None)
         if samples is None or len(samples) < wanted:
             raise InputError("it has become shorter")
         self._left -= wanted
         self._counted.levels.add(samples := samples[:wanted])
-        return dump_step([each.push(samples) for each in self._listeners])
+        return self._format.dump([each.push(samples) for each in self._banks])
 
     def tally(self) -> Tally:
         """Since it was last asked."""
-        before, seen = self._counted, sum((each.seen for each in self._listeners), Counter[str]())
+        before, seen = self._counted, sum((each.seen for each in self._banks), Counter[str]())
         self._counted = Tally(seen)
         return Tally(seen - before.seen, before.levels)
 

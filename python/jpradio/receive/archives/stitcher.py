@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 
 from .pieces import Piece, StepReader, Stretch, Tally
-from .steps import are_alike
+from .steps import StepFormat
 
 
 class Stitcher:
@@ -15,10 +15,12 @@ class Stitcher:
     a case: it can only be picked up at its start.
     """
 
-    def __init__(self, read_from: Callable[[int], StepReader], stopped: Callable[[], bool]) -> None:
-        self._read_from, self._stopped = read_from, stopped
+    def __init__(
+        self, read_from: Callable[[int], StepReader], stopped: Callable[[], bool], form: StepFormat
+    ) -> None:
+        self._read_from, self._stopped, self._are_alike = read_from, stopped, form.are_alike
         self._tail: deque[bytes] = deque()
-        self._origin = 0  # Of the listener that gave the tail
+        self._origin = 0  # Of the receiver that gave the tail
         self._own: StepReader | None = None
         self.mended: Stretch | None = None  # The last piece, if it was not taken as it came
 
@@ -29,7 +31,7 @@ class Stitcher:
         agreed = 0
         if theirs:
             for pair in zip(seam, theirs.seam, strict=True):
-                agreed = agreed + 1 if are_alike(*pair) else 0
+                agreed = agreed + 1 if self._are_alike(*pair) else 0
         for index in range(piece.end - piece.first):
             if theirs and (agreed >= piece.seam or not theirs.origin):
                 self._own, self._origin = None, theirs.origin
@@ -39,7 +41,7 @@ class Stitcher:
                 if self._own is None:
                     return
                 line, self._origin = self._own.step(), self._own.origin
-                agreed = agreed + 1 if theirs and are_alike(line, theirs.lines[index]) else 0
+                agreed = agreed + 1 if theirs and self._are_alike(line, theirs.lines[index]) else 0
             self._tail.append(line)
             lines.append(line)
             yield line
@@ -48,7 +50,7 @@ class Stitcher:
             self.mended = Stretch(self._origin, seam, lines, theirs.tally if theirs else tally)
 
     def _catch_up(self, position: int, lead: int) -> StepReader | None:
-        """A listener at `position` that agrees with the tail. None if the work is stopped."""
+        """A receiver at `position` that agrees with the tail. None if the work is stopped."""
         while True:
             lead *= 3
             reader = self._read_from(max(position - lead, self._origin))
@@ -57,6 +59,6 @@ class Stitcher:
                 if self._stopped():
                     return None
                 last.append(reader.step())
-            if reader.origin == self._origin or all(map(are_alike, last, self._tail)):
+            if reader.origin == self._origin or all(map(self._are_alike, last, self._tail)):
                 reader.tally()
                 return reader

@@ -13,10 +13,11 @@ from pathlib import Path
 from ...recordings.opener import files_of
 from ...recordings.output import OutputError, whole_file
 from ..files import Settings
-from .pieces import FORMAT, Piece
+from .pieces import Piece
 
 # What the input was, the settings, the recording, the capture, and the steps.
 _NAME = re.compile(r"([0-9a-f]{24})-([0-9a-f]{24})-([0-9]+)-([0-9]+)-([0-9]+)-([0-9]+)\.jsonl")
+_NAMING = 1  # Of these files. It stays, so that pieces of every format are found
 _ABANDONED_S = 3600
 
 
@@ -26,7 +27,9 @@ def _digest(*facts: object) -> str:
 
 def _chosen(settings: Settings) -> list[tuple[str, object]]:
     """Without the defaults, so that a new setting leaves old work in use."""
-    given, usual = (asdict(each) | asdict(each.options) for each in (settings, Settings()))
+    given, usual = (
+        vars(each) | asdict(each.options) for each in (settings, Settings(settings.known))
+    )
     return sorted((key, it) for key, it in given.items() if key != "options" and it != usual[key])
 
 
@@ -53,7 +56,7 @@ class Shelf:
     def __init__(self, store: Store, path: str, settings: Settings) -> None:
         stats = [file.stat() for file in files_of(path) if file.is_file()]
         stamps = [(each.st_size, each.st_mtime_ns, each.st_ctime_ns) for each in stats]
-        self._keys = _digest(FORMAT, stamps), _digest(_chosen(settings))
+        self._keys = _digest(_NAMING, stamps), _digest(_chosen(settings))
         self._folder = store.folder / _digest(path)
         self._spans: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
         _make(self._folder)

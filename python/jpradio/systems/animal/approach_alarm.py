@@ -4,8 +4,8 @@
 import math
 from typing import Any
 
-from .._types import Record
-from .pdus import MessageBlock, check_numbers
+from ..._types import Record
+from ...blocks.pdus import MessageBlock, check_numbers
 
 # Plain pulses carry no identifier, so their frequency names them.
 _SAME_COLLAR_HZ = 250

@@ -12,10 +12,10 @@ from gnuradio import gr
 from ..._types import Record, Samples
 from ...blocks.pdus import MessageBlock, PduPorts, to_pmt
 from ...blocks.transmit_gate import transmit_gate
-from ...frames.beacon import BeaconFrame, frame_for
+from ...blocks.transmitter_chain import TransmitterChain
 from ...rules import rules_for
 from ...rules.sensing import choices
-from ..transmitter import Transmitter
+from .frames import BeaconFrame, frame_for
 from .modem import modulate
 
 _IDLE_S = 0.005
@@ -66,7 +66,7 @@ class _Modulator(gr.sync_block, PduPorts):
         return count
 
 
-class beacon_transmitter(Transmitter):
+class beacon_transmitter(TransmitterChain):
     """A beacon for each PDU on `payload`, centred on its channel and at a power of 1 while on.
 
     The metadata may give `emergency` and `time_s`. Every beacon passes the transmit gate,

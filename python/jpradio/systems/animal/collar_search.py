@@ -8,9 +8,9 @@ import numpy as np
 from scipy import fft
 
 from ..._types import Record, Samples
-from ...frames.beacon import BIT_RATE, EDGE_S
-from ...frames.heard import Heard, Reception
-from ...measure.downconverter import Downconverter
+from ...frames.received import ReceivedFrame, Reception
+from ...receive.downconverter import Downconverter
+from .frames import BIT_RATE, EDGE_S
 from .modem import NARROW_RATE, Reading, demodulate
 from .onsets import Onset, OnsetFinder
 from .pulse_fit import fit_pulse
@@ -59,16 +59,16 @@ class CollarSearch:
         self._first += self._finder.searched
         self._held = deque([np.zeros(self._count - self._first, np.complex64)])
 
-    def push(self, samples: Samples) -> list[Heard]:
+    def push(self, samples: Samples) -> list[ReceivedFrame]:
         """Offsets are as they appear in the stream, even where it is mirrored."""
         return self._take(self._band.push(samples) if self._band else samples)
 
-    def finish(self) -> list[Heard]:
+    def finish(self) -> list[ReceivedFrame]:
         rest = self._band.flush() if self._band else np.zeros(0, np.complex64)
         self._end = self._count + len(rest)
         return self._take(np.concatenate([rest, np.zeros(self._size, np.complex64)]))
 
-    def _take(self, samples: Samples) -> list[Heard]:
+    def _take(self, samples: Samples) -> list[ReceivedFrame]:
         self._held.append(samples)
         self._count += len(samples)
         self._onsets += self._finder.push(samples)
@@ -80,7 +80,7 @@ class CollarSearch:
             self._first += len(self._held.popleft())
         return list(filter(None, found))
 
-    def _analyse(self, onset: Onset) -> Heard | None:
+    def _analyse(self, onset: Onset) -> ReceivedFrame | None:
         onset_s = onset.sample / self._rate
         self._claims = [claim for claim in self._claims if claim[0] > onset_s]
         if any(abs(onset.hz - hz) < reach_hz for _, hz, reach_hz in self._claims):
@@ -154,7 +154,9 @@ def _remove_line(samples: Samples, turns_a_sample: float, recorded: range, quiet
             samples[first : recorded.stop] -= early * line[first : recorded.stop]
 
 
-def _heard(reading: Reading, time_s: float, rate: float, zero_hz: float, floor: float) -> Heard:
+def _heard(
+    reading: Reading, time_s: float, rate: float, zero_hz: float, floor: float
+) -> ReceivedFrame:
     fields: Record = {"message": "pulse"}
     # An edge lies half a sample before the first sample that is on.
     time_s -= 0.5 / rate
@@ -167,4 +169,6 @@ def _heard(reading: Reading, time_s: float, rate: float, zero_hz: float, floor: 
     offset_hz, power_db = zero_hz + reading.hz, 10 * math.log10(power)
     reception = Reception(float(time_s), float(offset_hz), bool(reading.inverted), snr_db, power_db)
     duration_s = float(reading.length / rate)
-    return Heard(reception, duration_s, "animal", reading.modulation, "whole", True, True, fields)
+    return ReceivedFrame(
+        reception, duration_s, "animal", reading.modulation, "whole", True, True, fields
+    )

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Bits, Floats
-from .bits import Layout, to_bits, to_dibits, to_int
+from ..._types import Bits, Floats
+from ...frames.bits import Layout, to_bits, to_dibits, to_int
 
 MODULATIONS = ("fsk", "ook", "ppm")
 BIT_RATE = 200

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Floats, Samples
-from ...frames import beacon
-from ...frames.beacon import CHIP_RATE, EDGE_S, LEADER_CHIPS, SYNC, BeaconFrame
+from . import frames as beacon
+from .frames import CHIP_RATE, EDGE_S, LEADER_CHIPS, SYNC, BeaconFrame
 
 _CHIP = 8  # Samples
 NARROW_RATE = _CHIP * CHIP_RATE

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The ear for collars: beacons and plain pulses, anywhere in the animal band."""
+"""The receiver for collars: beacons and plain pulses, anywhere in the animal band."""
 
 import math
 from collections import deque
@@ -7,8 +7,8 @@ from collections import deque
 import numpy as np
 
 from ..._types import Record, Samples
-from ...frames.heard import Heard, Memory
-from ..ears import Ear, Listening
+from ...frames.received import Memory, ReceivedFrame
+from ...receive.receivers import BandSettings, Receiver
 from .collar_search import CollarSearch
 
 _STEP_S = 0.05
@@ -19,18 +19,18 @@ _COMB_HZ, _COMB_S = 2500, 0.012
 _LARGEST_SAMPLE = 1e12
 
 
-def make_ears(listening: Listening) -> list[Ear]:
-    if listening.audio:
+def make_receivers(settings: BandSettings) -> list[Receiver]:
+    if settings.audio:
         return []
-    low_hz, high_hz = -listening.sample_rate / 2, listening.sample_rate / 2
-    if channels := listening.channels("animal"):
-        offsets_hz = [each.frequency_hz - (listening.center_hz or 0) for each in channels]
+    low_hz, high_hz = -settings.sample_rate / 2, settings.sample_rate / 2
+    if channels := settings.channels("animal"):
+        offsets_hz = [each.frequency_hz - (settings.center_hz or 0) for each in channels]
         low_hz = max(low_hz, min(offsets_hz) - channels[0].spacing_hz / 2)
         high_hz = min(high_hz, max(offsets_hz) + channels[0].spacing_hz / 2)
-    return [PulseEar(listening.sample_rate, low_hz, high_hz)]
+    return [CollarReceiver(settings.sample_rate, low_hz, high_hz)]
 
 
-class PulseEar(Ear):
+class CollarReceiver(Receiver):
     """It searches the band, and the place that the band would have with I and Q swapped."""
 
     def __init__(self, sample_rate: float, low_hz: float, high_hz: float) -> None:
@@ -42,8 +42,8 @@ class PulseEar(Ear):
         self._searches = [CollarSearch(sample_rate, *each) for each in ranges]
         self._waiting: list[Samples] = []
         self._count, self._step = 0, round(_STEP_S * sample_rate)
-        self._unsent: list[Heard] = []
-        self._recent: deque[Heard] = deque(maxlen=32)  # Sent or not
+        self._unsent: list[ReceivedFrame] = []
+        self._recent: deque[ReceivedFrame] = deque(maxlen=32)  # Sent or not
 
     @property
     def settled_s(self) -> float:
@@ -58,7 +58,7 @@ class PulseEar(Ear):
         for search in self._searches:
             search.skip(count)
 
-    def push(self, samples: Samples) -> list[Heard]:
+    def push(self, samples: Samples) -> list[ReceivedFrame]:
         self._waiting.append(np.array(samples, np.complex64))
         self._count += len(samples)
         if self._count % self._step >= len(samples):
@@ -66,7 +66,7 @@ class PulseEar(Ear):
         self._take_waiting()
         return self._release(self._searched_s - _GHOST_S)
 
-    def finish(self) -> list[Heard]:
+    def finish(self) -> list[ReceivedFrame]:
         self._take_waiting()
         for search in self._searches:
             self._unsent += filter(self._place, search.finish())
@@ -83,7 +83,7 @@ class PulseEar(Ear):
         for search in self._searches:
             self._unsent += filter(self._place, search.push(samples))
 
-    def _place(self, heard: Heard) -> bool:
+    def _place(self, heard: ReceivedFrame) -> bool:
         """Gives it its true frequency, and says whether that is in the band."""
         hz, inverted = heard.reception.offset_hz, heard.reception.inverted
         # Only FSK shows which way up it is. The others can only be judged by where they are.
@@ -93,7 +93,7 @@ class PulseEar(Ear):
         heard.reception = heard.reception._replace(offset_hz=hz, inverted=inverted)
         return self._low_hz <= hz <= self._high_hz
 
-    def _release(self, until_s: float) -> list[Heard]:
+    def _release(self, until_s: float) -> list[ReceivedFrame]:
         self._unsent.sort(key=lambda each: each.reception.time_s)
         due = [each for each in self._unsent if each.reception.time_s < until_s]
         found = []
@@ -111,14 +111,14 @@ class _Periods(Memory):
     """Gives each pulse the time since its collar's last."""
 
     def __init__(self) -> None:
-        self._sent: deque[Heard] = deque(maxlen=4096)
+        self._sent: deque[ReceivedFrame] = deque(maxlen=4096)
 
-    def read(self, heard: Heard) -> bool:
+    def read(self, heard: ReceivedFrame) -> bool:
         heard.fields.update(self._period(heard))
         self._sent.append(heard)
         return True
 
-    def _period(self, heard: Heard) -> Record:
+    def _period(self, heard: ReceivedFrame) -> Record:
         caller = heard.fields.get("caller")
         reach_hz = 10 * _SAME_COLLAR_HZ if caller else _SAME_COLLAR_HZ
         for earlier in reversed(self._sent):
@@ -132,7 +132,7 @@ class _Periods(Memory):
         return {}
 
 
-def _is_ghost(heard: Heard, other: Heard) -> bool:
+def _is_ghost(heard: ReceivedFrame, other: ReceivedFrame) -> bool:
     """Whether it is an I/Q image or a spur of the other."""
     mine, its = heard.reception, other.reception
     return (
@@ -143,7 +143,7 @@ def _is_ghost(heard: Heard, other: Heard) -> bool:
     )
 
 
-def _is_tooth(heard: Heard, other: Heard) -> bool:
+def _is_tooth(heard: ReceivedFrame, other: ReceivedFrame) -> bool:
     """Whether both are lines of one burst of repeating symbols, which has a comb for a spectrum."""
     mine, its = heard.reception, other.reception
     return (

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._types import Samples
-from ...frames.beacon import BIT_RATE, LONG_BITS, BeaconFrame, frame_for
 from ...rules import Rules
-from ..modes import Content, Mode, Packet
+from ...transmit.transmitters import Content, Transmission, Transmitter
+from .frames import BIT_RATE, LONG_BITS, BeaconFrame, frame_for
 from .modem import modulate
 
 _FILE_IDENTIFIER = "000000000001"
@@ -19,7 +19,7 @@ _PERIOD_S = 2.5
 _PAD_S = 0.002
 
 
-class Beacon(Mode):
+class Beacon(Transmitter):
     """Transmissions have a power of 1 while on, so that keying never exceeds the rated power."""
 
     bit_rate = BIT_RATE
@@ -27,13 +27,13 @@ class Beacon(Mode):
 
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
-    ) -> Iterator[Packet]:
+    ) -> Iterator[Transmission]:
         """A beacon starts every 2.5 s of the duration."""
         frame = frame_for(content.id or _FILE_IDENTIFIER, rules.identifier_bits)
         frame = frame._replace(emergency=bool(content.emergency))
         samples = np.pad(modulate(frame, self.modulation, sample_rate), round(_PAD_S * sample_rate))
         for index in range(math.ceil((duration_s or _PERIOD_S) / _PERIOD_S)):
-            yield Packet(len(samples), [samples], index * _PERIOD_S)
+            yield Transmission(len(samples), [samples], index * _PERIOD_S)
 
     def send_message(
         self, rng: np.random.Generator, sample_rate: float, deviation: float

@@ -1,16 +1,75 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The community radio transmitter."""
 
+import math
+from dataclasses import replace
+from datetime import datetime, timezone
 from typing import Any
 
+import numpy as np
+
 from ... import _native
-from ...blocks.community_framer import community_framer
+from ..._types import Record
+from ...blocks.pdus import MessageBlock
 from ...blocks.transmit_gate import transmit_gate
-from ...frames.community_framer import Transmission
-from ..transmitter import Transmitter
+from ...blocks.transmitter_chain import TransmitterChain
+from ...frames.position import Fix
+from .framer import CallContent, CallFramer, emergency_control
 
 
-class community_transmitter(Transmitter):
+def _fix_of(meta: Record) -> Fix | None:
+    if "latitude" not in meta and "longitude" not in meta:
+        return None
+    numbers = {key: meta[key] for key in ("altitude_m", "speed_m_s", "course_deg") if key in meta}
+    if not all(map(math.isfinite, numbers.values())):
+        raise ValueError("its altitude, speed or course is not finite")
+    utc = None
+    if "fix_utc" in meta:
+        utc = datetime.fromisoformat(str(meta["fix_utc"]).replace("Z", "+00:00"))
+        utc = utc if utc.tzinfo else utc.replace(tzinfo=timezone.utc)
+    return Fix(meta["latitude"], meta["longitude"], utc=utc, **numbers)
+
+
+class community_framer(MessageBlock):
+    """Makes each PDU on `payload` into a transmission, as a PDU on `out` for the modulator.
+
+    The payload is voice blocks, or empty. The metadata overrides `usual` with the keys of a
+    call's record, all but the caller. `more` keeps a voice call open for the next PDU.
+    """
+
+    def __init__(self, usual: CallContent) -> None:
+        CallFramer(usual)  # Refuses bad settings now, and not with every PDU
+        super().__init__("community_framer", {"payload": self._frame}, ["out"])
+        self._usual = usual
+        self._open: CallFramer | None = None
+
+    def _frame(self, meta: Record, payload: Any) -> None:
+        if payload.dtype != np.uint8:
+            raise TypeError("its payload is not of bytes")
+        more = bool(meta.get("more"))
+        framer = self._open or CallFramer(self._asked(meta, has_voice=more or len(payload) > 0))
+        parts = [] if self._open else [framer.opening()]
+        parts += framer.traffic(payload.tobytes())
+        self._open = framer if more else None
+        if not more:
+            parts.append(framer.closing())
+        if parts:
+            self._publish("out", meta | {"more": more}, np.concatenate(parts))
+
+    def _asked(self, meta: Record, has_voice: bool) -> CallContent:
+        meta = {key: value for key, value in meta.items() if value is not None}
+        message = meta.get("message", "voice" if has_voice else "position")
+        emergency = emergency_control(message) if meta.get("emergency") else 0
+        return replace(
+            self._usual,
+            message=message,
+            fix=_fix_of(meta),
+            call_control=meta.get("call_control") or emergency,
+            **{key: meta[key] for key in ("called", "group", "name") if key in meta},
+        )
+
+
+class community_transmitter(TransmitterChain):
     """PDUs on `payload` in, as docs/community.md describes; a transmission for each out.
 
     The output is centred on its channel. Every transmission passes the transmit gate, whose
@@ -32,7 +91,7 @@ class community_transmitter(Transmitter):
         sync_bursts: int = 0,
         **gate_options: Any,
     ) -> None:
-        usual = Transmission(
+        usual = CallContent(
             identifier, called=called, group=group, name=name, sync_bursts=sync_bursts or None
         )
         framer = community_framer(usual)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
-from .._types import Record
-from . import community_messages as messages
-from .heard import Assembler, Heard
+from ..._types import Record
+from ...frames.received import Assembler, ReceivedFrame
+from . import messages
 
 SUPERFRAME = 4  # Frames
 UNIT_BITS = 18
@@ -94,7 +94,7 @@ class CallReader(Assembler):
         self._name_parts: tuple[list[int], list[int]] = ([], [])
         self._latched: Record = {}
 
-    def takes(self, heard: Heard, lost: int) -> bool:
+    def takes(self, heard: ReceivedFrame, lost: int) -> bool:
         named = {said.caller for said in heard.part.said} - {None}
         # After a gap, another station's caller must not meet this one's position, or the reverse.
         may_mix = heard.kind == "start" or (not self._sure_caller and self._votes["position"])
@@ -103,7 +103,7 @@ class CallReader(Assembler):
         callers = (named | {self._sure_caller}) - {None}
         return self._sure_caller is None or len(callers) == 1
 
-    def add(self, heard: Heard, lost: int) -> Record:
+    def add(self, heard: ReceivedFrame, lost: int) -> Record:
         self._is_community |= heard.typical
         for said in heard.part.said:
             self._sure_caller = self._sure_caller or said.caller

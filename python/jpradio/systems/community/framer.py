@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Bits
-from . import community_messages as messages
-from . import fsk4
-from .community import CONTROL, SYNC_BURST, VOICE
-from .community_call import SUPERFRAME, UNIT_BITS
-from .position import Fix
+from ..._types import Bits
+from ...frames import fsk4
+from ...frames.position import Fix
+from . import messages
+from .call import SUPERFRAME, UNIT_BITS
+from .frames import CONTROL, SYNC_BURST, VOICE
 
 # The standard's 1031 Hz test tone, as 20 ms of its codec. No block of silence is known.
 TONE = bytes.fromhex("AFB6EFB59C208A06FD")
@@ -19,7 +19,7 @@ _MOST_SYNC_BURSTS = 25
 
 
 @dataclass(frozen=True)
-class Transmission:
+class CallContent:
     """What one press of the key says, apart from its voice."""
 
     caller: str
@@ -41,7 +41,7 @@ def emergency_control(message: str) -> int:
 class CallFramer:
     """Builds one transmission, as dibits. All that can be refused is refused at once."""
 
-    def __init__(self, what: Transmission) -> None:
+    def __init__(self, what: CallContent) -> None:
         if what.message not in messages.PURPOSES:
             known = ", ".join(messages.PURPOSES)
             raise ValueError(f"community radio has no message {what.message!r}; it has {known}")

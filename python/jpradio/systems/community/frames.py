@@ -5,10 +5,10 @@ Its voice frame is bit for bit a possible NXDN frame, and its control frame has 
 data. Only the messages in them tell the systems apart.
 """
 
-from . import community_messages as messages
-from . import fsk4
-from .community_call import CallReader, Part, Said, parties, read_announcement, read_message
-from .heard import Heard, Reception
+from ...frames import fsk4
+from ...frames.received import ReceivedFrame, Reception
+from . import messages
+from .call import CallReader, Part, Said, parties, read_announcement, read_message
 
 SYNC_BURST, CONTROL, VOICE = 0x28, 0x48, 0x56
 # With a superframe's SACCH, two bits of the RICH say which halves are voice.
@@ -18,14 +18,14 @@ _VOICE_FLAGS = (0x04, 0x02)
 _RICH_DOUBT = 4.0
 
 
-def read_frame(frame: fsk4.SoftFrame, reception: Reception) -> Heard | None:
+def read_frame(frame: fsk4.SoftFrame, reception: Reception) -> ReceivedFrame | None:
     """What a frame means if it is community radio's; None if it cannot be."""
     sacch = None if frame.sacch is None else messages.SACCH.unpack(frame.sacch)
     maker = _idle_maker(sacch)
     rich = _frame_type(frame, is_idle=maker is not None)
     if rich is None and sacch:
         return None
-    heard = Heard(reception, fsk4.FRAME_S, "community", "4fsk", "unknown")
+    heard = ReceivedFrame(reception, fsk4.FRAME_S, "community", "4fsk", "unknown")
     heard.part, heard.assembler = Part(), CallReader
     if rich is None:
         return heard
@@ -66,7 +66,7 @@ def _word(frame: fsk4.SoftFrame, index: int) -> int | None:
     return None if block is None else int.from_bytes(block, "big")
 
 
-def _read_sync_burst(frame: fsk4.SoftFrame, maker: int | None, heard: Heard) -> None:
+def _read_sync_burst(frame: fsk4.SoftFrame, maker: int | None, heard: ReceivedFrame) -> None:
     first, second = _word(frame, 0), _word(frame, 1)
     announced = None if second is None else read_announcement(second)
     said = [announced] if announced else []
@@ -83,7 +83,7 @@ def _read_sync_burst(frame: fsk4.SoftFrame, maker: int | None, heard: Heard) -> 
         heard.kind = "start"
 
 
-def _read_halves(frame: fsk4.SoftFrame, rich: int, heard: Heard) -> None:
+def _read_halves(frame: fsk4.SoftFrame, rich: int, heard: ReceivedFrame) -> None:
     for index, flag in enumerate(_VOICE_FLAGS):
         if rich & flag:
             heard.voice += frame.field(index)

@@ -10,9 +10,9 @@ import zlib
 from contextlib import suppress
 from datetime import datetime, timedelta, timezone
 
-from .._types import Record
-from .bits import Layout
-from .position import Fix, utc_text
+from ..._types import Record
+from ...frames.bits import Layout
+from ...frames.position import Fix, utc_text
 
 END_OF_CALL, IDLE_TYPE, GPS_TIME_TYPE, NAME_TYPE = 0x02, 0x04, 0x0B, 0x0D
 # What a transmission is for, by the type that its sync burst announces.

@@ -3,25 +3,18 @@
 
 import math
 from collections.abc import Iterator
-from typing import ClassVar
 
 import numpy as np
 
 from ..._types import Bits, Record, Samples
-from ...blocks.bursts import modulate, whole_burst
-from ...frames.community_call import SUPERFRAME
-from ...frames.community_framer import (
-    FRAME_VOICE_BYTES,
-    TONE,
-    CallFramer,
-    Transmission,
-    emergency_control,
-)
-from ...frames.community_messages import id_text
 from ...frames.position import Fix
 from ...rules import Rules
-from ..dcr.modes import Dcr4fsk
-from ..modes import Content, Packet, split_air_time
+from ...transmit.bursts import modulate, whole_burst
+from ...transmit.frame_transmitter import Fsk4Transmitter
+from ...transmit.transmitters import Content, Transmission, split_air_time
+from .call import SUPERFRAME
+from .framer import FRAME_VOICE_BYTES, TONE, CallContent, CallFramer, emergency_control
+from .messages import id_text
 
 # The maker code is that of the standard's test signals.
 _DEFAULT_ID = "127-0000001"
@@ -30,19 +23,16 @@ _SUPERFRAME_BYTES = SUPERFRAME * FRAME_VOICE_BYTES
 _OVERHEAD_FRAMES = 2
 
 
-class Community(Dcr4fsk):
-    """The modem is DCR's, and only the frames differ."""
-
+class Community(Fsk4Transmitter):
     takes = ("id", "to", "group", "message", "name", "position", "emergency", "data")
-    published_ebn0_db: ClassVar[dict[float, float]] = {}
     bits_a_burst = 5 * 8 * _SUPERFRAME_BYTES
 
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
-    ) -> Iterator[Packet]:
+    ) -> Iterator[Transmission]:
         is_report = (content.position or content.emergency) and not (content.data or duration_s)
         message = content.message or ("position" if is_report else "voice")
-        what = Transmission(
+        what = CallContent(
             content.id or _DEFAULT_ID,
             message,
             content.to,
@@ -61,7 +51,7 @@ class Community(Dcr4fsk):
             parts = [b""]
         for voice in parts:
             dibits, modulator = CallFramer(what).whole(voice), self._modulator(sample_rate)
-            yield Packet(modulator.burst_samples(len(dibits)), modulate(modulator, [dibits]))
+            yield Transmission(modulator.burst_samples(len(dibits)), modulate(modulator, [dibits]))
 
     def _voice(
         self, data: bytes | None, rules: Rules, duration_s: float | None, sync_bursts: int
@@ -88,17 +78,15 @@ class Community(Dcr4fsk):
         # Whole thousandths of a degree go on the air exactly.
         latitude, longitude = rng.integers((24_000, 123_000), (46_000, 146_000)) / 1000
         fix = Fix(float(latitude), float(longitude), int(rng.integers(3777)))
-        dibits = CallFramer(Transmission(caller, "position", fix=fix, sync_bursts=1)).whole()
+        dibits = CallFramer(CallContent(caller, "position", fix=fix, sync_bursts=1)).whole()
         samples = whole_burst(self._modulator(sample_rate, deviation), [dibits])
         return samples, self.message_of({"caller": caller} | fix.record()) or ""
-
-    send_call = send_message
 
     def message_of(self, record: Record) -> str | None:
         values = [record[key] for key in ("caller", "latitude", "longitude", "altitude_m")]
         return None if None in values else " ".join(map(str, values))
 
     def send_bits(self, bits: Bits, sample_rate: float, deviation: float) -> Samples:
-        framer = CallFramer(Transmission(_DEFAULT_ID, sync_bursts=1))
+        framer = CallFramer(CallContent(_DEFAULT_ID, sync_bursts=1))
         dibits = framer.whole(np.packbits(bits).tobytes())
         return whole_burst(self._modulator(sample_rate, deviation), [dibits])

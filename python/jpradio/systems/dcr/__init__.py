@@ -1,2 +1,39 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Digital convenience radio."""
+
+from ...catalogue import System
+
+SYSTEMS = [
+    System(
+        "dcr",
+        ("receive.narrow_band:make_receivers",),
+        {
+            "4fsk": "systems.dcr.transmitter:Dcr4fsk",
+            "pi4qpsk": "systems.dcr.transmitter:DcrPi4qpsk",
+            "rzssb": "systems.dcr.transmitter:DcrRzssb",
+        },
+        deframers={
+            "4fsk": "systems.dcr.frames_4fsk:read_frame",
+            "pi4qpsk": "systems.dcr.frames_pi4qpsk:read_frame",
+            "rzssb": "systems.dcr.frames_rzssb:read_frame",
+            "rzssb audio": "systems.dcr.frames_rzssb:read_audio",
+        },
+        analysers={
+            "pi4qpsk": "systems.dcr.analyser_pi4qpsk:analyse",
+            "rzssb": "systems.dcr.analyser_rzssb:analyse",
+        },
+        test_signals={
+            "pi4qpsk": "systems.dcr.bench_signals:PI4QPSK",
+            "rzssb": "systems.dcr.bench_signals:RZSSB",
+        },
+        voice_files={"4fsk": "systems.dcr.ambe:AMB", "rzssb": "recordings.speech:WAV"},
+        blocks=(
+            "systems.dcr.blocks:dcr_transmitter",
+            "systems.dcr.stages:dcr_framer",
+            "systems.dcr.stages:dcr_deframer",
+            "systems.dcr.power_control:dcr_power_control",
+        ),
+        sought="anywhere",
+        is_reference=True,
+    )
+]

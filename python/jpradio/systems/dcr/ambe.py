@@ -6,6 +6,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ...recordings.speech import VoiceFile
+
 BLOCK_BYTES = 9
 
 _Words = NDArray[np.int64]
@@ -54,3 +56,6 @@ def amb_file(voice: bytes) -> bytes:
     words, errors = parameters(voice)
     packed = errors.astype(np.uint64) << 56 | (words >> 1 << 8 | words & 1).astype(np.uint64)
     return b".amb" + packed.astype(">u8").tobytes()
+
+
+AMB = VoiceFile(".amb", lambda stream, voice: stream.write(amb_file(voice)), may_be_scrambled=True)

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft, ndimage
 
-from .._types import Samples
-from ..rules import Rules
-from .modulations import Analysis
+from ..._types import Samples
+from ...measure.modulations import Analysis
+from ...rules import Rules
 
 _SYMBOL_RATE = 4800.0
 _ROLL_OFF = 0.2

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._types import Samples
-from ..rules import Rules
-from .modulations import Analysis
-from .spectrum import Averager, fft_size
+from ..._types import Samples
+from ...measure.modulations import Analysis
+from ...measure.spectrum import Averager, fft_size
+from ...rules import Rules
 
 CARRIER_BELOW_HZ = 1700
 

@@ -4,14 +4,14 @@
 from typing import Any
 
 from ... import _native
-from ...blocks.dcr_framer import dcr_framer
 from ...blocks.transmit_gate import transmit_gate
-from ..transmitter import Transmitter
+from ...blocks.transmitter_chain import TransmitterChain
+from .stages import dcr_framer
 
 _MODULATORS = {"4fsk": _native.fsk4_mod, "pi4qpsk": _native.pi4qpsk_mod, "rzssb": _native.rzssb_mod}
 
 
-class dcr_transmitter(Transmitter):
+class dcr_transmitter(TransmitterChain):
     """PDUs on `payload` in, as for dcr_framer; a call for each out, centred on its channel.
 
     Every call passes the transmit gate, whose `status` port, `sensing` and further keywords

@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from .._types import Record
+from ..._types import Record
 
 _STATION_CLASSES = {"1": "licensed", "2": "registered"}
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..recordings.sigmf_writer import pair_of, write_sigmf
-from ..rules import channel_plan
-from .scene import plan_busy_band, render
+from ...recordings.sigmf_writer import pair_of, write_sigmf
+from ...rules import channel_plan
+from .simulation import plan_busy_band, render
 
 CHANNELS, CALLS_EACH = 12, 2
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._types import Bits, Record
-from . import fsk4
-from .bits import Layout
-from .csm import csm_fields, pack_csm
-from .heard import Heard, Reception
+from ..._types import Bits, Record
+from ...frames import fsk4
+from ...frames.bits import Layout
+from ...frames.received import ReceivedFrame, Reception
+from .call_sign import csm_fields, pack_csm
 
 SACCH = Layout(first=1, remaining=2, type=5, status=2, user_code=9, maker=7)
 PICH = Layout(csm=36, free=44)
@@ -80,9 +80,11 @@ class CallFramer:
             yield fsk4.build_frame(rich, self._sacch, *self._last_fields)
 
 
-def read_frame(frame: fsk4.SoftFrame, reception: Reception) -> Heard:
+def read_frame(frame: fsk4.SoftFrame, reception: Reception) -> ReceivedFrame:
     """What a frame means if it is DCR's."""
-    heard = Heard(reception, fsk4.FRAME_S, "dcr", "4fsk", "unknown", frame.sacch is not None)
+    heard = ReceivedFrame(
+        reception, fsk4.FRAME_S, "dcr", "4fsk", "unknown", frame.sacch is not None
+    )
     rich = frame.rich & ~1  # The last bit is the direction.
     if rich == _SYNC_BURST:
         heard.kind = "start"
@@ -135,7 +137,7 @@ def _read_pich(frame: fsk4.SoftFrame, rich_is_sure: bool) -> Record:
     return csm_fields(pich["csm"])
 
 
-def _read_traffic(frame: fsk4.SoftFrame, contents: tuple[str, str], heard: Heard) -> None:
+def _read_traffic(frame: fsk4.SoftFrame, contents: tuple[str, str], heard: ReceivedFrame) -> None:
     for index, content in enumerate(contents):
         if content == "voice":
             heard.voice += frame.field(index)

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from .. import _native
-from .._types import Bits, Floats
-from .bits import Layout, to_bits, to_dibits, to_int
-from .csm import csm_fields, pack_csm
-from .heard import Heard, Reception
-from .patterns import pattern
+from ... import _native
+from ..._types import Bits, Floats
+from ...frames.bits import Layout, to_bits, to_dibits, to_int
+from ...frames.patterns import pattern
+from ...frames.received import ReceivedFrame, Reception
+from .call_sign import csm_fields, pack_csm
 
 BIT_RATE = 9600
 FRAME_BITS = 384
@@ -94,7 +94,7 @@ def payload_of(soft: Floats, user_code: int) -> bytes:
     return np.packbits(((soft > 0) ^ _scrambling(user_code))[_PAYLOAD]).tobytes()
 
 
-def read_frame(soft: Floats, reception: Reception) -> Heard:
+def read_frame(soft: Floats, reception: Reception) -> ReceivedFrame:
     if len(soft) != FRAME_BITS:
         raise ValueError(f"a frame has {FRAME_BITS} soft bits, not {len(soft)}")
     sync = soft[_SYNC_AT:]
@@ -103,7 +103,7 @@ def read_frame(soft: Floats, reception: Reception) -> Heard:
     word = _native.PI4QPSK_RICH_CODE.decode(soft[_BURST_RICH if is_burst else _TRAFFIC_RICH])
     rich = RICH.unpack(to_int(word.info))
     good = word.is_meant and rich["kind"] == (_BURST if is_burst else _TRAFFIC)
-    heard = Heard(reception, FRAME_S, "dcr", "pi4qpsk", "unknown", good, typical=good)
+    heard = ReceivedFrame(reception, FRAME_S, "dcr", "pi4qpsk", "unknown", good, typical=good)
     if good:
         heard.kind = "end" if rich["mode"] == _MODE_END else "traffic"
         heard.fields = {"user_code": rich["user_code"], "privacy": bool(rich["agreed_seed"])}
@@ -118,7 +118,7 @@ def read_frame(soft: Floats, reception: Reception) -> Heard:
     return heard
 
 
-def _read_pich(soft: Floats, zero_start: bool | None, heard: Heard) -> None:
+def _read_pich(soft: Floats, zero_start: bool | None, heard: ReceivedFrame) -> None:
     """`zero_start` is how the RICH's CRC started, which the PICH's must match."""
     word = _native.PI4QPSK_PICH_CODE.decode(soft[_PICH], margin=True)
     pich = PICH.unpack(to_int(word.info))

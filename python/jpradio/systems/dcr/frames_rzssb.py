@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import _native
-from .._types import Bits, Floats
-from .bits import Layout, to_bits, to_dibits, to_int
-from .csm import csm_fields, pack_csm
-from .heard import Heard, Reception
+from ... import _native
+from ..._types import Bits, Floats
+from ...frames.bits import Layout, to_bits, to_dibits, to_int
+from ...frames.received import ReceivedFrame, Reception
+from .call_sign import csm_fields, pack_csm
 
 AUDIO_RATE = 8000
 BIT_RATE = 2400
@@ -62,7 +62,7 @@ class CallFramer:
         return np.zeros(0, np.float32)
 
 
-def read_frame(soft: Floats, reception: Reception) -> Heard:
+def read_frame(soft: Floats, reception: Reception) -> ReceivedFrame:
     if len(soft) != FRAME_BITS:
         raise ValueError(f"a frame has {FRAME_BITS} soft bits, not {len(soft)}")
     word = _native.RZSSB_CODE.decode(soft[_CODE_WORD], margin=True)
@@ -71,12 +71,16 @@ def read_frame(soft: Floats, reception: Reception) -> Heard:
     fields = csm_fields(values["csm"]) if believed else {}
     if fields:
         fields["user_code"] = values["user_code"]
-    return Heard(reception, FRAME_S, "dcr", "rzssb", "start", bool(fields), bool(fields), fields)
+    return ReceivedFrame(
+        reception, FRAME_S, "dcr", "rzssb", "start", bool(fields), bool(fields), fields
+    )
 
 
-def read_audio(audio: Floats, reception: Reception) -> Heard:
+def read_audio(audio: Floats, reception: Reception) -> ReceivedFrame:
     """The voice is 16-bit samples, little-endian."""
     if not len(audio):
         raise ValueError("it holds no audio")
     voice = np.clip(np.rint(audio * _FULL_TONE), -32767, 32767).astype("<i2").tobytes()
-    return Heard(reception, len(audio) / AUDIO_RATE, "dcr", "rzssb", "traffic", True, voice=voice)
+    return ReceivedFrame(
+        reception, len(audio) / AUDIO_RATE, "dcr", "rzssb", "traffic", True, voice=voice
+    )

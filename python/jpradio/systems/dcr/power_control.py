@@ -6,9 +6,9 @@ import math
 import numpy as np
 from gnuradio import gr
 
-from .._types import Record, Samples
-from ..rules.power_control import CUTS_DB, power_cut_db
-from .pdus import PduPorts
+from ..._types import Record, Samples
+from ...blocks.pdus import PduPorts
+from ...rules.power_control import CUTS_DB, power_cut_db
 
 # A step in power would splatter, so the gain slides at this rate.
 _SLEW_DB_A_SECOND = 2000

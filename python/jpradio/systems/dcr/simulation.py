@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _native
-from .._types import Samples
-from ..blocks.bursts import shifted, whole_burst
-from ..frames import fsk4
-from ..frames.csm import random_csm
-from ..frames.dcr import make_framer
-from . import channel
+from ... import _native
+from ..._types import Samples
+from ...frames import fsk4
+from ...simulation import channel
+from ...transmit.bursts import shifted, whole_burst
+from .call_sign import random_csm
+from .frames import make_framer
 
 _CHUNK_SAMPLES = 1 << 18
 # Each modulator, and how much payload fills 80 ms.

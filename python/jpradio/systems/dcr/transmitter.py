@@ -12,14 +12,21 @@ import numpy as np
 
 from ... import _native
 from ..._types import Bits, Floats, Samples
-from ...blocks.bursts import modulate, whole_burst
-from ...frames import dcr_4fsk, dcr_pi4qpsk, dcr_rzssb, fsk4
-from ...frames.csm import random_csm
-from ...frames.dcr import make_framer
 from ...frames.patterns import pattern
 from ...recordings.speech import read_speech
 from ...rules import Rules
-from ..modes import AudioMode, BitMode, Content, Mode, Packet, split_air_time
+from ...transmit.bursts import modulate, whole_burst
+from ...transmit.frame_transmitter import FrameTransmitter, Fsk4Transmitter
+from ...transmit.transmitters import (
+    AnalogueTransmitter,
+    Content,
+    Transmission,
+    Transmitter,
+    split_air_time,
+)
+from . import frames_4fsk, frames_pi4qpsk, frames_rzssb
+from .call_sign import random_csm
+from .frames import make_framer
 
 if TYPE_CHECKING:
     from ..._native import _Modulator
@@ -30,7 +37,7 @@ _USER_CODE = 341
 _RAMPS_S = 0.025
 
 
-class _Dcr(Mode):
+class _Dcr(Transmitter):
     takes: ClassVar[tuple[str, ...]] = ("csm", "user_code")
 
     @abstractmethod
@@ -44,19 +51,13 @@ class _Dcr(Mode):
         return whole_burst(self._modulator(sample_rate, deviation), [opening]), csm
 
 
-class _Digital(_Dcr, BitMode):
-    frame_s: ClassVar[float]
-    frame_bytes: ClassVar[int]
-    lead_s: ClassVar[float]  # From the start of a burst to that of its first frame
+class _Digital(_Dcr, FrameTransmitter):
     # One frame's worth of what a call carries when it has nothing to say.
     idle_voice: ClassVar[bytes]
 
-    @abstractmethod
-    def _payload(self, soft: Floats) -> bytes: ...
-
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
-    ) -> Iterator[Packet]:
+    ) -> Iterator[Transmission]:
         framer = make_framer(self.modulation, content.csm or "", content.user_code or 0)
         filler = (self.idle_voice[:20], "data") if rules.data_only else (self.idle_voice, "voice")
         (frame,) = framer.traffic(*filler)
@@ -67,7 +68,7 @@ class _Digital(_Dcr, BitMode):
             opening, modulator = framer.opening(), self._modulator(sample_rate)
             pieces = chain([opening], repeat(frame, frames - 2), [closing])
             length = modulator.burst_samples(len(opening) + (frames - 1) * len(frame))
-            yield Packet(length, modulate(modulator, pieces))
+            yield Transmission(length, modulate(modulator, pieces))
 
     def send_call(
         self, rng: np.random.Generator, sample_rate: float, deviation: float
@@ -84,41 +85,18 @@ class _Digital(_Dcr, BitMode):
         pieces = [framer.opening(), *frames, framer.closing()]
         return whole_burst(self._modulator(sample_rate, deviation), pieces)
 
-    def receive_bits(self, samples: Samples, sample_rate: float, start_s: float) -> Floats:
-        receiver = _native.Receiver(sample_rate)
-        bits = np.zeros(self.bits_a_burst).reshape(-1, 8 * self.frame_bytes)
-        for found in receiver.push(samples) + receiver.finish():
-            index = round((found.reception[0] - start_s - self.lead_s) / self.frame_s) - 1
-            if found.modulation == self.modulation and 0 <= index < len(bits):
-                bits[index] = (
-                    np.unpackbits(np.frombuffer(self._payload(found.soft), np.uint8)) - 0.5
-                )
-        return bits.ravel()
 
-
-class Dcr4fsk(_Digital):
-    bit_rate = fsk4.BIT_RATE
-    reads_audio = True
+class Dcr4fsk(Fsk4Transmitter, _Digital):
     published_ebn0_db: ClassVar[dict[float, float]] = {0: 10.5, 20: 20.1}
-    frame_s = fsk4.FRAME_S
-    frame_bytes = 2 * fsk4.FIELD_BITS // 8
-    bits_a_burst = 25 * 8 * frame_bytes
-    lead_s = (_native.Fsk4Modulator.RAMP_SYMBOLS + len(fsk4.PREAMBLE)) / fsk4.SYMBOL_RATE
-    idle_voice = 4 * dcr_4fsk.SILENCE
-
-    def _modulator(self, sample_rate: float, deviation: float = 1.0) -> "_Modulator":
-        return _native.Fsk4Modulator(sample_rate, 315 * deviation)
-
-    def _payload(self, soft: Floats) -> bytes:
-        frame = fsk4.SoftFrame(soft)
-        return frame.field(0) + frame.field(1)
+    bits_a_burst = 25 * 8 * Fsk4Transmitter.frame_bytes
+    idle_voice = 4 * frames_4fsk.SILENCE
 
 
 class DcrPi4qpsk(_Digital):
-    bit_rate = dcr_pi4qpsk.BIT_RATE
+    bit_rate = frames_pi4qpsk.BIT_RATE
     published_ebn0_db: ClassVar[dict[float, float]] = {0: 7.0, 20: 18.4}
-    frame_s = dcr_pi4qpsk.FRAME_S
-    frame_bytes = dcr_pi4qpsk.PAYLOAD_BYTES
+    frame_s = frames_pi4qpsk.FRAME_S
+    frame_bytes = frames_pi4qpsk.PAYLOAD_BYTES
     bits_a_burst = 25 * 8 * frame_bytes
     lead_s = 2 * _native.Pi4qpskModulator.RAMP_SYMBOLS / bit_rate
     # User code 0 scrambles nothing, so zeros would be a plain tone.
@@ -128,13 +106,13 @@ class DcrPi4qpsk(_Digital):
         return _native.Pi4qpskModulator(sample_rate)
 
     def _payload(self, soft: Floats) -> bytes:
-        return dcr_pi4qpsk.payload_of(soft, _USER_CODE)
+        return frames_pi4qpsk.payload_of(soft, _USER_CODE)
 
 
-class DcrRzssb(_Dcr, AudioMode):
-    bit_rate = dcr_rzssb.BIT_RATE
+class DcrRzssb(_Dcr, AnalogueTransmitter):
+    bit_rate = frames_rzssb.BIT_RATE
     takes = (*_Dcr.takes, "audio")  # The other two have no open codec.
-    audio_rate = dcr_rzssb.AUDIO_RATE
+    audio_rate = frames_rzssb.AUDIO_RATE
     max_antennas = 2
     published_ebn0_db: ClassVar[dict[float, float]] = {0: 11.4, 20: 14.2}
 
@@ -143,7 +121,7 @@ class DcrRzssb(_Dcr, AudioMode):
 
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
-    ) -> Iterator[Packet]:
+    ) -> Iterator[Transmission]:
         """The duration includes the call sign. With audio, it defaults to all of that."""
         opening = make_framer(self.modulation, content.csm or "", content.user_code or 0).opening()
         audio = read_speech(content.audio, self.audio_rate) if content.audio else opening[:0]
@@ -157,7 +135,7 @@ class DcrRzssb(_Dcr, AudioMode):
             seconds = np.array_split(np.pad(part, (0, length - len(part))), length // 8000 + 1)
             modulator = self._modulator(sample_rate)
             samples = modulator.burst_samples(len(opening) + length)
-            yield Packet(samples, modulate(modulator, [opening, *seconds]))
+            yield Transmission(samples, modulate(modulator, [opening, *seconds]))
 
     def send_audio(self, audio: Floats, sample_rate: float) -> Samples:
         opening = make_framer(self.modulation, _CSM).opening()

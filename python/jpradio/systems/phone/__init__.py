@@ -1,2 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The 400 MHz radiotelephone."""
+
+from ...catalogue import System
+from ...packet import RECEIVERS, STORED
+
+SYSTEMS = [
+    System(
+        "phone",
+        (*RECEIVERS, "systems.phone.fm_receiver:make_receivers"),
+        {
+            "fm": "systems.phone.fm_transmitter:Fm",
+            "4fsk": "systems.phone.digital_transmitter:DigitalPhone",
+        },
+        test_signals={"fm": "systems.phone.bench_signals:FM"},
+        voice_files={"fm": "recordings.speech:WAV"},
+        blocks=("systems.phone.blocks:phone_receiver", "systems.phone.blocks:phone_transmitter"),
+        stored=STORED | {"fm assembler": "systems.phone.fm_receiver:_Doubt"},
+    )
+]

@@ -11,18 +11,19 @@ from gnuradio import blocks, gr
 
 from ... import _native
 from ..._types import Floats, Samples
-from ...blocks.channel_placement import offset_within, resampler
-from ...blocks.fm_follower import SQUELCH_DB
-from ...blocks.fm_modulator import LEAST_RATE, FmModulator
-from ...blocks.link_waveform import Waveform
+from ...blocks.channel_placement import resampler
 from ...blocks.pdus import PduPorts
-from ...blocks.push_to_talk import PushToTalk, Talk
 from ...blocks.transmit_gate import transmit_gate
-from ...blocks.voice_modulator import VoiceModulator
-from ...frames.packet import parse_own_id
-from ...frames.squelch_codes import Tone
+from ...packet.packets import parse_own_id
+from ...packet.waveform import Waveform
 from ...rules import Channel, RuleError, Rules, find_channel, rules_for
+from ...rules.channels import offset_within
+from .fm_follower import SQUELCH_DB
+from .fm_modulator import LEAST_RATE, FmModulator
+from .push_to_talk import PushToTalk, Talk
 from .squelch import DigitalSquelch, FmSquelch, Squelch
+from .squelch_codes import Tone
+from .voice_modulator import VoiceModulator
 
 _DUPLEX_SHIFT_HZ = {"421": 18_450_000, "440": -18_450_000}
 _SPACINGS_HZ = {"fm": 12500, "4fsk": 6250}

@@ -10,12 +10,12 @@ from itertools import takewhile
 
 import numpy as np
 
-from ...blocks.fm_activity import is_modulated
-from ...blocks.fm_follower import FmFollower, Piece, Track
-from ...blocks.fm_keying import Timeline, is_gain_change, spread
-from ...blocks.fm_spectrum import PARTS, Cut, Levels, Spectrum
+from .fm_activity import is_modulated
+from .fm_follower import FmFollower, Piece, Track
+from .fm_keying import Timeline, is_gain_change, spread
+from .fm_spectrum import PARTS, Cut, Levels, Spectrum
 
-_KEPT_PIECES = 20  # 1.6 s, well within what an ear may remember
+_KEPT_PIECES = 20  # 1.6 s, well within what a receiver may remember
 # A call that is any stronger than the spur under it raises their power by 3 dB, less the noise.
 _STEP_DB = 1.8
 _STEP = 10 ** (_STEP_DB / 10)
@@ -125,7 +125,7 @@ class Carriers:
         # The newest may hold the beginning of the rise.
         past = [each.levels for each in history.moments]
         past = past[:-1] or past
-        for hz in spectrum.humps:
+        for hz in spectrum.peaks:
             if abs(hz - track.carrier_hz) > _WIDEST_FILTER_HZ:
                 continue
             if now.db_at(hz) > past[-1].db_at(hz) + _STEP_DB:

@@ -6,17 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._types import Samples
-from ...blocks.codec2 import AUDIO_RATE
-from ...blocks.link_waveform import Waveform
-from ...frames.link_voice import VOICE_BYTES, voice_frame
-from ...frames.packet import id_text, parse_own_id
+from ...packet.codec2 import AUDIO_RATE
+from ...packet.packets import id_text, parse_own_id
+from ...packet.transmitter import DEFAULT_ID, burst_of
+from ...packet.voice import VOICE_BYTES, voice_frame
+from ...packet.waveform import Waveform
 from ...recordings.speech import read_speech
 from ...rules import Rules
-from ..link.mode import DEFAULT_ID, burst_of
-from ..modes import Content, Mode, Packet
+from ...transmit.transmitters import Content, Transmission, Transmitter
 
 
-class DigitalPhone(Mode):
+class DigitalPhone(Transmitter):
     takes = ("id", "audio")
 
     def __init__(self, system: str, modulation: str, _: int) -> None:
@@ -26,7 +26,7 @@ class DigitalPhone(Mode):
 
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
-    ) -> Iterator[Packet]:
+    ) -> Iterator[Transmission]:
         """The audio is cut, or filled up with silence, to a duration."""
         waveform = Waveform.of(rules)
         audio = read_speech(content.audio, AUDIO_RATE) if content.audio else np.zeros(AUDIO_RATE)

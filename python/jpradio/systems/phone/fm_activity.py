@@ -4,7 +4,7 @@
 import numpy as np
 from scipy import fft
 
-from .._types import Samples
+from ..._types import Samples
 from .fm_spectrum import PIECE, RATE, Cut
 
 # From past the correlation of the noise up to 4 ms, within which drift and hum turn no phase.

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..frames.squelch_codes import Tone
 from .fm_audio import AUDIO_RATE, Iir, Reals, emphasis, speech_band
 from .fm_spectrum import PARTS, RATE, Cut, Spectrum
+from .squelch_codes import Tone
 from .tone_detector import ToneDetector
 
 # Both ends 4 ppm off at 454 MHz, and a little more.
@@ -146,11 +146,11 @@ class FmFollower:
             for track in self.tracks
             if not track.is_over and not self._is_taken(track.carrier_hz, track)
         ]
-        for hump_hz in spectrum.humps:
-            if not self._is_wanted(hump_hz, 1500):
+        for peak_hz in spectrum.peaks:
+            if not self._is_wanted(peak_hz, 1500):
                 continue
-            is_open = any(abs(hump_hz - hz) < _APART_HZ for hz in open_hz)
-            if piece := self._acquire(spectrum, hump_hz, is_open):
+            is_open = any(abs(peak_hz - hz) < _APART_HZ for hz in open_hz)
+            if piece := self._acquire(spectrum, peak_hz, is_open):
                 # A station that answers at once takes the place of the one that has stopped.
                 near_hz = piece.track.carrier_hz
                 self.tracks = [t for t in self.tracks if abs(t.carrier_hz - near_hz) > _APART_HZ]

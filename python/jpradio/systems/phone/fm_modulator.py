@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from .._types import Samples
-from ..frames.squelch_codes import DCS_BIT_RATE, DCS_BITS, Tone, dcs_levels
+from ..._types import Samples
 from .fm_audio import AUDIO_RATE, Fir, History, Iir, Reals, emphasis, speech_band
+from .squelch_codes import DCS_BIT_RATE, DCS_BITS, Tone, dcs_levels
 
 LEAST_RATE = 16e3
 # Together they stay within 2.5 kHz.

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The ear for the radiotelephone's FM: every 12.5 kHz channel of a stream at once."""
+"""The receiver for the radiotelephone's FM: every 12.5 kHz channel of a stream at once."""
 
 import math
 import statistics
@@ -9,13 +9,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..._types import Record, Samples
-from ...blocks.fm_follower import Piece, Track
-from ...blocks.fm_keying import Timeline
-from ...blocks.fm_modulator import LEAST_RATE
-from ...blocks.fm_spectrum import PARTS, PIECE, RATE, Spectra, Spectrum
-from ...frames.heard import Assembler, Heard, Reception
-from ..ears import Ear, Listening
+from ...frames.received import Assembler, ReceivedFrame, Reception
+from ...receive.receivers import BandSettings, Receiver
 from .carriers import Carriers
+from .fm_follower import Piece, Track
+from .fm_keying import Timeline
+from .fm_modulator import LEAST_RATE
+from .fm_spectrum import PARTS, PIECE, RATE, Spectra, Spectrum
 
 SPACING_HZ = 12500
 _WINDOW = np.hanning(PIECE)
@@ -54,16 +54,16 @@ class _Doubt(Assembler):
     def __init__(self) -> None:
         self._idle_s, self._is_call = 0.0, False
 
-    def takes(self, heard: Heard, lost: int) -> bool:
+    def takes(self, heard: ReceivedFrame, lost: int) -> bool:
         return heard.kind != "start" and (self._is_call or self._idle_s < _LONGEST_DOUBT_S)
 
-    def add(self, heard: Heard, lost: int) -> Record:
+    def add(self, heard: ReceivedFrame, lost: int) -> Record:
         self._idle_s += (1 + lost) * heard.duration_s
         self._is_call |= heard.typical
         return {}
 
 
-class FmEar(Ear):
+class FmReceiver(Receiver):
     def __init__(self, sample_rate: float, channels_hz: list[float]) -> None:
         self._spectra, self._timeline = Spectra(sample_rate), Timeline()
         self._carriers = Carriers(channels_hz, self._timeline)
@@ -73,17 +73,17 @@ class FmEar(Ear):
     def skip(self, count: int) -> None:
         self._pieces = self._spectra.skip(count)
 
-    def push(self, samples: Samples) -> list[Heard]:
+    def push(self, samples: Samples) -> list[ReceivedFrame]:
         return list(self._read(self._timeline.push(self._spectra.push(samples))))
 
-    def finish(self) -> list[Heard]:
+    def finish(self) -> list[ReceivedFrame]:
         return list(self._read(self._timeline.finish(self._spectra.finish())))
 
     @property
     def settled_s(self) -> float:
         return self._pieces * self._spectra.piece_s
 
-    def _read(self, spectra: Iterable[Spectrum]) -> Iterator[Heard]:
+    def _read(self, spectra: Iterable[Spectrum]) -> Iterator[ReceivedFrame]:
         for spectrum in spectra:
             pieces = self._carriers.hear(spectrum)
             active = [piece for piece in pieces if self._carriers.is_active(piece.track)]
@@ -91,7 +91,7 @@ class FmEar(Ear):
                 yield from self._parts(piece, active)
             self._pieces += 1
 
-    def _parts(self, piece: Piece, others: list[Piece]) -> Iterator[Heard]:
+    def _parts(self, piece: Piece, others: list[Piece]) -> Iterator[ReceivedFrame]:
         track, part_s = piece.track, self._spectra.piece_s / PARTS
         # The pieces vote on whether the call is FM. Its ragged ends abstain, and so does an
         # idle carrier: a spur gets no vote at all, and a pause stays part of its call.
@@ -105,7 +105,7 @@ class FmEar(Ear):
             is_first = track not in self._next_part
             lost = index - self._next_part.get(track, index)
             self._next_part[track] = index + 1
-            yield Heard(
+            yield ReceivedFrame(
                 Reception(index * part_s, float(track.carrier_hz), False, *levels_db),
                 part_s,
                 "phone",
@@ -120,10 +120,10 @@ class FmEar(Ear):
             )
 
 
-def make_ears(listening: Listening) -> list[Ear]:
-    channels = listening.channels("phone")
-    center_hz = listening.center_hz or 0
+def make_receivers(settings: BandSettings) -> list[Receiver]:
+    channels = settings.channels("phone")
+    center_hz = settings.center_hz or 0
     offsets_hz = [c.frequency_hz - center_hz for c in channels if c.spacing_hz == SPACING_HZ]
-    if listening.audio or listening.sample_rate < LEAST_RATE or (channels and not offsets_hz):
+    if settings.audio or settings.sample_rate < LEAST_RATE or (channels and not offsets_hz):
         return []
-    return [FmEar(listening.sample_rate, offsets_hz)]
+    return [FmReceiver(settings.sample_rate, offsets_hz)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from .._types import Samples
+from ..._types import Samples
 from .fm_audio import Reals
 
 RATE = 16000  # Of a channel that is cut out
@@ -90,8 +90,8 @@ class Spectrum:
         return Levels(groups, len(power), self._bin_hz)
 
     @cached_property
-    def humps(self) -> list[float]:
-        """Where signals may be, strongest first. A skirt or a sideband is no hump."""
+    def peaks(self) -> list[float]:
+        """Where signals may be, strongest first. A skirt or a sideband is no peak."""
         groups, window = self.levels.groups, np.hanning(27)
         smooth = ndimage.convolve1d(groups, window / window.sum(), mode="wrap")
         least = max(_ABOVE_FLOOR * self.levels.floor, _RANGE * smooth.max())

@@ -8,14 +8,14 @@ from typing import ClassVar
 import numpy as np
 
 from ..._types import Floats, Record, Samples
-from ...blocks.fm_audio import AUDIO_RATE, TEST_LEVEL
-from ...blocks.fm_follower import FmAudio, FmFollower
-from ...blocks.fm_modulator import FmModulator
-from ...blocks.fm_spectrum import Spectra
-from ...frames.squelch_codes import CTCSS_HZ, DCS_CODES, Tone
 from ...recordings.speech import read_speech
 from ...rules import Rules
-from ..modes import AudioMode, Content, Packet
+from ...transmit.transmitters import AnalogueTransmitter, Content, Transmission
+from .fm_audio import AUDIO_RATE, TEST_LEVEL
+from .fm_follower import FmAudio, FmFollower
+from .fm_modulator import FmModulator
+from .fm_spectrum import Spectra
+from .squelch_codes import CTCSS_HZ, DCS_CODES, Tone
 
 _MESSAGE_S = 0.6
 _PAUSE_S = 0.35  # The squelch takes a shorter one for a fade, and joins the two calls
@@ -33,7 +33,7 @@ def _chunks(modulator: FmModulator, audio: Floats) -> Iterator[Samples]:
     yield modulator.close()
 
 
-class Fm(AudioMode):
+class Fm(AnalogueTransmitter):
     # FM has no bits. This makes Eb/N0 the carrier to noise ratio in the occupied bandwidth.
     bit_rate = 8500
     audio_rate = AUDIO_RATE
@@ -42,7 +42,7 @@ class Fm(AudioMode):
 
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
-    ) -> Iterator[Packet]:
+    ) -> Iterator[Transmission]:
         """With no audio it sends 1000 Hz at the test deviation."""
         tone = Tone.named(content.tone)
         tail_s = FmModulator(sample_rate, tone).tail_s
@@ -56,7 +56,7 @@ class Fm(AudioMode):
             part = _test_tone(length) if audio is None else audio[first : first + length]
             modulator = FmModulator(sample_rate, tone)
             chunks = _chunks(modulator, np.pad(part, (0, length - len(part))))
-            yield Packet(modulator.burst_samples(length), chunks)
+            yield Transmission(modulator.burst_samples(length), chunks)
 
     def send_message(
         self, rng: np.random.Generator, sample_rate: float, deviation: float

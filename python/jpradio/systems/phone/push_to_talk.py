@@ -9,9 +9,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .. import _native
-from .._types import Floats, Samples
-from .codec2 import AUDIO_RATE
+from ... import _native
+from ..._types import Floats, Samples
+from ...packet.codec2 import AUDIO_RATE
 
 _STEP = AUDIO_RATE // 50  # The voice switch decides on this many samples
 # A burst starts with this much in hand, since sound cards and receivers deliver in lumps.

@@ -9,13 +9,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._types import Floats, Record, Samples
-from ...blocks.calls import Call
-from ...blocks.codec2 import AUDIO_RATE, Codec2
-from ...blocks.fm_follower import FmFollower, Track
-from ...blocks.fm_spectrum import PIECE, RATE, Spectra, Spectrum
-from ...frames.heard import Heard
-from ...frames.squelch_codes import Tone
-from ..link.ear import LinkEar
+from ...frames.received import ReceivedFrame
+from ...packet.codec2 import AUDIO_RATE, Codec2
+from ...packet.receiver import PacketReceiver
+from ...receive.calls import Call
+from .fm_follower import FmFollower, Track
+from .fm_spectrum import PIECE, RATE, Spectra, Spectrum
+from .squelch_codes import Tone
 
 _NOBODY: Record = {"ctcss_hz": None, "dcs": None, "caller": None}
 _TONE_HANG_PIECES = 3
@@ -91,21 +91,21 @@ class DigitalSquelch(Squelch):
     def __init__(self, sample_rate: float, symbol_rate: int, spacing_hz: int) -> None:
         super().__init__()
         self._rate, self._samples = sample_rate, 0
-        self._ear = LinkEar(sample_rate, symbol_rate, {"phone": spacing_hz})
+        self._receiver = PacketReceiver(sample_rate, symbol_rate, {"phone": spacing_hz})
         self._call: tuple[Call, Codec2] | None = None
 
     def push(self, samples: Samples) -> None:
         self._samples += len(samples)
-        self._hear(self._ear.push(samples))
+        self._hear(self._receiver.push(samples))
         # A frame's time is rounded, so the silence stays a little behind.
-        self._wait_until(min(self._ear.settled_s, self._samples / self._rate) - 0.01)
+        self._wait_until(min(self._receiver.settled_s, self._samples / self._rate) - 0.01)
 
     def finish(self) -> None:
-        self._hear(self._ear.finish())
+        self._hear(self._receiver.finish())
         self._wait_until(self._samples / self._rate)
         self._close()
 
-    def _hear(self, frames: Iterable[Heard]) -> None:
+    def _hear(self, frames: Iterable[ReceivedFrame]) -> None:
         for heard in frames:
             voice, reception = heard.voice, heard.reception
             if not voice or abs(reception.offset_hz) > _DIGITAL_REACH_HZ:

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from scipy import signal
 
-from ..frames.squelch_codes import CTCSS_HZ, DCS_BIT_RATE, DCS_BITS, DCS_CODES, Tone, dcs_levels
 from .fm_audio import Iir, Reals
+from .squelch_codes import CTCSS_HZ, DCS_BIT_RATE, DCS_BITS, DCS_CODES, Tone, dcs_levels
 
 _RATE = 1000
 _LEAST, _MOST = 240, 480  # Samples to judge by

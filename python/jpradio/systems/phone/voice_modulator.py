@@ -3,10 +3,10 @@
 
 import numpy as np
 
-from .._types import Floats, Samples
-from ..frames.link_voice import VOICE_BYTES, voice_frame
-from .codec2 import AUDIO_RATE, Codec2
-from .link_waveform import Waveform
+from ..._types import Floats, Samples
+from ...packet.codec2 import AUDIO_RATE, Codec2
+from ...packet.voice import VOICE_BYTES, voice_frame
+from ...packet.waveform import Waveform
 
 
 class VoiceModulator:

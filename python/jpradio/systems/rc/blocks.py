@@ -12,13 +12,14 @@ from gnuradio import gr
 
 from ... import _native
 from ..._types import Record, Samples
-from ...blocks.burst_train import GatedTrain, TrainSource
 from ...blocks.pdus import PduPorts
+from ...blocks.train_source import TrainSource
 from ...blocks.transmit_gate import SENSING
-from ...frames import rc
 from ...rules import find_channel, rules_for
-from .mode import control_train
+from ...transmit.burst_train import GatedTrain
+from . import frames as rc
 from .model import Model
+from .transmitter import control_train
 
 _LISTEN_S = 0.05
 # The first readings are never enough, which is no news.

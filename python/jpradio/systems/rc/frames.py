@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _native
-from .._types import Bits, Floats
-from . import link
-from .bits import Layout, to_bits, to_int
+from ... import _native
+from ..._types import Bits, Floats
+from ...frames.bits import Layout, to_bits, to_int
+from ...packet import frames as packet_frames
 
 VERSION = 1
 SLOT_S = 0.01
@@ -74,7 +74,9 @@ class RcFrame(NamedTuple):
             servos=servos,
         )
         info = to_bits(body << _CRC_BITS | _crc(body), _BODY.width + _CRC_BITS)
-        return np.concatenate([link.preamble("gfsk"), link.coded_frame(info, "gfsk")])
+        return np.concatenate(
+            [packet_frames.preamble("gfsk"), packet_frames.coded_frame(info, "gfsk")]
+        )
 
 
 def _crc(body: int) -> int:
@@ -83,7 +85,7 @@ def _crc(body: int) -> int:
 
 def read_frame(on_air: Floats) -> RcFrame | None:
     """None on a bad CRC, for another version, or with a position out of range."""
-    word = _native.LINK_CODE.decode(link.code_word(on_air, "gfsk"))
+    word = _native.PACKET_CODE.decode(packet_frames.code_word(on_air, "gfsk"))
     body, crc = divmod(to_int(word.info), 1 << _CRC_BITS)
     fields = _BODY.unpack(body)
     if not word.crc_ok or crc != _crc(body) or fields["version"] != VERSION:

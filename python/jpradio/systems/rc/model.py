@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterable
 
 from ..._types import Record, Samples
-from ...frames import rc
-from ...frames.heard import Heard
-from .ear import LEAST_RATE, RcEar
+from ...frames.received import ReceivedFrame
+from . import frames as rc
+from .receiver import LEAST_RATE, RcReceiver
 
 # The time-out is looked at this often, at fixed sample counts.
 _STEP_S = 0.005
@@ -29,7 +29,11 @@ class Model:
             raise ValueError("the fail-safe time-out must be from 0.05 to 10 s")
         self._identifier = rc.identifier_of(identifier)
         self._failsafe_us = list(rc.checked_servos(failsafe_us))
-        self._ear, self._rate, self._timeout_s = RcEar(sample_rate), sample_rate, timeout_s
+        self._receiver, self._rate, self._timeout_s = (
+            RcReceiver(sample_rate),
+            sample_rate,
+            timeout_s,
+        )
         self._step, self._samples = round(_STEP_S * sample_rate), 0
         self._updated_s = -math.inf
         self._is_safe = False
@@ -40,14 +44,14 @@ class Model:
             count = self._step - self._samples % self._step
             part, samples = samples[:count], samples[count:]
             self._samples += len(part)
-            outputs += self._obey(self._ear.push(part))
+            outputs += self._obey(self._receiver.push(part))
             is_late = self._samples / self._rate > self._updated_s + self._timeout_s
             if len(part) == count and is_late:
                 outputs += self.fail("no signal")
         return outputs
 
     def finish(self) -> list[Record]:
-        return self._obey(self._ear.finish()) + self.fail("end of samples")
+        return self._obey(self._receiver.finish()) + self.fail("end of samples")
 
     def fail(self, reason: str) -> list[Record]:
         was_safe, self._is_safe = self._is_safe, True
@@ -55,7 +59,7 @@ class Model:
         unknown = dict.fromkeys(("sequence", "snr_db"))
         return [] if was_safe else [{"time_s": self._samples / self._rate} | output | unknown]
 
-    def _obey(self, updates: list[Heard]) -> list[Record]:
+    def _obey(self, updates: list[ReceivedFrame]) -> list[Record]:
         outputs = []
         for heard in updates:
             frame, time_s = heard.part, heard.reception.time_s

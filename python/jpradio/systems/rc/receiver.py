@@ -1,17 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The ear for radio control. It hears every hop at once, so it has no sequence to search for."""
+"""The receiver for radio control. It hears every hop at once, so it has no sequence to search for."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ... import _native
-from ..._types import Record, Samples
-from ...frames import rc
-from ...frames.heard import Assembler, Heard, Reception
+from ..._types import Record
 from ...frames.rates import BASE_SYMBOL_RATE, RC_SYMBOL_RATE
-from ..ears import Ear, Listening
+from ...frames.received import Assembler, ReceivedFrame, Reception
+from ...receive.narrow_band import NarrowBandReceiver
+from ...receive.receivers import BandSettings, Receiver
+from . import frames as rc
 
-# The native receiver knows one symbol rate, so it is told that time runs slower.
 _SPEED = RC_SYMBOL_RATE / BASE_SYMBOL_RATE
 LEAST_RATE = 8e3 * _SPEED
 # A link's centre as reported moves no faster, so that its updates join into one call.
@@ -25,10 +26,10 @@ class _Positions(Assembler):
     def __init__(self) -> None:
         self._identifier = 0
 
-    def takes(self, heard: Heard, lost: int) -> bool:
+    def takes(self, heard: ReceivedFrame, lost: int) -> bool:
         return heard.part.identifier == self._identifier
 
-    def add(self, heard: Heard, lost: int) -> Record:
+    def add(self, heard: ReceivedFrame, lost: int) -> Record:
         frame = heard.part
         self._identifier = frame.identifier
         if frame.failsafe:
@@ -42,39 +43,32 @@ class _Link:
     time_s: float = -math.inf  # Of its last update
 
 
-class RcEar(Ear):
+class RcReceiver(NarrowBandReceiver):
     """Gives each update once, at the time of its first slot and at the link's centre."""
 
     def __init__(self, sample_rate: float) -> None:
-        self._receiver = _native.Receiver(sample_rate / _SPEED, ["rc-gfsk"])
+        super().__init__(sample_rate, ["rc-gfsk"], _SPEED)
         self._links: dict[tuple[int, bool], list[_Link]] = {}
-
-    def skip(self, count: int) -> None:
-        self._receiver.skip(count)
-
-    def push(self, samples: Samples) -> list[Heard]:
-        return list(filter(None, map(self._read, self._receiver.push(samples))))
-
-    def finish(self) -> list[Heard]:
-        return list(filter(None, map(self._read, self._receiver.finish())))
 
     @property
     def settled_s(self) -> float:
-        return self._receiver.settled_s / _SPEED - (rc.COPIES - 1) * rc.SLOT_S
+        return super().settled_s - (rc.COPIES - 1) * rc.SLOT_S
 
-    def _read(self, item: _native.Frame) -> Heard | None:
+    def _read(
+        self, item: _native.DemodulatedFrame, reception: Reception
+    ) -> Iterator[ReceivedFrame]:
         if (frame := rc.read_frame(item.soft)) is None:
-            return None
-        time_s, carrier_hz, inverted, snr_db, power_db = item.reception
-        time_s = time_s / _SPEED - frame.slot % rc.COPIES * rc.SLOT_S
-        center_hz = carrier_hz * _SPEED - frame.hop_hz
+            return
+        time_s, carrier_hz, inverted, snr_db, power_db = reception
+        time_s -= frame.slot % rc.COPIES * rc.SLOT_S
+        center_hz = carrier_hz - frame.hop_hz
         link = self._link((frame.identifier, inverted), center_hz, time_s)
         if time_s < link.time_s + rc.UPDATE_S / 2:
-            return None
+            return
         link.time_s = time_s
         link.center_hz += min(max(center_hz - link.center_hz, -_SLEW_HZ), _SLEW_HZ)
-        return Heard(
-            # The native receiver counts two bits a symbol.
+        yield ReceivedFrame(
+            # The demodulator counts two bits a symbol.
             Reception(time_s, link.center_hz, inverted, snr_db + 10 * math.log10(2), power_db),
             rc.UPDATE_S,
             "rc",
@@ -104,6 +98,6 @@ class RcEar(Ear):
         return self._links[key][-1]
 
 
-def make_ears(listening: Listening) -> list[Ear]:
-    fits = listening.sample_rate >= LEAST_RATE and not listening.audio
-    return [RcEar(listening.sample_rate)] if fits else []
+def make_receivers(settings: BandSettings) -> list[Receiver]:
+    fits = settings.sample_rate >= LEAST_RATE and not settings.audio
+    return [RcReceiver(settings.sample_rate)] if fits else []

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._types import Samples
-from ..blocks.burst_train import GatedTrain
-from ..blocks.bursts import shifted
-from ..frames import rc
-from ..frames.rates import RC_SYMBOL_RATE
-from ..rules import find_channel, rules_for
-from ..systems.rc.mode import HOPPING_RATE, control_train
-from ..systems.rc.model import Model
-from . import channel
+from ..._types import Samples
+from ...frames.rates import RC_SYMBOL_RATE
+from ...rules import find_channel, rules_for
+from ...simulation import channel
+from ...transmit.burst_train import GatedTrain
+from ...transmit.bursts import shifted
+from . import frames as rc
+from .model import Model
+from .transmitter import HOPPING_RATE, control_train
 
 CENTER_HZ = 2440e6
 SERVOS = 8

@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..._types import Record, Samples
-from ...blocks.burst_train import GatedTrain, Train
-from ...blocks.bursts import fsk_modulator, shifted, whole_burst
-from ...frames import rc
 from ...frames.rates import RC_SYMBOL_RATE
-from ...frames.rc import RcFrame
 from ...rules import RuleError, Rules
 from ...rules.channels import megahertz
 from ...rules.tables import table_of
-from ..modes import Content, Mode, Packet
+from ...transmit.burst_train import GatedTrain, Train
+from ...transmit.bursts import fsk_modulator, shifted, whole_burst
+from ...transmit.transmitters import Content, Transmission, Transmitter
+from . import frames as rc
+from .frames import RcFrame
 
 HOPPING_RATE = 4e6
 # It holds the width that is sensed, and is the most that a Pluto can give.
@@ -67,7 +67,7 @@ def control_train(
     return Train(rc.SLOT_S, burst, updates * rc.COPIES)
 
 
-class RadioControl(Mode):
+class RadioControl(Transmitter):
     """Its power is 1 while a burst is on. A message is one update, in both its bursts."""
 
     bit_rate = RC_SYMBOL_RATE
@@ -79,13 +79,13 @@ class RadioControl(Mode):
 
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
-    ) -> Iterator[Packet]:
+    ) -> Iterator[Transmission]:
         identifier = rc.identifier_of(content.id or _FILE_IDENTIFIER)
         servos_us = rc.checked_servos(_CENTRED_US if content.servos is None else content.servos)
         updates = math.ceil((duration_s or 1) / rc.UPDATE_S - 1e-9)
         train = control_train(identifier, lambda _: servos_us, rules, sample_rate, updates)
         chunks = GatedTrain(train, rules, sample_rate).chunks()
-        yield Packet(round(updates * rc.UPDATE_S * sample_rate), chunks, train=train)
+        yield Transmission(round(updates * rc.UPDATE_S * sample_rate), chunks, train=train)
 
     def send_message(
         self, rng: np.random.Generator, sample_rate: float, deviation: float

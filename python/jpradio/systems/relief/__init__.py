@@ -1,2 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The disaster-relief links."""
+
+from ...catalogue import System
+
+SYSTEMS = [
+    System(
+        name,
+        ("systems.relief.receiver:make_receivers",),
+        dict.fromkeys(schemes, "systems.relief.transmitter:Relief"),
+        analysers=dict.fromkeys(schemes, "systems.relief.analyser:analyse"),
+        blocks=("systems.relief.blocks:relief_child", "systems.relief.blocks:relief_parent"),
+        stored={"relief messages": "systems.relief.receiver:_Messages"},
+    )
+    for name, schemes in (
+        ("disaster-ofdm", ("bpsk", "qpsk", "qpsk34", "16qam", "16qam34", "64qam")),
+        ("disaster-qam", ("qpsk", "16qam", "64qam")),
+    )
+]

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The choice of a mode, and of a child's power, from what has been heard."""
+"""The choice of an MCS, and of a child's power, from what has been heard."""
 
 import math
 from collections.abc import Sequence
 
 _MARGIN_DB, _HYSTERESIS_DB = 2.0, 1.0
-# A child keeps this much more than its fastest mode needs, against fading.
+# A child keeps this much more than its fastest MCS needs, against fading.
 _RESERVE_DB = 8.0
 _MOST_ATTENUATION_DB = 30
 
@@ -14,7 +14,7 @@ class Adaptation:
     """One direction of one link. It falls at once and climbs slowly."""
 
     def __init__(self, needed_db: Sequence[float]) -> None:
-        self.mode = 0
+        self.mcs = 0
         self._needed_db = needed_db
         self._snr_db = -math.inf  # At full power
 
@@ -35,11 +35,11 @@ class Adaptation:
 
     def _move(self, by_db: float) -> None:
         self._snr_db += by_db
-        self.mode = max(
+        self.mcs = max(
             (
-                mode
-                for mode, needed_db in enumerate(self._needed_db)
-                if self._snr_db >= needed_db + _MARGIN_DB + _HYSTERESIS_DB * (mode > self.mode)
+                mcs
+                for mcs, needed_db in enumerate(self._needed_db)
+                if self._snr_db >= needed_db + _MARGIN_DB + _HYSTERESIS_DB * (mcs > self.mcs)
             ),
             default=0,
         )

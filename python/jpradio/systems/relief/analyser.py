@@ -5,23 +5,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _native
-from .._types import Samples
-from ..frames.relief import SYSTEMS
-from ..rules import Rules
-from .modulations import Analysis
+from ... import _native
+from ..._types import Samples
+from ...measure.modulations import Analysis
+from ...rules import Rules
 
 
 def analyse(bursts: Sequence[Samples], rate: float, rules: Rules) -> Analysis:
-    if rules.system not in SYSTEMS:
-        return Analysis()
     found = []
     for samples in filter(np.iscomplexobj, bursts):
-        receiver = _native.ReliefReceiver(rules.system, rules.channel.spacing_hz, rate, 0)
+        receiver = _native.ReliefDemodulator(rules.system, rules.channel.spacing_hz, rate, 0)
         found += receiver.push(samples) + receiver.finish()
     if not found:
         return Analysis()
-    densest = max(burst.mode for burst in found)
-    points = [point for burst in found if burst.mode == densest for point in burst.symbols]
+    densest = max(burst.mcs for burst in found)
+    points = [point for burst in found if burst.mcs == densest for point in burst.symbols]
     carrier_hz = float(np.median([burst.offset_hz for burst in found]))
     return Analysis([], carrier_hz, "constellation", np.array(points[:3000]) if points else None)
+
+
+analyse.needs_starts = True  # type: ignore[attr-defined]

@@ -6,17 +6,17 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..._types import Record
-from ...blocks.relief_modem import ReliefModem
-from ...frames.ethernet import check_frame
-from ...frames.packet import parse_own_id
-from ...frames.relief import DUPLEX_HZ, SYSTEMS
+from ...blocks.stepped_block import SteppedBlock
+from ...packet.packets import parse_own_id
 from ...rules import Rules, find_channel, rules_for
 from ...rules.tables import table_of
-from ...stations.relief_child import Child
-from ...stations.relief_mac import Mac
-from ...stations.relief_parent import Parent
-from ..stepped_block import SteppedBlock
-from .radio import ReliefRadio
+from .child import Child
+from .ethernet import check_frame
+from .frames import DUPLEX_HZ, SYSTEMS
+from .mac import Mac
+from .modem import ReliefModem
+from .parent import Parent
+from .transceiver import ReliefRadio
 
 
 def is_uplink(system: str, frequency_hz: float) -> bool:
@@ -90,7 +90,7 @@ class relief_parent(_Station):
             parse_own_id(identifier),
             [parse_own_id(each) for each in children],
             lead_s,
-            modem.mode_named(modulation) if modulation else None,
+            modem.mcs_named(modulation) if modulation else None,
             seed,
         )
         place = (sample_rate, full_scale_dbm, latency_s, up.channel.frequency_hz)

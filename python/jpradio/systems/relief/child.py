@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A child of a relief link. It sends only when and how its parent's beacon says."""
 
-from ..frames.relief import BULK, MAX_BURST_BYTES, REPORT_BYTES, VOICE, Beacon, Grant, Report
-from .relief_mac import SILENT_S, Arrival, Mac, Modem, Partner, Sending
+from .frames import BULK, MAX_BURST_BYTES, REPORT_BYTES, VOICE, Beacon, Grant, Report
+from .mac import SILENT_S, Arrival, Mac, Modem, Partner, Sending
 
 
 class Child(Mac):
@@ -37,7 +37,7 @@ class Child(Mac):
             if isinstance(message, Beacon):
                 self._hear_beacon(message, arrival)
             elif isinstance(message, bytes) and arrival.station:
-                parent.receive_mode = arrival.mode
+                parent.receive_mode = arrival.mcs
                 parent.received_bytes += len(message)
                 self._deliver(parent, message)
 
@@ -56,11 +56,11 @@ class Child(Mac):
                 parent.identifier = beacon.source
             elif grant.station != self.number or not self.number:
                 continue
-            elif grant.invited is not None or grant.mode >= len(self.modem.names):
+            elif grant.invited is not None or grant.mcs >= len(self.modem.names):
                 self._forget()
                 continue
             else:
-                parent.send_mode, parent.advance_s = grant.mode, grant.advance_s
+                parent.send_mode, parent.advance_s = grant.mcs, grant.advance_s
                 parent.attenuation_db = grant.attenuation_db
                 self._set_joined(parent, True)
             parent.heard_s = self.now_s
@@ -84,7 +84,7 @@ class Child(Mac):
         if self._is_leaving:
             self._forget()
         payload = report.pack() + data
-        return Sending(start_s, self._network, number, grant.mode, payload, grant.attenuation_db)
+        return Sending(start_s, self._network, number, grant.mcs, payload, grant.attenuation_db)
 
     def _forget(self) -> None:
         self.number, self._turns = 0, []

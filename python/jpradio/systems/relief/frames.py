@@ -13,7 +13,6 @@ from .ethernet import LEAST_BYTES, MOST_BYTES
 SYSTEMS = ("disaster-ofdm", "disaster-qam")
 DUPLEX_HZ = 37_400_000
 FRAME_S = 0.04
-LIGHT_KM_A_SECOND = 299_792.458
 FRAME_NUMBERS = 1 << 16
 MAX_CHILDREN = 15
 MAX_BURST_BYTES = (1 << 14) - 1
@@ -43,18 +42,18 @@ class Grant(NamedTuple):
 
     station: int
     start_s: float
-    mode: int = 0
+    mcs: int = 0
     size: int = 0
     attenuation_db: int = 0
     advance_s: float = 0.0
     invited: int | None = None
 
     def pack(self) -> bytes:
-        mode, rest = _INVITATION, (self.invited or 0).to_bytes(6, "big")
+        mcs, rest = _INVITATION, (self.invited or 0).to_bytes(6, "big")
         if self.invited is None:
             advance = round(self.advance_s * 1e6).to_bytes(3, "big", signed=True)
-            mode, rest = self.mode, struct.pack(">HB", self.size, self.attenuation_db) + advance
-        return _ENTRY.pack(self.station << 4 | mode, round(self.start_s * 1e6), rest)
+            mcs, rest = self.mcs, struct.pack(">HB", self.size, self.attenuation_db) + advance
+        return _ENTRY.pack(self.station << 4 | mcs, round(self.start_s * 1e6), rest)
 
     @staticmethod
     def unpack(first: int, start_us: int, rest: bytes) -> "Grant":

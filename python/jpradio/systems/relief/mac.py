@@ -5,11 +5,12 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from .._types import Record
-from ..frames.packet import id_text
-from ..frames.relief import LIGHT_KM_A_SECOND, Joiner
-from .relief_queue import Outbox
-from .role import Output
+from ..._types import Record
+from ...frames.position import LIGHT_KM_A_SECOND
+from ...packet.packets import id_text
+from ...packet.role import Output
+from .frames import Joiner
+from .queue import Outbox
 
 # A partner that has been silent this long has left.
 SILENT_S = 2.0
@@ -17,18 +18,18 @@ SILENT_S = 2.0
 
 class Modem(Protocol):
     names: list[str]
-    needed_db: list[float]  # The SNR for each mode
+    needed_db: list[float]  # The SNR for each MCS
 
-    def duration_s(self, mode: int, size: int) -> float: ...
+    def duration_s(self, mcs: int, size: int) -> float: ...
 
-    def size_within(self, mode: int, duration_s: float) -> int: ...
+    def size_within(self, mcs: int, duration_s: float) -> int: ...
 
 
 class Sending(NamedTuple):
     time_s: float
     network: int
     station: int
-    mode: int
+    mcs: int
     payload: bytes
     attenuation_db: float = 0
 
@@ -39,7 +40,7 @@ class Arrival(NamedTuple):
     time_s: float
     network: int
     station: int
-    mode: int
+    mcs: int
     payload: bytes
     snr_db: float
     level_dbm: float | None = None

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The modes of a relief link's modem, and how long its bursts last."""
+"""The schemes of a relief link's modem, and how long its bursts last."""
 
 from bisect import bisect_right
 
-from .. import _native
-from .._types import Samples
-from ..frames.relief import MAX_BURST_BYTES
-from ..rules import RuleError
+from ... import _native
+from ..._types import Samples
+from ...rules import RuleError
+from .frames import MAX_BURST_BYTES
 
 # The SNR of a symbol at which 1 % of 1500-byte frames are lost in white noise.
 _NEEDED_DB = {
@@ -24,30 +24,30 @@ def least_rate(spacing_hz: float) -> float:
 
 class ReliefModem:
     def __init__(self, system: str, spacing_hz: float, sample_rate: float | None = None) -> None:
-        modes = _native.relief_modes(system)
-        self.names = [name for name, _, _ in modes]
-        self.bits = [bits for _, bits, _ in modes]
-        self.bit_rates = [bits * symbols * spacing_hz for _, bits, symbols in modes]
+        schemes = _native.relief_schemes(system)
+        self.names = [name for name, _, _ in schemes]
+        self.bits = [bits for _, bits, _ in schemes]
+        self.bit_rates = [bits * symbols * spacing_hz for _, bits, symbols in schemes]
         self.needed_db = _NEEDED_DB[system]
         rate = sample_rate or least_rate(spacing_hz)
         self._modulator = _native.ReliefModulator(system, spacing_hz, rate)
 
-    def mode_named(self, name: str) -> int:
+    def mcs_named(self, name: str) -> int:
         if name not in self.names:
             raise RuleError(f"there is no mode {name}; choose from {', '.join(self.names)}")
         return self.names.index(name)
 
-    def duration_s(self, mode: int, size: int) -> float:
-        return self._modulator.duration_s(mode, size)
+    def duration_s(self, mcs: int, size: int) -> float:
+        return self._modulator.duration_s(mcs, size)
 
-    def length(self, mode: int, size: int) -> int:
-        return self._modulator.samples(mode, size)
+    def length(self, mcs: int, size: int) -> int:
+        return self._modulator.samples(mcs, size)
 
-    def size_within(self, mode: int, duration_s: float) -> int:
+    def size_within(self, mcs: int, duration_s: float) -> int:
         sizes = range(1, MAX_BURST_BYTES + 1)
-        return bisect_right(sizes, duration_s, key=lambda size: self.duration_s(mode, size))
+        return bisect_right(sizes, duration_s, key=lambda size: self.duration_s(mcs, size))
 
     def burst(
-        self, mode: int, payload: bytes, network: int = 0, station: int = 0, uplink: bool = False
+        self, mcs: int, payload: bytes, network: int = 0, station: int = 0, uplink: bool = False
     ) -> Samples:
-        return self._modulator.burst(network, station, uplink, mode, payload)
+        return self._modulator.burst(network, station, uplink, mcs, payload)

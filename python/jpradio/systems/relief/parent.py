@@ -5,7 +5,8 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ..frames.relief import (
+from .adaptation import Adaptation
+from .frames import (
     BULK,
     FRAME_NUMBERS,
     FRAME_S,
@@ -16,8 +17,7 @@ from ..frames.relief import (
     Grant,
     Report,
 )
-from .relief_adaptation import Adaptation
-from .relief_mac import SILENT_S, Arrival, Mac, Modem, Partner, Sending
+from .mac import SILENT_S, Arrival, Mac, Modem, Partner, Sending
 
 _GUARD_S = 30e-6
 # There and back over 60 km, and a tenth more.
@@ -64,7 +64,7 @@ class Parent(Mac):
         identifier: int,
         children: Sequence[int],
         lead_s: float = 0.04,
-        top_mode: int | None = None,
+        top_mcs: int | None = None,
         seed: int | None = None,
     ) -> None:
         if not 0 < len(set(children)) == len(children) <= MAX_CHILDREN:
@@ -74,7 +74,7 @@ class Parent(Mac):
         super().__init__(modem, identifier)
         self._children = [_Child(each, number=i) for i, each in enumerate(children, 1)]
         self.partners += self._children
-        self._needed_db = modem.needed_db[: None if top_mode is None else top_mode + 1]
+        self._needed_db = modem.needed_db[: None if top_mcs is None else top_mcs + 1]
         self._lead_s, self._network = round(lead_s, 3), random.Random(seed).randrange(1, 256)
         self._places: dict[bytes, _Child | None] = {}
         self._frame, self._first_s = 0, -1.0
@@ -112,13 +112,13 @@ class Parent(Mac):
             child.down, child.up = Adaptation(self._needed_db), Adaptation(self._needed_db)
         child.advance_s = grant.advance_s + arrival.time_s - due_s
         child.snr_db, child.level_dbm = arrival.snr_db, arrival.level_dbm
-        child.heard_s, child.receive_mode = self.now_s, arrival.mode
+        child.heard_s, child.receive_mode = self.now_s, arrival.mcs
         child.up.hear(arrival.snr_db + grant.attenuation_db)
         child.up.lose(_LOSS_DB / 2 * (child.joiner.damaged > damaged))
         if report:
             child.down.hear(report.snr_db)
             child.voice_bytes, child.bulk_bytes = report.voice_bytes, report.bulk_bytes
-        child.send_mode, child.attenuation_db = child.down.mode, grant.attenuation_db
+        child.send_mode, child.attenuation_db = child.down.mcs, grant.attenuation_db
         self._set_joined(child, True)
         for message in messages:
             if isinstance(message, bytes):
@@ -158,8 +158,8 @@ class Parent(Mac):
             if child.is_joined and self.now_s - child.heard_s > SILENT_S + self._lead_s:
                 self._forget(child)
 
-    def _needs_s(self, mode: int, size: int) -> float:
-        return self.modem.duration_s(mode, min(size, self.modem.size_within(mode, FRAME_S))) + 1e-6
+    def _needs_s(self, mcs: int, size: int) -> float:
+        return self.modem.duration_s(mcs, min(size, self.modem.size_within(mcs, FRAME_S))) + 1e-6
 
     def _grant(self, start_s: float) -> tuple[Grant, ...]:
         """One quiet or absent child is asked, then voice is served, then the rest."""
@@ -178,7 +178,7 @@ class Parent(Mac):
         chosen = busy + [each for each in quiet if each.is_joined][: 1 - len(grants)]
 
         def wants(size: int, child: _Child) -> float:
-            return self._needs_s(child.up.mode, REPORT_BYTES + size) + _GUARD_S
+            return self._needs_s(child.up.mcs, REPORT_BYTES + size) + _GUARD_S
 
         # Time that nobody has asked for is shared out, so that a first frame need not wait.
         if at_s + sum(wants(waiting[each], each) for each in chosen) < FRAME_S / 2:
@@ -192,8 +192,8 @@ class Parent(Mac):
             [FRAME_S] * len(chosen),
         )
         for child, share_s in zip(chosen, shares, strict=True):
-            mode, size = child.up.mode, self.modem.size_within(child.up.mode, share_s - _GUARD_S)
-            how = (mode, size, child.up.attenuation_db, round(child.advance_s, 6))
+            mcs, size = child.up.mcs, self.modem.size_within(child.up.mcs, share_s - _GUARD_S)
+            how = (mcs, size, child.up.attenuation_db, round(child.advance_s, 6))
             grants.append((child, Grant(child.number, round(at_s, 6), *how)))
             at_s += share_s
         for child, grant in grants:
@@ -208,7 +208,7 @@ class Parent(Mac):
         busy = sorted(busy, key=lambda each: (not sizes[each][0], each.served_s))[:_MOST_SERVED]
 
         def wants(size: int, child: _Child) -> float:
-            return size and self._needs_s(child.down.mode, size)
+            return size and self._needs_s(child.down.mcs, size)
 
         shares = divide(
             start_s + FRAME_S - _GUARD_S - at_s,
@@ -217,9 +217,9 @@ class Parent(Mac):
         )
         sendings = []
         for child, share_s in zip(busy, shares, strict=True):
-            mode = child.send_mode = child.down.mode
-            if payload := child.outbox.take(self.modem.size_within(mode, share_s)):
-                sendings.append(Sending(at_s, self._network, child.number, mode, payload))
+            mcs = child.send_mode = child.down.mcs
+            if payload := child.outbox.take(self.modem.size_within(mcs, share_s)):
+                sendings.append(Sending(at_s, self._network, child.number, mcs, payload))
                 child.served_s = at_s
-                at_s += self.modem.duration_s(mode, len(payload))
+                at_s += self.modem.duration_s(mcs, len(payload))
         return sendings

@@ -4,8 +4,8 @@
 import math
 from collections import Counter, deque
 
-from ..frames import ethernet
-from ..frames.relief import BULK, CHECK_BYTES, HEAD_BYTES, VOICE, segment, with_check
+from . import ethernet
+from .frames import BULK, CHECK_BYTES, HEAD_BYTES, VOICE, segment, with_check
 
 # Voice that is late is of no use, and a long queue of the rest only slows TCP's answers.
 _MOST_FRAMES = {VOICE: 64, BULK: 256}

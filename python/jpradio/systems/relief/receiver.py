@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The ears for the relief links. These have no raster, so their carriers are sought first."""
+"""The receivers for the relief links. These have no raster, so their carriers are sought first."""
 
 import math
 from collections import deque
@@ -9,20 +9,20 @@ import numpy as np
 
 from ... import _native
 from ..._types import Samples
-from ...blocks.relief_modem import ReliefModem
-from ...frames.heard import Heard, Memory, Reception
-from ...frames.packet import id_text
-from ...frames.relief import SYSTEMS, Beacon, Joiner
+from ...frames.received import Memory, ReceivedFrame, Reception
+from ...packet.packets import id_text
+from ...receive.receivers import BandSettings, Receiver
 from ...rules.tables import table_of
-from ..ears import Ear, Listening
+from .frames import SYSTEMS, Beacon, Joiner
+from .modem import ReliefModem
 
 _BLOCK_S = 0.04
 _BIN_HZ = 1500
 # A receiver takes in 7 kHz either side.
 _SAME_HZ = 5e3
 _IDLE_S = 1.0
-_MOST_LANES = 16
-# This often, a lane moves to this grid near its signal, and so forgets how it was found.
+_MOST_CARRIERS = 16
+# This often, a demodulator moves to this grid near its signal, and so forgets how it was found.
 _RETUNE_BLOCKS, _RETUNE_HZ = 25, 1000
 # Parts of the spacing from the carrier: just inside each system's band edge, and just outside.
 _INSIDE = {"disaster-ofdm": (0.38, 0.44), "disaster-qam": (0.28, 0.34)}
@@ -33,8 +33,8 @@ _BEACONS_A_RECORD = 25
 
 
 @dataclass
-class _Lane:
-    receiver: _native.ReliefReceiver
+class _Carrier:
+    demodulator: _native.ReliefDemodulator
     system: str
     spacing_hz: int
     offset_hz: float
@@ -53,7 +53,7 @@ def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> l
     def mean(low: float, high: float) -> Samples:
         first, end = sorted(round(each * spacing_hz * size / rate) for each in (low, high))
         return (
-            np.take(sums, places + end, mode="clip") - sums[np.maximum(places + first - 1, 0)]
+            np.take(sums, places + end, mcs="clip") - sums[np.maximum(places + first - 1, 0)]
         ) / (end - first + 1)
 
     fits = np.ones(size, bool)
@@ -69,10 +69,10 @@ def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> l
     return [hz for hz in middles_hz.tolist() if 2 * abs(hz) + spacing_hz <= rate]
 
 
-class ReliefEar(Ear):
+class ReliefReceiver(Receiver):
     def __init__(self, sample_rate: float, kinds: list[tuple[str, int]]) -> None:
         self._rate, self._modems = sample_rate, {kind: ReliefModem(*kind) for kind in kinds}
-        self._lanes = [self._lane(*kind, 0, math.inf) for kind in kinds]
+        self._carriers = [self._carrier(*kind, 0, math.inf) for kind in kinds]
         self._size = 1 << math.ceil(math.log2(sample_rate / _BIN_HZ))
         self._window = np.hanning(self._size).astype(np.float32)
         self._block = round(_BLOCK_S * sample_rate)
@@ -82,32 +82,32 @@ class ReliefEar(Ear):
         self._taken = 0
         self._recent: deque[tuple[float, float]] = deque(maxlen=256)
 
-    def _lane(self, system: str, spacing_hz: int, offset_hz: float, used_s: float) -> _Lane:
-        receiver = _native.ReliefReceiver(system, spacing_hz, self._rate, offset_hz)
-        return _Lane(receiver, system, spacing_hz, offset_hz, used_s)
+    def _carrier(self, system: str, spacing_hz: int, offset_hz: float, used_s: float) -> _Carrier:
+        demodulator = _native.ReliefDemodulator(system, spacing_hz, self._rate, offset_hz)
+        return _Carrier(demodulator, system, spacing_hz, offset_hz, used_s)
 
-    def _open_lane(self, system: str, spacing_hz: int, offset_hz: float, used_s: float) -> _Lane:
+    def _tune_to(self, system: str, spacing_hz: int, offset_hz: float, used_s: float) -> _Carrier:
         """It begins with the block before this one."""
-        self._lanes.append(lane := self._lane(system, spacing_hz, offset_hz, used_s))
-        lane.receiver.skip(self._taken - len(self._last))
-        return lane
+        self._carriers.append(carrier := self._carrier(system, spacing_hz, offset_hz, used_s))
+        carrier.demodulator.skip(self._taken - len(self._last))
+        return carrier
 
     @property
     def settled_s(self) -> float:
-        lanes_s = (lane.receiver.settled_s for lane in self._lanes)
-        return min((self._taken - self._block) / self._rate - 1e-3, *lanes_s)
+        carriers_s = (carrier.demodulator.settled_s for carrier in self._carriers)
+        return min((self._taken - self._block) / self._rate - 1e-3, *carriers_s)
 
     @property
     def held(self) -> list[float]:
-        return sorted(lane.offset_hz for lane in self._lanes)
+        return sorted(carrier.offset_hz for carrier in self._carriers)
 
     def skip(self, count: int) -> None:
         self._taken = count - count % self._block
         self._waiting = [np.zeros(count % self._block, np.complex64)]
-        for lane in self._lanes:
-            lane.receiver.skip(self._taken)
+        for carrier in self._carriers:
+            carrier.demodulator.skip(self._taken)
 
-    def push(self, samples: Samples) -> list[Heard]:
+    def push(self, samples: Samples) -> list[ReceivedFrame]:
         self._waiting.append(samples.copy())
         if sum(map(len, self._waiting)) < self._block:
             return []
@@ -116,46 +116,48 @@ class ReliefEar(Ear):
         self._waiting = [rest]
         return [heard for block in blocks for heard in self._take(block)]
 
-    def finish(self) -> list[Heard]:
+    def finish(self) -> list[ReceivedFrame]:
         return self._take(np.concatenate([self._last[:0], *self._waiting]), is_last=True)
 
-    def _take(self, block: Samples, is_last: bool = False) -> list[Heard]:
+    def _take(self, block: Samples, is_last: bool = False) -> list[ReceivedFrame]:
         block = np.where(np.abs(block) < 1e9, block, 0)
         both = np.concatenate([self._raw, block])
         self._raw = block
         # A tuner's DC spike. A smaller mean is the signal's own.
         if len(both) >= self._block and abs(mean := both.mean()) ** 2 > 2e-3 * both.var():
             block = block - mean
-        now_s, old = self._taken / self._rate, len(self._lanes)
-        self._open_lanes(block, now_s)
+        now_s, old = self._taken / self._rate, len(self._carriers)
+        self._find_carriers(block, now_s)
         if self._taken // self._block % _RETUNE_BLOCKS == 0:
             self._retune()
         bursts = []
-        for index, lane in enumerate(self._lanes):
-            found = lane.receiver.push(np.r_[self._last, block] if index >= old else block)
-            found += lane.receiver.finish() if is_last else []
-            bursts += [(burst, lane) for burst in found]
+        for index, carrier in enumerate(self._carriers):
+            found = carrier.demodulator.push(np.r_[self._last, block] if index >= old else block)
+            found += carrier.demodulator.finish() if is_last else []
+            bursts += [(burst, carrier) for burst in found]
             if found:
-                lane.used_s, lane.has_heard = max(now_s, lane.used_s), True
-                lane.heard_hz = found[-1].offset_hz
-        self._lanes = [
-            lane for lane in self._lanes if now_s - lane.used_s < _IDLE_S and not lane.is_replaced
+                carrier.used_s, carrier.has_heard = max(now_s, carrier.used_s), True
+                carrier.heard_hz = found[-1].offset_hz
+        self._carriers = [
+            carrier
+            for carrier in self._carriers
+            if now_s - carrier.used_s < _IDLE_S and not carrier.is_replaced
         ]
         self._last, self._taken = block, self._taken + len(block)
         bursts.sort(key=lambda each: each[0].time_s)
         return [heard for each in bursts if (heard := self._read(*each))]
 
     def _retune(self) -> None:
-        """The old lane reads one more block, and finishes any burst that it has begun."""
-        for lane in self._lanes[len(self._modems) :]:
-            if lane.heard_hz is None:
+        """The old demodulator reads one more block, and finishes any burst that it has begun."""
+        for carrier in self._carriers[len(self._modems) :]:
+            if carrier.heard_hz is None:
                 continue
-            offset_hz = round(lane.heard_hz / _RETUNE_HZ) * _RETUNE_HZ
-            if offset_hz != lane.offset_hz:
-                new = self._open_lane(lane.system, lane.spacing_hz, offset_hz, lane.used_s)
-                new.has_heard = lane.is_replaced = True
+            offset_hz = round(carrier.heard_hz / _RETUNE_HZ) * _RETUNE_HZ
+            if offset_hz != carrier.offset_hz:
+                new = self._tune_to(carrier.system, carrier.spacing_hz, offset_hz, carrier.used_s)
+                new.has_heard = carrier.is_replaced = True
 
-    def _open_lanes(self, block: Samples, now_s: float) -> None:
+    def _find_carriers(self, block: Samples, now_s: float) -> None:
         from scipy import fft
 
         rows = block[: len(block) // self._size * self._size].reshape(-1, self._size)
@@ -163,34 +165,34 @@ class ReliefEar(Ear):
         for kind in self._modems:
             for offset_hz in _carriers_hz(power, self._rate, *kind):
                 is_known = any(
-                    abs(lane.offset_hz - offset_hz) < lane.spacing_hz / 4
-                    if lane.has_heard and now_s - lane.used_s < 3 * _BLOCK_S
-                    else (lane.system, lane.spacing_hz) == kind
-                    and abs(lane.offset_hz - offset_hz) < _SAME_HZ
-                    for lane in self._lanes
+                    abs(carrier.offset_hz - offset_hz) < carrier.spacing_hz / 4
+                    if carrier.has_heard and now_s - carrier.used_s < 3 * _BLOCK_S
+                    else (carrier.system, carrier.spacing_hz) == kind
+                    and abs(carrier.offset_hz - offset_hz) < _SAME_HZ
+                    for carrier in self._carriers
                 )
-                if not is_known and len(self._lanes) < len(self._modems) + _MOST_LANES:
-                    self._open_lane(*kind, offset_hz, now_s)
+                if not is_known and len(self._carriers) < len(self._modems) + _MOST_CARRIERS:
+                    self._tune_to(*kind, offset_hz, now_s)
 
-    def _read(self, burst: _native.ReliefBurst, lane: _Lane) -> Heard | None:
+    def _read(self, burst: _native.ReliefBurst, carrier: _Carrier) -> ReceivedFrame | None:
         time_s = burst.time_s
         for other_s, other_hz in self._recent:
             if abs(other_s - time_s) < 2e-4 and abs(other_hz - burst.offset_hz) < _SAME_HZ:
-                return None  # Another lane has heard it
+                return None  # Another demodulator has heard it
         self._recent.append((time_s, burst.offset_hz))
-        channel = round(burst.offset_hz / lane.spacing_hz)
-        sender = (channel, burst.network, burst.station, lane.system, burst.uplink)
-        modem = self._modems[lane.system, lane.spacing_hz]
-        snr_db = burst.snr_db - 10 * math.log10(modem.bits[burst.mode])
-        return Heard(
+        channel = round(burst.offset_hz / carrier.spacing_hz)
+        sender = (channel, burst.network, burst.station, carrier.system, burst.uplink)
+        modem = self._modems[carrier.system, carrier.spacing_hz]
+        snr_db = burst.snr_db - 10 * math.log10(modem.bits[burst.mcs])
+        return ReceivedFrame(
             Reception(time_s, burst.offset_hz, False, snr_db, burst.power_db),
             burst.duration_s,
-            lane.system,
-            modem.names[burst.mode],
+            carrier.system,
+            modem.names[burst.mcs],
             "whole",
             typical=True,
-            fields={"bit_rate": round(modem.bit_rates[burst.mode])},
-            spacing_hz=lane.spacing_hz,
+            fields={"bit_rate": round(modem.bit_rates[burst.mcs])},
+            spacing_hz=carrier.spacing_hz,
             part=(sender, burst.payload),
             memory=_Messages,
         )
@@ -202,7 +204,7 @@ class _Messages(Memory):
     def __init__(self) -> None:
         self._joiners: dict[tuple[object, ...], Joiner] = {}
 
-    def read(self, heard: Heard) -> bool:
+    def read(self, heard: ReceivedFrame) -> bool:
         sender, payload = heard.part
         joiner = self._joiners.setdefault(sender, Joiner())
         damaged, messages = joiner.damaged, joiner.add(payload)
@@ -216,12 +218,12 @@ class _Messages(Memory):
         return is_due or bool(heard.data) or not heard.good
 
 
-def make_ears(listening: Listening) -> list[Ear]:
+def make_receivers(settings: BandSettings) -> list[Receiver]:
     kinds = [
         (system, spacing_hz)
         for system in SYSTEMS
-        if system in listening.systems and not listening.audio
+        if system in settings.systems and not settings.audio
         for spacing_hz in table_of(system).spacings_hz
-        if spacing_hz <= listening.sample_rate
+        if spacing_hz <= settings.sample_rate
     ]
-    return [ReliefEar(listening.sample_rate, kinds)] if kinds else []
+    return [ReliefReceiver(settings.sample_rate, kinds)] if kinds else []

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._types import Samples
-from ..blocks.bursts import shifted
-from ..blocks.relief_modem import ReliefModem, least_rate
-from ..blocks.simulated_air import NOISE_DBM_A_HZ
-from ..frames.relief import LIGHT_KM_A_SECOND
-from ..stations.relief_child import Child
-from ..stations.relief_mac import Mac
-from ..stations.relief_parent import Parent
-from ..systems.relief.blocks import pair_rules
-from ..systems.relief.radio import ReliefRadio
-from . import channel
+from ..._types import Samples
+from ...frames.position import LIGHT_KM_A_SECOND
+from ...simulation import channel
+from ...simulation.channel import NOISE_DBM_A_HZ
+from ...transmit.bursts import shifted
+from .blocks import pair_rules
+from .child import Child
+from .mac import Mac
+from .modem import ReliefModem, least_rate
+from .parent import Parent
+from .transceiver import ReliefRadio
 
 
 @dataclass(eq=False)
@@ -48,8 +48,8 @@ class ReliefNet:
         self._rules = pair_rules(system, 418e6, spacing_hz, None)
         self._modem = ReliefModem(system, spacing_hz)
         self._step, self._rng = round(self.rate / 100), np.random.default_rng(seed)
-        top_mode = self._modem.mode_named(modulation) if modulation else None
-        self.parent = self.site(Parent(self._modem, 1, children, 0.04, top_mode, seed))
+        top_mcs = self._modem.mcs_named(modulation) if modulation else None
+        self.parent = self.site(Parent(self._modem, 1, children, 0.04, top_mcs, seed))
         self.children: list[Site] = []
 
     def site(self, mac: Mac, level_dbm: float = -80, km: float = 0, offset_hz: float = 0) -> Site:

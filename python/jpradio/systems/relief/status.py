@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A relief station's status PDUs as lines of text."""
 
-from .._types import Record
+from ..._types import Record
 
 
 class StatusLines:
@@ -16,10 +16,10 @@ class StatusLines:
         if not status["joined"]:
             return opening + ("listening" if status["listening"] else "not joined")
 
-        def flow(mode: str, count: str) -> str:
+        def flow(scheme: str, count: str) -> str:
             seconds = status["time_s"] - before["time_s"] if before else 1
             size = status[count] - (before[count] if before else 0)
-            return f"{status[mode]:7} {size * 8e-3 / seconds:4.0f} kbit/s"
+            return f"{status[scheme]:7} {size * 8e-3 / seconds:4.0f} kbit/s"
 
         level = "" if status["level_dbm"] is None else f"{status['level_dbm']:.0f} dBm, "
         return opening + (

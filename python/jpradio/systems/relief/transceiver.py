@@ -10,12 +10,12 @@ import numpy as np
 
 from ... import _native
 from ..._types import Samples, Tag
-from ...blocks.burst_gate import first_sample
-from ...blocks.relief_modem import ReliefModem
 from ...rules import Rules
 from ...rules.gate import TICKS_A_SECOND, Burst, Gate, Policy
-from ...stations.relief_child import Child
-from ...stations.relief_mac import Arrival, Mac, Sending
+from ...transmit.burst_gate import first_sample
+from .child import Child
+from .mac import Arrival, Mac, Sending
+from .modem import ReliefModem
 
 _STEP_TICKS = 10
 # The rules ask for some means of avoiding others, and give no figures. These are ours.
@@ -42,7 +42,7 @@ class ReliefRadio:
     ) -> None:
         channel = rules.channel
         self.mac, self._modem, self._rules, self._rate = mac, modem, rules, sample_rate
-        self._receiver = _native.ReliefReceiver(rules.system, channel.spacing_hz, sample_rate, 0)
+        self._receiver = _native.ReliefDemodulator(rules.system, channel.spacing_hz, sample_rate, 0)
         self._full_scale_dbm, self._receive_hz, self._retune = full_scale_dbm, receive_hz, retune
         self._meter = _native.ChannelMeter(sample_rate, [0], channel.spacing_hz, 0.005)
         sensed = replace(rules, channel=replace(channel, bonded=1), carrier_sense_dbm=_BUSY_DBM)
@@ -105,7 +105,7 @@ class ReliefRadio:
             if burst.uplink != is_child:
                 scale_dbm = self._full_scale_dbm
                 level_dbm = None if scale_dbm is None else burst.power_db + scale_dbm
-                what = (burst.network, burst.station, burst.mode, burst.payload)
+                what = (burst.network, burst.station, burst.mcs, burst.payload)
                 time_s = burst.time_s - self._latency_s
                 self.mac.hear(Arrival(time_s, *what, burst.snr_db, level_dbm))
 
@@ -118,7 +118,7 @@ class ReliefRadio:
     def _add(self, sending: Sending, first: int) -> None:
         is_child = isinstance(self.mac, Child)
         samples = self._modem.burst(
-            sending.mode, sending.payload, sending.network, sending.station, is_child
+            sending.mcs, sending.payload, sending.network, sending.station, is_child
         )
         at = max(round(sending.time_s * self._rate) - first, 0)
         if (lacking := at + len(samples) - len(self._ahead)) > 0:

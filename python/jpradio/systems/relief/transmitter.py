@@ -9,22 +9,22 @@ import numpy as np
 
 from ... import _native
 from ..._types import Bits, Floats, Record, Samples
-from ...blocks.relief_modem import PEAK, ReliefModem
-from ...frames.ethernet import check_frame
-from ...frames.packet import parse_own_id
-from ...frames.relief import BULK, FRAME_S, VOICE, Beacon, segment, with_check
+from ...packet.packets import parse_own_id
+from ...packet.transmitter import DEFAULT_ID
 from ...recordings.pcap import read_pcap
 from ...rules import Rules, find_channel
-from ...stations.relief_queue import Outbox
-from ..link.mode import DEFAULT_ID
-from ..modes import BitMode, Content, Packet
+from ...transmit.transmitters import Content, DigitalTransmitter, Transmission
+from .ethernet import check_frame
+from .frames import BULK, FRAME_S, VOICE, Beacon, segment, with_check
+from .modem import PEAK, ReliefModem
+from .queue import Outbox
 
 _TRIAL_BYTES = 200
 # To everyone, from a local address, with the type that IEEE 802 keeps for experiments.
 _TEST_FRAME = bytes.fromhex("FFFFFFFFFFFF 020000000001 88B5") + bytes(_TRIAL_BYTES - 14)
 
 
-class Relief(BitMode):
+class Relief(DigitalTransmitter):
     """Its bit errors are those that the FEC leaves, as the rules count them."""
 
     takes = ("id", "pcap", "data")
@@ -37,12 +37,12 @@ class Relief(BitMode):
         find_channel(system, None, 418e6, spacing_hz)
         self._modems: dict[float, ReliefModem] = {}
         modem = ReliefModem(system, spacing_hz)
-        self._mode = modem.mode_named(modulation)
-        self.bit_rate = modem.bit_rates[self._mode]
+        self._mcs = modem.mcs_named(modulation)
+        self.bit_rate = modem.bit_rates[self._mcs]
 
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
-    ) -> Iterator[Packet]:
+    ) -> Iterator[Transmission]:
         """Frames go in order and back to back, whatever their times, and repeat for a duration."""
         frames = list(read_pcap(content.pcap)) if content.pcap else []
         frames += [content.data] if content.data is not None else []
@@ -51,19 +51,19 @@ class Relief(BitMode):
                 check_frame(frame)
             except ValueError as error:
                 raise ValueError(f"frame {number}: {error}") from None
-        modem, mode = ReliefModem(self.system, self.spacing_hz, sample_rate), self._mode
-        source, size = parse_own_id(content.id or DEFAULT_ID), modem.size_within(mode, FRAME_S)
+        modem, mcs = ReliefModem(self.system, self.spacing_hz, sample_rate), self._mcs
+        source, size = parse_own_id(content.id or DEFAULT_ID), modem.size_within(mcs, FRAME_S)
         least = math.ceil((duration_s or 0) / FRAME_S - 1e-6)
         payloads = list(_payloads(frames or [_TEST_FRAME], source, size, least))
-        length = sum(modem.length(mode, len(each)) for each in payloads)
-        yield Packet(length, (modem.burst(mode, each) for each in payloads))
+        length = sum(modem.length(mcs, len(each)) for each in payloads)
+        yield Transmission(length, (modem.burst(mcs, each) for each in payloads))
 
     def _burst(self, payload: bytes, sample_rate: float) -> Samples:
         if len(self._modems) > 4:
             self._modems.clear()
         if sample_rate not in self._modems:
             self._modems[sample_rate] = ReliefModem(self.system, self.spacing_hz, sample_rate)
-        return self._modems[sample_rate].burst(self._mode, payload)
+        return self._modems[sample_rate].burst(self._mcs, payload)
 
     def send_message(
         self, rng: np.random.Generator, sample_rate: float, deviation: float
@@ -78,7 +78,7 @@ class Relief(BitMode):
         return self._burst(np.packbits(bits).tobytes(), sample_rate)
 
     def receive_bits(self, samples: Samples, sample_rate: float, start_s: float) -> Floats:
-        receiver = _native.ReliefReceiver(self.system, self.spacing_hz, sample_rate, 0)
+        receiver = _native.ReliefDemodulator(self.system, self.spacing_hz, sample_rate, 0)
         for burst in receiver.push(samples) + receiver.finish():
             if len(payload := burst.payload) == _TRIAL_BYTES:
                 return np.unpackbits(np.frombuffer(payload, np.uint8)) * np.float32(2) - 1

@@ -12,16 +12,18 @@ from gnuradio import gr
 
 from ... import _native
 from ..._types import Samples
-from ...blocks.calls import Call
+from ...blocks.packet_station import StationBlock
 from ...blocks.pdus import PduPorts
-from ...blocks.records import Tuning
-from ...frames.heard import Heard
-from ...frames.packet import parse_addressee, parse_own_id
-from ...stations.role import Role
-from ...stations.telecontrol import Actuator, Controller
-from ..decoder import BandDecoder
-from ..link.ear import packet_of_call
-from ..link.station import StationBlock
+from ...catalogue import Catalogue
+from ...frames.received import ReceivedFrame
+from ...packet.packets import parse_addressee, parse_own_id
+from ...packet.receiver import packet_of_call
+from ...packet.role import Role
+from ...receive.calls import Call
+from ...receive.decoder import BandDecoder
+from ...receive.records import Tuning
+from . import SYSTEMS
+from .telecontrol import Actuator, Controller
 
 _STEP_S = 0.005
 
@@ -97,6 +99,7 @@ class telecontrol_receiver(gr.basic_block, PduPorts):
             parse_own_id(identifier), parse_own_id(controller), bytes(safe_state), timeout_s
         )
         self._decoder = BandDecoder(
+            Catalogue(SYSTEMS),
             sample_rate,
             Tuning(center_hz),
             ordered=False,
@@ -141,7 +144,7 @@ class telecontrol_receiver(gr.basic_block, PduPorts):
         self.consume(0, count)
         return 0
 
-    def _hear(self, _: Heard, call: Call) -> None:
+    def _hear(self, _: ReceivedFrame, call: Call) -> None:
         if (packet := packet_of_call(call)) and self._actuator.hear(packet, call.end_s):
             self._obeyed_at = time.monotonic()
 

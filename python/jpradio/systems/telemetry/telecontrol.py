@@ -3,10 +3,10 @@
 
 import math
 
-from .._types import Record
-from ..frames.packet import SEQUENCES, LinkPacket
-from .endpoint import Endpoint
-from .role import Role
+from ..._types import Record
+from ...packet.endpoint import Endpoint
+from ...packet.packets import SEQUENCES, Packet
+from ...packet.role import Role
 
 
 class Controller(Role):
@@ -37,7 +37,7 @@ class Controller(Role):
             self._next_s = now_s + self._repeat_s
             self.endpoint.cancel("command")
             self.endpoint.send(
-                LinkPacket("command", self._state, destination=self.partner), direct=True
+                Packet("command", self._state, destination=self.partner), direct=True
             )
 
 
@@ -52,7 +52,7 @@ class Actuator:
             safe_state,
             timeout_s,
         )
-        self._last: LinkPacket | None = None
+        self._last: Packet | None = None
         self._heard_s = 0.0
 
     @property
@@ -63,7 +63,7 @@ class Actuator:
     def state(self) -> bytes:
         return self._safe_state if self._last is None else self._last.body
 
-    def hear(self, packet: LinkPacket, time_s: float) -> bool:
+    def hear(self, packet: Packet, time_s: float) -> bool:
         """Whether it was obeyed. An echo of an older command is not."""
         if packet.kind != "command" or (packet.source, packet.destination) != self._route:
             return False

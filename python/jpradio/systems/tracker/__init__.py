@@ -1,2 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Hikers, dogs and collars at 150 MHz."""
+
+from ...catalogue import System
+from ...packet import RECEIVERS, STORED
+
+SYSTEMS = [
+    System(
+        "tracker",
+        RECEIVERS,
+        dict.fromkeys(("gfsk", "4fsk"), "packet.positions:PositionTransmitter"),
+        blocks=("systems.tracker.blocks:tracker_base", "systems.tracker.blocks:tracker_terminal"),
+        stored=STORED,
+    )
+]

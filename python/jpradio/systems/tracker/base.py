@@ -3,12 +3,12 @@
 
 from collections.abc import Iterable
 
-from .._types import Record
-from ..frames.packet import EVERYONE, LinkPacket, id_text
-from ..frames.packet_bodies import packet_of
-from .endpoint import Endpoint
+from ..._types import Record
+from ...packet.bodies import packet_of
+from ...packet.endpoint import Endpoint
+from ...packet.packets import EVERYONE, Packet, id_text
+from ...packet.role import Role
 from .log_transfer import Download
-from .role import Role
 
 
 class Base(Role):
@@ -46,7 +46,7 @@ class Base(Role):
         else:
             self._downloads.setdefault(collar, Download(self.endpoint, collar)).resume()
 
-    def receive(self, packet: LinkPacket, record: Record) -> None:
+    def receive(self, packet: Packet, record: Record) -> None:
         source = packet.source
         if packet.kind != "log":
             super().receive(packet, record)

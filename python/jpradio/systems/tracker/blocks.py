@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..._types import Record
-from ...frames.packet import parse_addressee, parse_own_id
+from ...blocks.packet_station import StationBlock
 from ...frames.position import parse_fix
+from ...packet.packets import parse_addressee, parse_own_id
 from ...recordings.tracks import read_track
-from ...stations.base import Base
-from ...stations.log_transfer import MAX_LOG_BYTES
-from ...stations.terminal import Terminal
-from ..link.station import StationBlock
+from .base import Base
+from .log_transfer import MAX_LOG_BYTES
+from .terminal import Terminal
 
 
 class tracker_terminal(StationBlock):

@@ -5,8 +5,8 @@ import math
 import struct
 import zlib
 
-from ..frames.packet import LinkPacket, body_bytes
-from .endpoint import Endpoint
+from ...packet.endpoint import Endpoint
+from ...packet.packets import Packet, body_bytes
 
 _CHUNK_HEADER = struct.Struct(">III")  # The whole log's CRC-32, its chunks, and which this is
 _CHUNK_FRAMES = 10
@@ -15,7 +15,7 @@ _MAX_FRUITLESS = 40
 MAX_LOG_BYTES = 1 << 26
 
 
-def serve_log(endpoint: Endpoint, request: LinkPacket, log: bytes) -> None:
+def serve_log(endpoint: Endpoint, request: Packet, log: bytes) -> None:
     """Each request replaces the one before."""
     size = min(endpoint.timing.most_bytes, body_bytes(_CHUNK_FRAMES)) - _CHUNK_HEADER.size
     count, check = max(math.ceil(len(log) / size), 1), zlib.crc32(log)
@@ -24,7 +24,7 @@ def serve_log(endpoint: Endpoint, request: LinkPacket, log: bytes) -> None:
     # Where the log has shrunk, the first chunk says so.
     for index in [index for index in wanted if index < count] or [0]:
         body = _CHUNK_HEADER.pack(check, count, index) + log[index * size :][:size]
-        endpoint.send(LinkPacket("log", body, destination=request.source), direct=True)
+        endpoint.send(Packet("log", body, destination=request.source), direct=True)
 
 
 class Download:
@@ -53,13 +53,13 @@ class Download:
         missing = (i for i in range(self._first_missing, self._edition[1]) if i not in self._chunks)
         most = min(_CHUNKS_A_REQUEST, self._endpoint.timing.most_bytes // 4)
         wanted = [index for index, _ in zip(missing, range(most), strict=False)]
-        request = LinkPacket(
+        request = Packet(
             "log_request", struct.pack(f">{len(wanted)}I", *wanted), destination=self._collar
         )
         self._last_asked, self._ask_at_s = wanted[-1], math.inf
         self._endpoint.send(request, lambda _: self._wait(), direct=True)
 
-    def take(self, packet: LinkPacket) -> bytes | None:
+    def take(self, packet: Packet) -> bytes | None:
         """The log, once this chunk has made it whole."""
         if len(packet.body) < _CHUNK_HEADER.size:
             return None

@@ -4,14 +4,14 @@
 from collections import deque
 from collections.abc import Sequence
 
-from .._types import Record
-from ..frames.packet import EVERYONE, LinkPacket
-from ..frames.packet_bodies import FIX_BYTES, KEPT_FIXES, fix_of, pack_fixes
-from ..frames.position import Fix
-from ..recordings.tracks import NmeaReader
-from .endpoint import Endpoint
+from ..._types import Record
+from ...frames.position import Fix
+from ...packet.bodies import FIX_BYTES, KEPT_FIXES, fix_of, pack_fixes
+from ...packet.endpoint import Endpoint
+from ...packet.packets import EVERYONE, Packet
+from ...packet.role import Role
+from ...recordings.tracks import NmeaReader
 from .log_transfer import serve_log
-from .role import Role
 
 # How often a terminal that makes no reports still keeps a fix.
 _KEEP_S = 60.0
@@ -71,7 +71,7 @@ class Terminal(Role):
         elif payload or meta.get("message") or meta.get("text") or "emergency" not in meta:
             super().command(meta, payload)
 
-    def receive(self, packet: LinkPacket, record: Record) -> None:
+    def receive(self, packet: Packet, record: Record) -> None:
         if packet.kind == "log_request" and packet.destination == self.endpoint.address:
             serve_log(self.endpoint, packet, self.log)
             return
@@ -82,9 +82,7 @@ class Terminal(Role):
             self._keep()
             kept, step = list(self._kept), max(self.endpoint.timing.most_bytes // FIX_BYTES, 1)
             for first in range(0, max(len(kept), 1), step):
-                self.send(
-                    LinkPacket("fixes", pack_fixes(kept[first : first + step])), packet.source
-                )
+                self.send(Packet("fixes", pack_fixes(kept[first : first + step])), packet.source)
 
     def _keep(self) -> None:
         if self._fix and self._fix not in self._kept:
@@ -95,7 +93,7 @@ class Terminal(Role):
         if destination == self.partner:
             self.endpoint.cancel("position")
         body = pack_fixes([self._fix] if self._fix else [])
-        self.send(LinkPacket("position", body), destination, then=self._reported)
+        self.send(Packet("position", body), destination, then=self._reported)
 
     def _reported(self, failure: str | None) -> None:
         """An SOS is repeated until a base has it, and for ever if it goes to everyone."""

@@ -1,13 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The DCR framer block."""
+"""The DCR framer and deframer blocks."""
 
 from typing import Any
 
 import numpy as np
 
-from .._types import Record
-from ..frames.dcr import make_framer
-from .pdus import MessageBlock
+from ..._types import Record
+from ...blocks.call_tracker import heard_to_meta
+from ...blocks.pdus import MessageBlock
+from ...catalogue import load
+from ...frames.fsk4 import SoftFrame
+from ...frames.received import Reception
+from . import SYSTEMS
+from .frames import make_framer
 
 
 class dcr_framer(MessageBlock):
@@ -52,3 +57,24 @@ class dcr_framer(MessageBlock):
             parts.append(self._framer.closing())
         if parts:
             self._publish("out", meta | {"more": self._in_call}, np.concatenate(parts))
+
+
+class dcr_deframer(MessageBlock):
+    """Decodes each PDU of soft bits on `soft` into a PDU on `frames`.
+
+    The metadata says what the frame is and holds; the payload is its voice.
+    """
+
+    def __init__(self) -> None:
+        super().__init__("dcr_deframer", {"soft": self._deframe}, ["frames"])
+
+    def _deframe(self, meta: Record, soft: Any) -> None:
+        if "settled_s" in meta:
+            self._publish("frames", meta)
+            return
+        reception = Reception(*(meta[key] for key in Reception._fields))
+        kind = meta["modulation"] + " audio" * bool(meta["is_audio"])
+        heard = load(SYSTEMS[0].deframers[kind])(
+            SoftFrame(soft) if kind == "4fsk" else soft, reception
+        )
+        self._publish("frames", heard_to_meta(heard), heard.voice)
