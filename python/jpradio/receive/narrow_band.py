@@ -18,7 +18,7 @@ Deframer = Callable[[Any, Reception], ReceivedFrame | None]
 
 
 class NarrowBandReceiver(Receiver):
-    """The demodulator knows one symbol rate. For `speed` times that, it is told that time runs slower."""
+    """The demodulator knows one symbol rate. For `speed` times that, its time runs slower."""
 
     def __init__(
         self, sample_rate: float, modulations: list[str], speed: float = 1, **options: bool
@@ -42,10 +42,10 @@ class NarrowBandReceiver(Receiver):
     def _read_all(self, items: list[_native.DemodulatedFrame]) -> list[ReceivedFrame]:
         found: list[ReceivedFrame] = []
         for item in items:
-            time_s, offset_hz, *rest = item.reception
-            found += self._read(
-                item, Reception(time_s / self._speed, offset_hz * self._speed, *rest)
-            )
+            at, speed = Reception(*item.reception), self._speed
+            if speed != 1:
+                at = at._replace(time_s=at.time_s / speed, offset_hz=at.offset_hz * speed)
+            found += self._read(item, at)
         return found
 
     @abstractmethod
@@ -55,9 +55,9 @@ class NarrowBandReceiver(Receiver):
 
 
 class SharedReceiver(NarrowBandReceiver):
-    """For the systems that have deframers. Where they share a sync word, one search serves them all.
+    """For the systems that have deframers. One search serves all that share a sync word.
 
-    A frame goes to each in turn, until one is sure of it. A doubtful frame's call shows whose it was.
+    A frame goes to each in turn until one is sure of it. If none is, its call shows whose it was.
     """
 
     def __init__(self, settings: BandSettings, deframers: dict[str, list[Deframer]]) -> None:

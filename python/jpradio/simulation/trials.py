@@ -179,7 +179,7 @@ def run_point(
     bits: int,
     seed: int,
 ) -> Record:
-    """Everything that the transmitter can be judged by. For audio, `bits` sets the length likewise."""
+    """Everything that the signal can be judged by. For audio, `bits` sets the length likewise."""
     record: Record = {
         "ebn0_db": round(conditions.ebn0_db, 2),
         "level_dbm": round(conditions.ebn0_db - ebn0_of_level(0, transmitter.bit_rate), 2),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The receiver for radio control. It hears every hop at once, so it has no sequence to search for."""
+"""The receiver for radio control. It hears every hop at once, so it needs no hopping sequence."""
 
 import math
 from collections.abc import Iterator

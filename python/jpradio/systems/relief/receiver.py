@@ -53,7 +53,7 @@ def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> l
     def mean(low: float, high: float) -> Samples:
         first, end = sorted(round(each * spacing_hz * size / rate) for each in (low, high))
         return (
-            np.take(sums, places + end, mcs="clip") - sums[np.maximum(places + first - 1, 0)]
+            np.take(sums, places + end, mode="clip") - sums[np.maximum(places + first - 1, 0)]
         ) / (end - first + 1)
 
     fits = np.ones(size, bool)
