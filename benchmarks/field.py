@@ -59,15 +59,17 @@ THRESHOLDS = [
 
 def simulate(signal: str, options: str, messages: int) -> Counter[str]:
     """The sums over the points of a sweep."""
+    out = io.TextIOWrapper(io.BytesIO())
     with (
-        contextlib.redirect_stdout(out := io.StringIO()),
-        contextlib.redirect_stderr(io.StringIO()),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(io.TextIOWrapper(io.BytesIO())),
     ):
         status = main(f"simulate {signal} {USUAL} {options} --messages {messages}".split())
     if status:
         raise ValueError(f"this failed: {signal} {options}")
     total: Counter[str] = Counter()
-    for point in map(json.loads, out.getvalue().splitlines()):
+    out.seek(0)
+    for point in map(json.loads, out):
         total["read"] += point["messages"] - point["message_errors"]
         total["wrong"] += point["wrong_messages"]
     return total

@@ -10,7 +10,7 @@ import sys
 import time
 
 import numpy as np
-from gnuradio.jpradio.systems.rc.model import Model
+from gnuradio.jpradio.systems.rc.receiver import Model
 from gnuradio.jpradio.systems.rc.simulation import Pilot, airfield, pilots
 from gnuradio.jpradio.systems.rc.transmitter import HOPPING_RATE
 from scipy import fft

@@ -56,7 +56,8 @@ def test_adding_a_system(tmp_path):
     step = r"(?:Write|Add to `(\w+)` in) `([^`]+)`[^\n]*\n\n```\w+\n(.*?)```"
     for table, name, code in re.findall(step, WORKED.read_text(), re.S):
         if table:
-            code = (package / name).read_text().replace(f"{table} = {{\n", f"{table} = {{\n{code}")
+            code = (package / name).read_text().replace(f"{table} = [\n", f"{table} = [\n{code}")
+        (package / name).parent.mkdir(exist_ok=True)
         (package / name).write_text(code)
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}, "text": True}
     _, calls, checks, points = (

@@ -10,10 +10,9 @@ from containers import pack, save_sigmf
 from flowgraphs import Inbox, run
 from gnuradio import blocks, gr, jpradio
 from gnuradio.jpradio.receive.correction import HOLD_S, Corrector
-from gnuradio.jpradio.receive.crystal import Sighting, estimate
+from gnuradio.jpradio.receive.crystal import Sighting, estimate, measure_clock
 from gnuradio.jpradio.receive.decoder import BandDecoder
 from gnuradio.jpradio.receive.records import Tuning
-from gnuradio.jpradio.receive.symbol_clock import measure_clock
 from gnuradio.jpradio.systems import CATALOGUE
 from phones import air, fm, sine
 from signals import CENTER_HZ, add, call_dibits, column, fsk4, noise

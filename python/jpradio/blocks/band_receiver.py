@@ -2,12 +2,9 @@
 """The band receiver block."""
 
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
 from gnuradio import gr
 
-from .. import _native
 from .._types import Samples
 from ..frames.received import ReceivedFrame
 from ..receive.calls import Call
@@ -16,10 +13,10 @@ from ..receive.decoder import BandDecoder, Found
 from ..receive.records import Tuning
 from ..systems import CATALOGUE
 from .call_tracker import heard_to_meta
-from .pdus import PduPorts
+from .receiving_block import ReceivingBlock
 
 
-class band_receiver(gr.basic_block, PduPorts):
+class band_receiver(ReceivingBlock):
     """Wideband samples in; a PDU for each call on `calls`, and for each frame on `frames`.
 
     With no `system`, it listens for all that have a channel in the stream. With
@@ -38,8 +35,7 @@ class band_receiver(gr.basic_block, PduPorts):
     ) -> None:
         if isinstance(ppm, str) and ppm != "auto":
             raise ValueError(f'ppm is a number or "auto", not {ppm!r}')
-        gr.basic_block.__init__(self, "band_receiver", [np.complex64], None)
-        self._open_ports({}, ["calls", "frames"])
+        super().__init__("band_receiver", ["calls", "frames"])
         self._rate, self._systems = sample_rate, [system] if system else []
         self._center_hz = center_hz or None
         self._corrector = Corrector(ppm, is_live=True)
@@ -52,25 +48,16 @@ class band_receiver(gr.basic_block, PduPorts):
         """The calls that are open end here, and keep the centre that they were heard at."""
         self._center_hz = center_hz or None
 
-    # The blocks downstream are told to finish before stop() is called, too late for the last
-    # calls. So one sample is left unread until the input ends, which guarantees a last turn.
-    def forecast(self, *_: int) -> list[int]:
-        return [2 if _native.unread_at_end(self.gateway, 0) < 0 else 1]
-
-    def general_work(self, inputs: list[Samples], _: Any) -> int:
+    def _receive(self, samples: Samples, is_last: bool) -> None:
         if self._center_hz != self._tuning.center_hz:
             self._report(self._decoder.finish())
             start_s = self.nitems_read(0) / self._rate
             self._tuning = replace(self._tuning, center_hz=self._center_hz, start_s=start_s)
             self._decoder = self._new_decoder()
-        is_last = _native.unread_at_end(self.gateway, 0) == len(inputs[0])
-        count = len(inputs[0]) - (not is_last)
-        self._report(self._decoder.push(inputs[0][:count]))
+        self._report(self._decoder.push(samples))
         if is_last:
             self._report(self._decoder.finish())
             self._publish_calls(self._corrector.finish())
-        self.consume(0, count)
-        return 0
 
     def _new_decoder(self) -> BandDecoder:
         return BandDecoder(

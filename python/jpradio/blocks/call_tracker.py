@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The call tracker block."""
 
-from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -12,6 +11,7 @@ from ..receive.calls import Call, CallTracker
 from ..receive.records import Tuning
 from .pdus import MessageBlock, check_numbers
 
+_PLAIN = (str, int, float, type(None))
 _OWN_KEYS = ("duration_s", "system", "modulation", "kind", "good", "typical", "data")
 
 
@@ -27,7 +27,7 @@ def meta_to_heard(meta: Record, voice: bytes) -> ReceivedFrame:
     check_numbers(meta, *Reception._fields, "duration_s", "good", "typical")
     if meta["duration_s"] <= 0 or not isinstance(meta["data"] or [], list):
         raise ValueError("it needs a duration above 0, and its data as a list")
-    if not all(isinstance(meta[key], Hashable) for key in meta.keys() - {"data"}):
+    if not all(isinstance(meta[key], _PLAIN) for key in meta.keys() - {"data"}):
         raise ValueError("one of its fields is not a plain value")
     fields: Record = meta | {"data": meta["data"] or []}
     reception = Reception(*(fields.pop(key) for key in Reception._fields))

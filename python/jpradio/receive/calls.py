@@ -186,6 +186,10 @@ class Call:
         return None in values or values[0] == values[1]
 
 
+def _slot_of(heard: ReceivedFrame) -> int:
+    return round(heard.reception.offset_hz / _SETTLING_HZ)
+
+
 def _call_of(frames: list[ReceivedFrame]) -> Call:
     first = frames[0]
     call = Call(first, first, assembler=first.assembler() if first.assembler else None)
@@ -214,7 +218,7 @@ class CallTracker:
 
     def add(self, heard: ReceivedFrame) -> Call:
         """Returns the call that the frame has joined or begun."""
-        slot = round(heard.reception.offset_hz / _SETTLING_HZ)
+        slot = _slot_of(heard)
         near = [call for step in (0, -1, 1) for call in self._open.get(slot + step, ())]
         fits = ((call.fit(heard), call.end_s, call) for call in near)
         fit, _, call = max(fits, key=lambda each: each[:2], default=(Fit.NO, 0, None))
@@ -229,9 +233,10 @@ class CallTracker:
         # Those that overlap it were another signal's.
         ends_s = heard.reception.time_s - heard.duration_s / 2
         call.doubtful = [each for each in call.doubtful if each.reception.time_s < ends_s]
+        old_slot = _slot_of(call.last)
         call.keep_doubtful()
         call.add(heard)
-        return self._file(call)
+        return self._file(call, old_slot)
 
     def _begin(self, call: Call, near: list[Call]) -> Call:
         for old in near:
@@ -242,13 +247,11 @@ class CallTracker:
             )
         return self._file(call)
 
-    def _file(self, call: Call) -> Call:
-        slot = round(call.last.reception.offset_hz / _SETTLING_HZ)
-        if call not in self._open.setdefault(slot, []):
-            for step in (-2, -1, 1, 2):
-                if call in self._open.get(slot + step, ()):
-                    self._open[slot + step].remove(call)
-            self._open[slot].append(call)
+    def _file(self, call: Call, old_slot: int | None = None) -> Call:
+        if (slot := _slot_of(call.last)) != old_slot:
+            if old_slot is not None:
+                self._open[old_slot].remove(call)
+            self._open.setdefault(slot, []).append(call)
         return call
 
     def open_calls(self) -> list[Call]:

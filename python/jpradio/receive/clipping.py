@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the times at which a receiver clips.
+"""Finds the times at which a receiver clips, and remembers them."""
 
-Full scale is not known: 12-bit values may fill a 16-bit file, and floats may have any scale. But
-clipping piles I and Q up at both ends of their range, which no signal does, however strong.
-"""
+import math
+from bisect import bisect_right
 
 import numpy as np
 
@@ -22,6 +21,8 @@ _BINS, _LEAST_BINS = 256, 32
 _LEVELS_BELOW = 8
 # Of 8 bits, and of 12 and 14 bits in the low end of 16.
 _FULL_SCALES = (1, 2**-4, 2**-2)
+# Times of frames and of windows are rounded differently.
+_ROUNDING_S = 1e-6
 
 
 def stride_at(sample_rate: float) -> int:
@@ -109,3 +110,35 @@ def _is_clipped(values: Floats) -> bool:
     below = counts[1:reach].sum() + counts[-reach:-1].sum()
     parts = ((bins == 0) | (bins == _BINS - 1)).reshape(_PARTS, -1).any(axis=1)
     return bool(piled >= max(below, _LEAST_SHARE * len(values)) and parts.sum() >= _LEAST_PARTS)
+
+
+class Overload:
+    """Knows runs of clipped windows, each window by its end."""
+
+    def __init__(self, window_s: float) -> None:
+        self._window_s = window_s
+        self._firsts_s: list[float] = []
+        self._lasts_s: list[float] = []
+        self._unwatched_s = -math.inf
+
+    def add(self, clipped_s: list[float] | None, until_s: float = math.inf) -> None:
+        """None means that nothing looked for clipping before `until_s`."""
+        if clipped_s is None:
+            self._unwatched_s = until_s
+        for end_s in clipped_s or ():
+            if self._lasts_s and end_s < self._lasts_s[-1] + 1.5 * self._window_s:
+                self._lasts_s[-1] = end_s
+            else:
+                self._firsts_s.append(end_s)
+                self._lasts_s.append(end_s)
+
+    def during(self, start_s: float, end_s: float) -> bool | None:
+        """A window that ends later does not count, as it may not have been judged yet."""
+        index = bisect_right(self._firsts_s, end_s - _ROUNDING_S)
+        if index and self._lasts_s[index - 1] > min(start_s, end_s - 1.5 * self._window_s):
+            return True
+        return None if start_s < self._unwatched_s else False
+
+    def forget(self, before_s: float) -> None:
+        count = bisect_right(self._lasts_s, before_s)
+        del self._firsts_s[:count], self._lasts_s[:count]

@@ -18,16 +18,14 @@ from .._types import Record, Samples
 from ..catalogue import Catalogue
 from ..frames.received import Memory, ReceivedFrame
 from .calls import Call, CallTracker
-from .clipping import WINDOW_S, ClipDetector
+from .clipping import WINDOW_S, ClipDetector, Overload
 from .copies import is_copy
 from .crystal import MOST_PPM, Sighting
-from .distortion import has_stronger_twin, is_product
+from .distortion import has_stronger_twin, is_product, judge_sounds
 from .frame_log import FrameLog
 from .narrow_band import frame_receiver
-from .overload import Overload
 from .receivers import BandSettings, receivers_for, settled_s, systems_for
 from .records import Tuning
-from .sound_likeness import judge_sounds
 
 Content = Literal["iq", "audio", "real"]
 # Clipping that only just shows is not seen in every window.

@@ -64,7 +64,5 @@ def table_of(system: str) -> Table:
 
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     raw = yaml.load((_FOLDER / f"{system}.yaml").read_bytes(), loader)
-    if "limits_of" in raw:
-        raw["limits"] = table_of(raw.pop("limits_of")).limits + raw["limits"]
     usual = {"spacing_hz": raw.pop("spacing_hz", None)}
     return Table(**raw | {"runs": [Run(**usual | run) for run in raw.get("runs", [])]})

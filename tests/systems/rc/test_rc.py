@@ -17,7 +17,7 @@ from gnuradio.jpradio.blocks.chunk_source import ChunkSource
 from gnuradio.jpradio.blocks.pdus import make_pdu
 from gnuradio.jpradio.simulation.channel import noise
 from gnuradio.jpradio.systems.rc import frames as rc
-from gnuradio.jpradio.systems.rc.model import Model
+from gnuradio.jpradio.systems.rc.receiver import Model
 from gnuradio.jpradio.systems.rc.simulation import Pilot, airfield, pilots
 from mocks import QUIET, Mock
 

@@ -10,8 +10,8 @@ from flowgraphs import Inbox, on_air, run, through, tone
 from gnuradio import jpradio
 from gnuradio.jpradio.systems.relief.ethernet import is_voice
 from gnuradio.jpradio.systems.relief.frames import Joiner
+from gnuradio.jpradio.systems.relief.mac import Outbox
 from gnuradio.jpradio.systems.relief.parent import Parent
-from gnuradio.jpradio.systems.relief.queue import Outbox
 from gnuradio.jpradio.systems.relief.simulation import ReliefNet
 from hypothesis import given
 from hypothesis import strategies as st

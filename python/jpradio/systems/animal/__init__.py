@@ -12,7 +12,7 @@ SYSTEMS = [
         | dict.fromkeys(("fsk", "ook", "ppm"), "systems.animal.transmitter:Beacon"),
         blocks=(
             "systems.animal.blocks:beacon_transmitter",
-            "systems.animal.approach_alarm:approach_alarm",
+            "systems.animal.blocks:approach_alarm",
         ),
         stored=STORED | {"collar periods": "systems.animal.receiver:_Periods"},
         raises_alarm=True,

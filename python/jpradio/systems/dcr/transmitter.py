@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""DCR's three modulations, for `transmit` and `simulate`."""
+"""DCR's three modulations and their test signals, for `transmit` and `simulate`."""
 
 import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import chain, repeat
 from typing import TYPE_CHECKING, ClassVar
 
@@ -15,6 +16,7 @@ from ..._types import Bits, Floats, Samples
 from ...frames.patterns import pattern
 from ...recordings.speech import read_speech
 from ...rules import Rules
+from ...transmit.bench_signals import audio_signal, pattern_dibits
 from ...transmit.bursts import modulate, whole_burst
 from ...transmit.frame_transmitter import FrameTransmitter, Fsk4Transmitter
 from ...transmit.transmitters import (
@@ -27,6 +29,7 @@ from ...transmit.transmitters import (
 from . import frames_4fsk, frames_pi4qpsk, frames_rzssb
 from .call_sign import random_csm
 from .frames import make_framer
+from .frames_rzssb import AUDIO_RATE
 
 if TYPE_CHECKING:
     from ..._native import _Modulator
@@ -35,6 +38,7 @@ _CSM = 200_000_000
 _USER_CODE = 341
 # More than any modulator's ramps take.
 _RAMPS_S = 0.025
+_RZSSB_GAINS = {"speech": 1.27, "tone": 1.0, "carrier": 1.345}
 
 
 class _Dcr(Transmitter):
@@ -147,3 +151,19 @@ class DcrRzssb(_Dcr, AnalogueTransmitter):
         up, down = Fraction(2 * self.audio_rate, round(sample_rate)).as_integer_ratio()
         channels = [resample_poly(each, up, down, window=("kaiser", 10)) for each in antennas]
         return _native.demodulate_rzssb(channels)
+
+
+def _pi4qpsk(name: str, sample_rate: float, _: float, seed: int) -> Iterator[Samples]:
+    return modulate(_native.Pi4qpskModulator(sample_rate), pattern_dibits(name, seed))
+
+
+def _rzssb(name: str, sample_rate: float, _: float, seed: int) -> Iterator[Samples]:
+    silence = repeat(np.zeros(1024, np.float32))
+    audio = silence if name == "carrier" else audio_signal(name, AUDIO_RATE, seed)
+    chunks = modulate(_native.RzssbModulator(sample_rate), audio)
+    # Only a full tone gives the modulator's rated power.
+    return (chunk * np.float32(_RZSSB_GAINS[name]) for chunk in chunks)
+
+
+PI4QPSK = {name: partial(_pi4qpsk, name) for name in ("pn15", "pn9")}
+RZSSB = {name: partial(_rzssb, name) for name in _RZSSB_GAINS}

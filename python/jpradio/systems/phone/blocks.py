@@ -18,12 +18,12 @@ from ...packet.packets import parse_own_id
 from ...packet.waveform import Waveform
 from ...rules import Channel, RuleError, Rules, find_channel, rules_for
 from ...rules.channels import offset_within
+from .digital_transmitter import VoiceModulator
 from .fm_follower import SQUELCH_DB
 from .fm_modulator import LEAST_RATE, FmModulator
 from .push_to_talk import PushToTalk, Talk
 from .squelch import DigitalSquelch, FmSquelch, Squelch
 from .squelch_codes import Tone
-from .voice_modulator import VoiceModulator
 
 _DUPLEX_SHIFT_HZ = {"421": 18_450_000, "440": -18_450_000}
 _SPACINGS_HZ = {"fm": 12500, "4fsk": 6250}

@@ -2,23 +2,20 @@
 """The radio control transmitter and receiver blocks."""
 
 import math
-import threading
 import time
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
 
-from ... import _native
 from ..._types import Record, Samples
-from ...blocks.pdus import PduPorts
+from ...blocks.receiving_block import ReceivingBlock
 from ...blocks.train_source import TrainSource
 from ...blocks.transmit_gate import SENSING
 from ...rules import find_channel, rules_for
 from ...transmit.burst_train import GatedTrain
 from . import frames as rc
-from .model import Model
+from .receiver import Model
 from .transmitter import control_train
 
 _LISTEN_S = 0.05
@@ -68,7 +65,7 @@ class rc_transmitter(TrainSource):
         return self._servos_us if self._repeats - 1 < self._most_repeats else None
 
 
-class rc_receiver(gr.basic_block, PduPorts):
+class rc_receiver(ReceivingBlock):
     """Samples in; a PDU on `servos` for each update from the transmitter with this identifier.
 
     It gives `failsafe_us` at the start, after `timeout_s` of samples with no update, and at the
@@ -85,18 +82,15 @@ class rc_receiver(gr.basic_block, PduPorts):
         real_time: bool = True,
     ) -> None:
         model = Model(sample_rate, identifier, failsafe_us, timeout_s)
-        gr.basic_block.__init__(self, "rc_receiver", [np.complex64], None)
-        self._open_ports({}, ["servos"])
+        super().__init__("rc_receiver", ["servos"])
         self._model, self._timeout_s, self._real_time = model, timeout_s, real_time
-        self._lock, self._stopped = threading.Lock(), threading.Event()
         self._updated_at = time.monotonic()
 
     def start(self) -> bool:
-        self._stopped = threading.Event()
         with self._lock:
             self._report(self._model.fail("start"))
         if self._real_time:
-            threading.Thread(target=self._watch, args=(self._stopped,), daemon=True).start()
+            self._start_watchdog(_WATCH_S, self._watch)
         return True
 
     def stop(self) -> bool:
@@ -105,25 +99,16 @@ class rc_receiver(gr.basic_block, PduPorts):
             self._report(self._model.fail("stopped"))
         return True
 
-    # As in band_receiver, one sample is left unread so that the end of the input gives a turn.
-    def forecast(self, *_: int) -> list[int]:
-        return [2 if _native.unread_at_end(self.gateway, 0) < 0 else 1]
-
-    def general_work(self, inputs: list[Samples], _: Any) -> int:
-        is_last = _native.unread_at_end(self.gateway, 0) == len(inputs[0])
-        count = len(inputs[0]) - (not is_last)
+    def _receive(self, samples: Samples, is_last: bool) -> None:
         with self._lock:
-            self._report(self._model.push(inputs[0][:count]))
+            self._report(self._model.push(samples))
             if is_last:
                 self._report(self._model.finish())
-        self.consume(0, count)
-        return 0
 
-    def _watch(self, stopped: threading.Event) -> None:
-        while not stopped.wait(_WATCH_S):
-            with self._lock:
-                if time.monotonic() - self._updated_at > self._timeout_s:
-                    self._report(self._model.fail("no signal"))
+    def _watch(self) -> None:
+        with self._lock:
+            if time.monotonic() - self._updated_at > self._timeout_s:
+                self._report(self._model.fail("no signal"))
 
     def _report(self, outputs: list[Record]) -> None:
         for output in outputs:

@@ -13,7 +13,7 @@ from ...simulation import channel
 from ...transmit.burst_train import GatedTrain
 from ...transmit.bursts import shifted
 from . import frames as rc
-from .model import Model
+from .receiver import Model
 from .transmitter import HOPPING_RATE, control_train
 
 CENTER_HZ = 2440e6

@@ -16,8 +16,8 @@ from ...rules import Rules, find_channel
 from ...transmit.transmitters import Content, DigitalTransmitter, Transmission
 from .ethernet import check_frame
 from .frames import BULK, FRAME_S, VOICE, Beacon, segment, with_check
+from .mac import Outbox
 from .modem import PEAK, ReliefModem
-from .queue import Outbox
 
 _TRIAL_BYTES = 200
 # To everyone, from a local address, with the type that IEEE 802 keeps for experiments.

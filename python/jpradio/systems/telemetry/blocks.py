@@ -2,18 +2,13 @@
 """The telemetry station and the two ends of telecontrol."""
 
 import math
-import threading
 import time
 from functools import partial
 from typing import Any
 
-import numpy as np
-from gnuradio import gr
-
-from ... import _native
 from ..._types import Samples
 from ...blocks.packet_station import StationBlock
-from ...blocks.pdus import PduPorts
+from ...blocks.receiving_block import ReceivingBlock
 from ...catalogue import Catalogue
 from ...frames.received import ReceivedFrame
 from ...packet.packets import parse_addressee, parse_own_id
@@ -78,7 +73,7 @@ class telecontrol_transmitter(StationBlock):
         )
 
 
-class telecontrol_receiver(gr.basic_block, PduPorts):
+class telecontrol_receiver(ReceivingBlock):
     """Gives a PDU on `state` at the start and at each change: the bytes, with `safe` and `time_s`.
 
     The state is `safe_state` once no command has come from `controller` for `timeout_s` of
@@ -106,19 +101,15 @@ class telecontrol_receiver(gr.basic_block, PduPorts):
             systems=["telemetry"],
             on_frame=self._hear,
         )
-        gr.basic_block.__init__(self, "telecontrol_receiver", [np.complex64], None)
-        self._open_ports({}, ["state"])
+        super().__init__("telecontrol_receiver", ["state"], math.ceil(_STEP_S * sample_rate))
         self._rate, self._timeout_s, self._real_time = sample_rate, timeout_s, real_time
-        self._step = math.ceil(_STEP_S * sample_rate)
         self._told: tuple[bool, bytes] | None = None
         self._now_s = self._obeyed_at = 0.0
-        self._lock, self._stopped = threading.Lock(), threading.Event()
 
     def start(self) -> bool:
         self._tell()
-        self._stopped.clear()
         if self._real_time:
-            threading.Thread(target=self._watch, daemon=True).start()
+            self._start_watchdog(self._timeout_s / 20, self._watch)
         return True
 
     def stop(self) -> bool:
@@ -126,33 +117,23 @@ class telecontrol_receiver(gr.basic_block, PduPorts):
         self._fall_back()
         return True
 
-    # As in band_receiver, a sample is left unread so that the end of the input gives a turn.
-    def forecast(self, *_: int) -> list[int]:
-        return [self._step + 1 if _native.unread_at_end(self.gateway, 0) < 0 else 1]
-
-    def general_work(self, inputs: list[Samples], _: Any) -> int:
-        is_last = _native.unread_at_end(self.gateway, 0) == len(inputs[0])
-        count = len(inputs[0]) if is_last else (len(inputs[0]) - 1) // self._step * self._step
-        for first in range(0, count, self._step):
+    def _receive(self, samples: Samples, is_last: bool) -> None:
+        for first in range(0, len(samples), self._step):
             with self._lock:
                 self._now_s = (self.nitems_read(0) + first + self._step) / self._rate
-                self._decoder.push(inputs[0][first : first + self._step])
+                self._decoder.push(samples[first : first + self._step])
                 self._actuator.advance(self._now_s + _STEP_S)
                 self._tell()
         if is_last:
             self._fall_back()
-        self.consume(0, count)
-        return 0
 
     def _hear(self, _: ReceivedFrame, call: Call) -> None:
         if (packet := packet_of_call(call)) and self._actuator.hear(packet, call.end_s):
             self._obeyed_at = time.monotonic()
 
     def _watch(self) -> None:
-        """A radio that is unplugged stops the count of samples too."""
-        while not self._stopped.wait(self._timeout_s / 20):
-            if time.monotonic() - self._obeyed_at > 0.95 * self._timeout_s:
-                self._fall_back()
+        if time.monotonic() - self._obeyed_at > 0.95 * self._timeout_s:
+            self._fall_back()
 
     def _fall_back(self) -> None:
         with self._lock:

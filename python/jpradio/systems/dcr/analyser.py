@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The carrier and constellation of pi/4-shift QPSK. It needs no frames."""
+"""What `measure` reads from pi/4-shift QPSK and RZ SSB. It needs no frames."""
 
 import cmath
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from scipy import fft, ndimage
 
 from ..._types import Samples
 from ...measure.modulations import Analysis
+from ...measure.spectrum import Averager, fft_size
 from ...rules import Rules
 
 _SYMBOL_RATE = 4800.0
@@ -16,9 +17,10 @@ _ROLL_OFF = 0.2
 _EDGE_SYMBOLS = 12
 _LEAST_SYMBOLS = 100
 _PIECE_SYMBOLS = 1500
+CARRIER_BELOW_HZ = 1700
 
 
-def analyse(bursts: Sequence[Samples], rate: float, rules: Rules) -> Analysis:
+def analyse_pi4qpsk(bursts: Sequence[Samples], rate: float, rules: Rules) -> Analysis:
     # Short pieces keep the clock's drift out of the picture.
     length = round(_PIECE_SYMBOLS * rate / _SYMBOL_RATE)
     pieces = [
@@ -65,3 +67,18 @@ def _sample(piece: Samples, rate: float) -> Samples:
     first = -cmath.phase(line) / (2 * np.pi) % 1
     positions = (first + np.arange(_EDGE_SYMBOLS, len(piece) / period - _EDGE_SYMBOLS)) * period
     return ndimage.map_coordinates(fft.ifft(spectrum), positions[None], mode="nearest")
+
+
+def analyse_rzssb(bursts: Sequence[Samples], rate: float, rules: Rules) -> Analysis:
+    """The frequency of RZ SSB: that of its carrier, plus 1.7 kHz."""
+    averager = Averager(rate, fft_size(rate, 5))
+    for burst in filter(np.iscomplexobj, bursts):
+        averager.add(burst)
+        averager.end_stretch()
+    if (spectrum := averager.result()) is None:
+        return Analysis()
+    # The carrier exceeds the sideband's peak, and so every line in it.
+    peak_hz = float(spectrum.hz[np.argmax(spectrum.power)])
+    return Analysis(
+        carrier_hz=spectrum.centroid_hz(peak_hz - 100, peak_hz + 100) + CARRIER_BELOW_HZ
+    )
