@@ -59,10 +59,10 @@ THRESHOLDS = [
 
 def simulate(signal: str, options: str, messages: int) -> Counter[str]:
     """The sums over the points of a sweep."""
-    out = io.TextIOWrapper(io.BytesIO())
+    out, err = io.TextIOWrapper(io.BytesIO()), io.TextIOWrapper(io.BytesIO())
     with (
         contextlib.redirect_stdout(out),
-        contextlib.redirect_stderr(io.TextIOWrapper(io.BytesIO())),
+        contextlib.redirect_stderr(err),
     ):
         status = main(f"simulate {signal} {USUAL} {options} --messages {messages}".split())
     if status:

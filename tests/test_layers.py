@@ -51,11 +51,8 @@ def is_allowed(place, name):
     if other == "systems" and inner[:1] == ["CATALOGUE"]:
         return layer in ("blocks", "cli") or place[-1] == "simulation.py"
     if other == "systems":
-        return (
-            inner[:1] == list(place[1:2])
-            if is_system
-            else layer == "cli" and place[-1] in OWN_COMMANDS
-        )
+        is_own_command = layer == "cli" and place[-1] in OWN_COMMANDS
+        return inner[:1] == list(place[1:2]) if is_system else is_own_command
     if is_system and other in ("blocks", "radios"):
         return is_blocks(place)
     return other == "__version__" or other in LAYERS[: LAYERS.index(layer) + 1]

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from flowgraphs import Inbox, on_air, run, through, tone
 from gnuradio import jpradio
-from gnuradio.jpradio.systems.relief.ethernet import is_voice
+from gnuradio.jpradio.systems.relief.frames import is_voice
 from gnuradio.jpradio.systems.relief.frames import Joiner
 from gnuradio.jpradio.systems.relief.mac import Outbox
 from gnuradio.jpradio.systems.relief.parent import Parent

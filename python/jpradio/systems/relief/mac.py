@@ -2,11 +2,12 @@
 """What the parent and the children of a relief link share. Times are in seconds at the antenna."""
 
 import math
+from collections.abc import Sequence
+import math
 from abc import ABC, abstractmethod
 from collections import Counter, deque
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
-
 from ..._types import Record
 from ...frames.position import LIGHT_KM_A_SECOND
 from ...packet.packets import id_text
@@ -19,6 +20,10 @@ _MOST_FRAMES = {VOICE: 64, BULK: 256}
 _MOST_WAIT_S = {VOICE: 0.5, BULK: 2.0}
 # A partner that has been silent this long has left.
 SILENT_S = 2.0
+_MARGIN_DB, _HYSTERESIS_DB = 2.0, 1.0
+# A child keeps this much more than its fastest MCS needs, against fading.
+_RESERVE_DB = 8.0
+_MOST_ATTENUATION_DB = 30
 
 
 class Outbox:
@@ -165,3 +170,38 @@ class Mac(ABC):
 
     def _deliver(self, partner: Partner, frame: bytes) -> None:
         self.outputs.append(("received", {"caller": id_text(partner.identifier or 0)}, frame))
+
+
+class Adaptation:
+    """One direction of one link. It falls at once and climbs slowly."""
+
+    def __init__(self, needed_db: Sequence[float]) -> None:
+        self.mcs = 0
+        self._needed_db = needed_db
+        self._snr_db = -math.inf  # At full power
+
+    @property
+    def attenuation_db(self) -> int:
+        spare_db = self._snr_db - self._needed_db[-1] - _RESERVE_DB
+        return round(min(max(spare_db, 0), _MOST_ATTENUATION_DB))
+
+    def hear(self, snr_db: float) -> None:
+        if self._snr_db == -math.inf:
+            self._snr_db = snr_db
+        change_db = snr_db - self._snr_db
+        self._move(change_db * (1 if change_db < -3 else 0.2))
+
+    def lose(self, cost_db: float) -> None:
+        """Something was lost that the SNR did not foretell."""
+        self._move(-cost_db * (self._snr_db > self._needed_db[0]))
+
+    def _move(self, by_db: float) -> None:
+        self._snr_db += by_db
+        self.mcs = max(
+            (
+                mcs
+                for mcs, needed_db in enumerate(self._needed_db)
+                if self._snr_db >= needed_db + _MARGIN_DB + _HYSTERESIS_DB * (mcs > self.mcs)
+            ),
+            default=0,
+        )

@@ -5,7 +5,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .adaptation import Adaptation
+from .mac import Adaptation
 from .frames import (
     BULK,
     FRAME_NUMBERS,
