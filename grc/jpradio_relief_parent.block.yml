@@ -20,7 +20,7 @@ parameters:
   option_labels: [Single channel, 150 kHz, 300 kHz, 600 kHz]
 - {id: identifier, label: Identifier, dtype: string, default: '1'}
 - {id: children, label: Children, dtype: raw, default: "['A', 'B', 'C']"}
-- {id: modulation, label: Fastest mode, dtype: string, default: '', hide: part}
+- {id: modulation, label: Fastest modulation, dtype: string, default: '', hide: part}
 - id: sensing
   label: Carrier sense
   dtype: enum
@@ -58,7 +58,7 @@ templates:
     sensing=${sensing},    retune=lambda hz: getattr(self, ${source}).set_center_hz(hz))
 documentation: |
   The parent of a disaster-relief link. It invites the children whose identifiers are listed, shares
-  out the time, chooses each one's mode and power, and switches Ethernet frames between them all.
+  out the time, chooses each one's modulation and power, and switches Ethernet frames between them all.
 
   Before it first sends, it tunes the named Radio Source to its own frequency and listens, which needs
   the full scale. On real radios, set a lead of 0.5 s, to outlast their buffers.

@@ -10,7 +10,7 @@ from gnuradio import gr
 from .. import _native
 from ..rules import RuleError, channel_plan, rules_for
 from ..rules.gate import TICKS_A_SECOND
-from ..rules.sensing import Listener, choices, sensed_channels
+from ..rules.sensing import CarrierSensor, choices, sensed_channels
 from .pdus import make_pdu
 
 
@@ -92,14 +92,14 @@ class channel_chooser(gr.sync_block):
         gr.sync_block.__init__(self, "channel_chooser", [reading], None)
         self.message_port_register_out(pmt.intern("choice"))
         self._sets = sets
-        self._listener = Listener(sets, level_dbm, round(listen_s * TICKS_A_SECOND))
+        self._sensor = CarrierSensor(sets, level_dbm, round(listen_s * TICKS_A_SECOND))
         self._choice: int | None = None
 
     def work(self, inputs: list[Any], _: Any) -> int:
         readings = inputs[0].reshape(len(inputs[0]), -1).tolist()
         for tick, levels_dbm in enumerate(readings, self.nitems_read(0) + 1):
-            self._listener.hear(levels_dbm)
-            if (choice := self._listener.first_free()) != self._choice:
+            self._sensor.hear(levels_dbm)
+            if (choice := self._sensor.first_free()) != self._choice:
                 self._choice = choice
                 chosen = None if choice is None else self._sets[choice]
                 meta = {

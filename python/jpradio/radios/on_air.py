@@ -18,7 +18,7 @@ from ..blocks.pdus import MessageBlock
 from ..blocks.train_source import TrainSource
 from ..blocks.transmit_gate import transmit_gate
 from ..rules import Rules
-from ..rules.sensing import Listener
+from ..rules.sensing import CarrierSensor
 from ..transmit.burst_train import GatedTrain
 from ..transmit.transmitters import Transmission
 from .keyer import LEAD_S
@@ -78,17 +78,19 @@ class Station:
         graph, sink = gr.top_block(), blocks.vector_sink_f(width)
         source, sense = self._sense(graph)
         graph.connect(sense, sink)
-        listener = Listener([self.rules.channel], self.rules.carrier_sense_dbm or 0, _LISTEN_TICKS)
+        sensor = CarrierSensor(
+            [self.rules.channel], self.rules.carrier_sense_dbm or 0, _LISTEN_TICKS
+        )
         read, give_up_at = 0, time.monotonic() + self.wait_s
         with running(graph):
-            while not (listener.is_free(0) or self.stopped()):
+            while not (sensor.is_free(0) or self.stopped()):
                 if time.monotonic() > give_up_at:
-                    reason = "no carrier sense" if listener.is_blind else "channel busy"
+                    reason = "no carrier sense" if sensor.is_blind else "channel busy"
                     raise RadioError(f"not sent after {self.wait_s:g} s: {reason}")
                 time.sleep(0.01)
                 readings = np.reshape(sink.data(), (-1, width))
                 for levels_dbm in readings[read:].tolist():
-                    listener.hear(levels_dbm)
+                    sensor.hear(levels_dbm)
                 read = len(readings)
             listened_at = time.monotonic()
         graph.disconnect_all()

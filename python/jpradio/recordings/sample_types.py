@@ -94,10 +94,10 @@ def likely_type(raw: bytes) -> str | None:
         return "cs16"
     # Full scale in cu8 is near zero in cs8, and the reverse, so clipped values would mislead.
     is_telling = ~np.isin(np.frombuffer(raw, np.uint8), (0, 127, 128, 255))
-    lanes = [signed[i::2][is_telling[i::2]] for i in (0, 1)]
-    if min(map(len, lanes)) < 64:
+    halves = [signed[i::2][is_telling[i::2]] for i in (0, 1)]
+    if min(map(len, halves)) < 64:
         return None
-    low, high = (each.mean() for each in lanes)
+    low, high = (each.mean() for each in halves)
     if abs(high - low) > 0.1 * low:
         return None
     return "cu8" if high > 85 else "cs8" if high < 43 else None

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .limits import Rules
-from .sensing import Listener
+from .sensing import CarrierSensor
 from .tables import RuleError, table_of
 from .timers import Clock, make_clock, ticks_to_cover, ticks_within
 
@@ -79,11 +79,11 @@ class Gate:
         self._rules, self._policy, self._tick_s = rules, policy, tick_s
         self._clock = make_clock(rules.timer, tick_s)
         self._choices = len(choices)
-        self._listener = None
+        self._sensor = None
         if rules.carrier_sense_dbm is not None and not policy.assume_free:
             listen = ticks_to_cover(policy.listen_s, tick_s)
             channels = [each.channel for each in choices]
-            self._listener = Listener(channels, rules.carrier_sense_dbm, listen)
+            self._sensor = CarrierSensor(channels, rules.carrier_sense_dbm, listen)
         self._queue: deque[Burst] = deque()
         self._random = random.Random(policy.seed)
         self._backoff: int | None = None
@@ -108,9 +108,9 @@ class Gate:
 
     def begin_tick(self, levels_dbm: Sequence[float] | None = None) -> None:
         """`levels_dbm` is the latest reading, in the order of sensed_channels()."""
-        if self._listener:
+        if self._sensor:
             hears_itself = self.on_air or self.now < self._deaf_until
-            self._listener.hear(None if hears_itself else levels_dbm)
+            self._sensor.hear(None if hears_itself else levels_dbm)
         if not self._queue:
             return
         reason = "own transmission" if self.on_air or self.now < self._idle_from else self._try()
@@ -164,8 +164,8 @@ class Gate:
         if max(fresh, continued) < needed:
             return "timer"
 
-        listener = None if last and self._rules.senses_once else self._listener
-        free = listener.first_free() if listener else 0
+        sensor = None if last and self._rules.senses_once else self._sensor
+        free = sensor.first_free() if sensor else 0
         if last and self._rules.senses_once:
             free = last.choice
         if free is not None and self._backoff:
@@ -178,16 +178,16 @@ class Gate:
         if last and unsensed and continued >= needed:
             self._start(last.choice, continued, False)
             return None
-        return self._wait_for_channel(listener) if listener and free is None else "channel busy"
+        return self._wait_for_channel(sensor) if sensor and free is None else "channel busy"
 
-    def _wait_for_channel(self, listener: Listener) -> str:
+    def _wait_for_channel(self, sensor: CarrierSensor) -> str:
         if self.now < self._deaf_until:
             return "own transmission"
         # The stations that wait for one channel would otherwise all start as it falls free.
-        if self._backoff is None and all(map(listener.is_busy, range(self._choices))):
+        if self._backoff is None and all(map(sensor.is_busy, range(self._choices))):
             most = ticks_within(self._policy.max_backoff_s, self._tick_s)
             self._backoff = self._random.randint(0, most)
-        return "no carrier sense" if listener.is_blind else "channel busy"
+        return "no carrier sense" if sensor.is_blind else "channel busy"
 
     def _start(self, choice: int, allowed: float, opens: bool) -> None:
         burst = self.on_air = self._queue.popleft()

@@ -19,7 +19,7 @@ def sensed_channels(sets: Iterable[Channel]) -> list[Channel]:
     return [parts[frequency_hz] for frequency_hz in sorted(parts)]
 
 
-class Listener:
+class CarrierSensor:
     """A set is free once each of its channels has read below the level for long enough."""
 
     def __init__(self, sets: Sequence[Channel], level_dbm: float, listen_ticks: int) -> None:

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 from flowgraphs import Inbox, on_air, run, through, tone
 from gnuradio import jpradio
-from gnuradio.jpradio.systems.relief.frames import is_voice
-from gnuradio.jpradio.systems.relief.frames import Joiner
+from gnuradio.jpradio.systems.relief.frames import Joiner, is_voice
 from gnuradio.jpradio.systems.relief.mac import Outbox
 from gnuradio.jpradio.systems.relief.parent import Parent
 from gnuradio.jpradio.systems.relief.simulation import ReliefNet
@@ -116,7 +115,7 @@ def assert_silent(site):
 
 
 @pytest.mark.parametrize(
-    ("system", "spacing_hz", "mode", "least"),
+    ("system", "spacing_hz", "mcs", "least"),
     [(QAM, 150_000, "64qam", 500e3), (QAM, 300_000, "qpsk", 300e3), (OFDM, 600_000, None, 1.5e6)],
 )
 def test_goodput_both_ways_at_once_beside_two_idle_children(system, spacing_hz, mcs, least):

@@ -19,7 +19,7 @@ from ...packet.waveform import Waveform
 from ...rules import Channel, RuleError, Rules, find_channel, rules_for
 from ...rules.channels import offset_within
 from .digital_transmitter import VoiceModulator
-from .fm_follower import SQUELCH_DB
+from .fm_demodulator import SQUELCH_DB
 from .fm_modulator import LEAST_RATE, FmModulator
 from .push_to_talk import PushToTalk, Talk
 from .squelch import DigitalSquelch, FmSquelch, Squelch

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft
 
 from ..._types import Samples
-from .fm_follower import FmFollower, Piece, Track
+from .fm_demodulator import FmDemodulator, Piece, Track
 from .fm_keying import Timeline, is_gain_change, spread
 from .fm_spectrum import PARTS, PIECE, RATE, Cut, Levels, Spectrum
 
@@ -119,7 +119,7 @@ class Carriers:
     """Follows every carrier. One is active for a while after it was keyed or modulated."""
 
     def __init__(self, channels_hz: Sequence[float], timeline: Timeline) -> None:
-        self._follower, self._timeline = FmFollower(channels_hz), timeline
+        self._demodulator, self._timeline = FmDemodulator(channels_hz), timeline
         self._histories: dict[Track, _History] = {}
         self._rises: list[tuple[int, float]] = []  # The piece and the frequency
 
@@ -127,19 +127,19 @@ class Carriers:
         return self._histories[track].is_active
 
     def hear(self, spectrum: Spectrum) -> list[Piece]:
-        follower = self._follower
-        self._histories = {track: self._histories[track] for track in follower.tracks}
-        for track in list(follower.tracks):
+        demodulator = self._demodulator
+        self._histories = {track: self._histories[track] for track in demodulator.tracks}
+        for track in list(demodulator.tracks):
             if (hz := self._rise_on(track, spectrum)) is not None:
-                follower.tracks.remove(track)
+                demodulator.tracks.remove(track)
                 self._rises.append((spectrum.number, hz))
         self._rises = [each for each in self._rises if each[0] > spectrum.number - _RISE_PIECES]
         pieces = []
-        for piece in follower.hear(spectrum, [hz for _, hz in self._rises]):
+        for piece in demodulator.hear(spectrum, [hz for _, hz in self._rises]):
             history = self._histories.setdefault(piece.track, _History())
             end = self._end_of(piece, history, spectrum.levels)
             if end is not None:
-                follower.tracks.remove(piece.track)
+                demodulator.tracks.remove(piece.track)
                 piece = replace(piece, parts=range(piece.parts.start, min(end, piece.parts.stop)))
             if piece.parts:
                 history.add(self._moment(piece, spectrum.levels))

@@ -131,7 +131,7 @@ class Track:
         return range(0 if was_open else good[0], good[-1] + 1)
 
 
-class FmFollower:
+class FmDemodulator:
     """Signals near any of `channels_hz` or, with none, anywhere."""
 
     def __init__(self, channels_hz: Sequence[float], squelch_db: float = SQUELCH_DB) -> None:

@@ -12,7 +12,7 @@ from ..._types import Record, Samples
 from ...frames.received import Assembler, ReceivedFrame, Reception
 from ...receive.receivers import BandSettings, Receiver
 from .carriers import Carriers
-from .fm_follower import Piece, Track
+from .fm_demodulator import Piece, Track
 from .fm_keying import Timeline
 from .fm_modulator import LEAST_RATE
 from .fm_spectrum import PARTS, PIECE, RATE, Spectra, Spectrum

@@ -12,7 +12,7 @@ from ...recordings.speech import read_speech
 from ...rules import Rules
 from ...transmit.transmitters import AnalogueTransmitter, Content, Transmission
 from .fm_audio import AUDIO_RATE, TEST_LEVEL
-from .fm_follower import FmAudio, FmFollower
+from .fm_demodulator import FmAudio, FmDemodulator
 from .fm_modulator import FmModulator
 from .fm_spectrum import Spectra
 from .squelch_codes import CTCSS_HZ, DCS_CODES, Tone
@@ -78,11 +78,11 @@ class Fm(AnalogueTransmitter):
 
     def receive_audio(self, antennas: Sequence[Samples], sample_rate: float) -> Floats:
         """With the squelch held open, as SINAD is measured."""
-        spectra, follower, to_audio = Spectra(sample_rate), FmFollower([0.0]), FmAudio()
+        spectra, demodulator, to_audio = Spectra(sample_rate), FmDemodulator([0.0]), FmAudio()
         carrier_hz, audio = 0.0, []
         for spectrum in [*spectra.push(antennas[0]), *spectra.finish()]:
-            follower.hear(spectrum)
-            carrier_hz = follower.tracks[0].carrier_hz if follower.tracks else carrier_hz
+            demodulator.hear(spectrum)
+            carrier_hz = demodulator.tracks[0].carrier_hz if demodulator.tracks else carrier_hz
             audio.append(to_audio(spectrum.cut(carrier_hz).hz))
         count = round(len(antennas[0]) * AUDIO_RATE / sample_rate)
         return (np.concatenate(audio)[:count] / TEST_LEVEL).astype(np.float32)

@@ -13,7 +13,7 @@ from ...frames.received import ReceivedFrame
 from ...packet.codec2 import AUDIO_RATE, Codec2
 from ...packet.receiver import PacketReceiver
 from ...receive.calls import Call
-from .fm_follower import FmFollower, Track
+from .fm_demodulator import FmDemodulator, Track
 from .fm_spectrum import PIECE, RATE, Spectra, Spectrum
 from .squelch_codes import Tone
 
@@ -54,7 +54,10 @@ class Squelch(ABC):
 class FmSquelch(Squelch):
     def __init__(self, sample_rate: float, offset_hz: float, tone: Tone, level_db: float) -> None:
         super().__init__()
-        self._spectra, self._follower = Spectra(sample_rate), FmFollower([offset_hz], level_db)
+        self._spectra, self._demodulator = (
+            Spectra(sample_rate),
+            FmDemodulator([offset_hz], level_db),
+        )
         self._wanted = tone
         self._track: Track | None = None
         self._tone, self._without_tone = Tone(), 0
@@ -69,8 +72,8 @@ class FmSquelch(Squelch):
         self._set(None)
 
     def _hear(self, spectrum: Spectrum) -> None:
-        piece = max(self._follower.hear(spectrum), key=lambda each: each.power, default=None)
-        if self._track not in self._follower.tracks:
+        piece = max(self._demodulator.hear(spectrum), key=lambda each: each.power, default=None)
+        if self._track not in self._demodulator.tracks:
             self._set(None)
             self._track, self._tone = piece.track if piece else None, Tone()
         audio = np.zeros(PIECE * AUDIO_RATE // RATE, np.float32)

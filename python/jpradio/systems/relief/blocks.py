@@ -11,8 +11,7 @@ from ...packet.packets import parse_own_id
 from ...rules import Rules, find_channel, rules_for
 from ...rules.tables import table_of
 from .child import Child
-from .frames import check_frame
-from .frames import DUPLEX_HZ, SYSTEMS
+from .frames import DUPLEX_HZ, SYSTEMS, check_frame
 from .mac import Mac
 from .modem import ReliefModem
 from .parent import Parent

@@ -2,12 +2,12 @@
 """What the parent and the children of a relief link share. Times are in seconds at the antenna."""
 
 import math
-from collections.abc import Sequence
-import math
 from abc import ABC, abstractmethod
 from collections import Counter, deque
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
+
 from ..._types import Record
 from ...frames.position import LIGHT_KM_A_SECOND
 from ...packet.packets import id_text

@@ -34,7 +34,7 @@ class ReliefModem:
 
     def mcs_named(self, name: str) -> int:
         if name not in self.names:
-            raise RuleError(f"there is no mode {name}; choose from {', '.join(self.names)}")
+            raise RuleError(f"there is no modulation {name}; choose from {', '.join(self.names)}")
         return self.names.index(name)
 
     def duration_s(self, mcs: int, size: int) -> float:

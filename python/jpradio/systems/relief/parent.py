@@ -5,7 +5,6 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .mac import Adaptation
 from .frames import (
     BULK,
     FRAME_NUMBERS,
@@ -17,7 +16,7 @@ from .frames import (
     Grant,
     Report,
 )
-from .mac import SILENT_S, Arrival, Mac, Modem, Partner, Sending
+from .mac import SILENT_S, Adaptation, Arrival, Mac, Modem, Partner, Sending
 
 _GUARD_S = 30e-6
 # There and back over 60 km, and a tenth more.

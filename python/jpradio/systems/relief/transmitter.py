@@ -14,8 +14,7 @@ from ...packet.transmitter import DEFAULT_ID
 from ...recordings.pcap import read_pcap
 from ...rules import Rules, find_channel
 from ...transmit.transmitters import Content, DigitalTransmitter, Transmission
-from .frames import check_frame
-from .frames import BULK, FRAME_S, VOICE, Beacon, segment, with_check
+from .frames import BULK, FRAME_S, VOICE, Beacon, check_frame, segment, with_check
 from .mac import Outbox
 from .modem import PEAK, ReliefModem
 
