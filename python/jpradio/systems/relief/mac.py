@@ -12,8 +12,7 @@ from ..._types import Record
 from ...frames.position import LIGHT_KM_A_SECOND
 from ...packet.packets import id_text
 from ...packet.role import Output
-from . import ethernet
-from .frames import BULK, CHECK_BYTES, HEAD_BYTES, VOICE, Joiner, segment, with_check
+from .frames import is_voice, BULK, CHECK_BYTES, HEAD_BYTES, VOICE, Joiner, segment, with_check
 
 # Voice that is late is of no use, and a long queue of the rest only slows TCP's answers.
 _MOST_FRAMES = {VOICE: 64, BULK: 256}
@@ -36,7 +35,7 @@ class Outbox:
         self._taken = dict.fromkeys(self._queues, 0)  # Of the first in each
 
     def add(self, frame: bytes, now_s: float) -> None:
-        kind = VOICE if ethernet.is_voice(frame) else BULK
+        kind = VOICE if is_voice(frame) else BULK
         if len(self._queues[kind]) < _MOST_FRAMES[kind]:
             self._queues[kind].append((now_s, with_check(frame)))
         else:
