@@ -183,7 +183,7 @@ def test_rewriting_is_throttled_and_outlives_a_lost_folder(tmp_path, monkeypatch
     (folder := tmp_path / "out").mkdir()
     path, said, clock = folder / "map.html", [], Namespace(monotonic=lambda: 100)
     monkeypatch.setattr(maps_module, "time", clock)
-    maps = Maps(Namespace(map=path, geojson=None, gpx=None, here=None), [], [], said.append, True)
+    maps = Maps(path, None, None, None, said.append, True)
 
     def stations_at(time_s):
         clock.monotonic = lambda: time_s

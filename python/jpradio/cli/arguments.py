@@ -5,7 +5,8 @@ import argparse
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, NoReturn
 
@@ -17,6 +18,15 @@ _PREFIXES = {"": 0, "G": 9, "M": 6, "k": 3, "K": 3, "m": -3, "u": -6}
 
 class UsageError(Exception):
     """A wrong command line. The message is one line: the cause, then the cure."""
+
+
+@contextmanager
+def refusing(kind: type[Exception]) -> Iterator[None]:
+    """A ValueError from below is the user's mistake: it keeps its message, and becomes `kind`."""
+    try:
+        yield
+    except ValueError as error:
+        raise kind(str(error)) from None
 
 
 class Parser(argparse.ArgumentParser):
@@ -78,10 +88,8 @@ def name_list(text: str) -> list[str]:
 
 
 def position(text: str) -> Fix:
-    try:
+    with refusing(argparse.ArgumentTypeError):
         return parse_fix(name(text))
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 decibels = quantity("30", "db", "dbm", least=-200, most=200)
@@ -96,6 +104,11 @@ _ppm_figure = quantity("-2.5, or auto", "ppm", least=-1000, most=1000)
 
 def ppm_or_auto(text: str) -> float | str:
     return "auto" if name(text).lower() == "auto" else _ppm_figure(text)
+
+
+def tuned_ppm(ppm: float | str) -> float:
+    """A figure goes to the tuning. What is measured goes to the records."""
+    return 0.0 if ppm == "auto" else float(ppm)
 
 
 def add_ppm_argument(group: Any, summary: str, measures: bool) -> None:

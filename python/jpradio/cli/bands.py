@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The centre and rate at which a radio listens to a band."""
 
-import argparse
+from collections.abc import Sequence
 
 from ..radios.front_end import USABLE, least_rate
 from ..radios.models import model_of
@@ -16,35 +16,44 @@ from .console import Console
 _RATE_STEP = 80e3
 
 
-def _without_raster(args: argparse.Namespace) -> tuple[float, float] | None:
+def _without_raster(
+    systems: Sequence[str], center_hz: float | None, rate: float | None
+) -> tuple[float, float] | None:
     """The centre and rate for a system that has no channels, if one is asked for or tuned to."""
-    tuned = (each for each in CATALOGUE if is_within(each, args.center, 0))
-    system = next(iter(args.system or tuned), None)
+    tuned = (each for each in CATALOGUE if is_within(each, center_hz, 0))
+    system = next(iter(systems or tuned), None)
     if system is None or bands_of(system):
         return None
-    if not args.center:
+    if not center_hz:
         raise UsageError(f"{system} has no channels; give the link's frequency as --center")
-    rules = rules_for(system, find_channel(system, None, args.center))
+    rules = rules_for(system, find_channel(system, None, center_hz))
     usual_rate = (
         transmitter_for(CATALOGUE[system]).stream_rate(rules) or 4 * rules.channel.spacing_hz
     )
-    return args.center, args.rate or usual_rate
+    return center_hz, rate or usual_rate
 
 
-def tuning_for(args: argparse.Namespace, console: Console) -> tuple[float | None, float]:
+def tuning_for(
+    radio: str,
+    systems: Sequence[str],
+    band: str | None,
+    center_hz: float | None,
+    rate: float | None,
+    console: Console,
+) -> tuple[float | None, float]:
     """The centre and rate: of the most channels of the band that the radio can hold at once."""
-    model = model_of(args.radio)
-    if model.driver == "file" and not args.band:
+    model = model_of(radio)
+    if model.driver == "file" and not band:
         info = info_of(model.arguments)
-        return args.center or info.center_hz, args.rate or info.sample_rate
+        return center_hz or info.center_hz, rate or info.sample_rate
 
     def rate_for(span: list[int]) -> float:
         return -(-(span[-1] - span[0] + 25e3) / USABLE // _RATE_STEP) * _RATE_STEP
 
-    systems = args.system or list(CATALOGUE)
-    if not args.band and (rasterless := _without_raster(args)):
+    if not band and (rasterless := _without_raster(systems, center_hz, rate)):
         return rasterless
-    band = args.band or bands_of(systems[0])[0]
+    systems = systems or list(CATALOGUE)
+    band = band or bands_of(systems[0])[0]
     plans = (in_band(system, band) for system in systems if band in bands_of(system))
     every = sorted({channel.frequency_hz for plan in plans for channel in plan})
     if not every:
@@ -57,11 +66,11 @@ def tuning_for(args: argparse.Namespace, console: Console) -> tuple[float | None
         span for span in spans if model.driver == "file" or least_rate(rate_for(span)) <= fastest
     )
     span = max(fitting, key=len)
-    if len(span) < len(every) and not (args.center or args.rate):
+    if len(span) < len(every) and not (center_hz or rate):
         held = f"{len(span)} of the band's {len(every)} channels"
         console.say(f"{model.name} holds {held}; --center picks others")
     if model.driver == "file" and (info := info_of(model.arguments)).center_hz:
-        center_hz, reach_hz = info.center_hz, info.sample_rate / 2
-        if all(abs(hz - center_hz) > reach_hz for hz in every):
-            raise UsageError(f"the recording is at {center_hz / 1e6:g} MHz, outside band {band}")
-    return args.center or (span[0] + span[-1]) / 2, args.rate or rate_for(span)
+        file_hz, reach_hz = info.center_hz, info.sample_rate / 2
+        if all(abs(hz - file_hz) > reach_hz for hz in every):
+            raise UsageError(f"the recording is at {file_hz / 1e6:g} MHz, outside band {band}")
+    return center_hz or (span[0] + span[-1]) / 2, rate or rate_for(span)

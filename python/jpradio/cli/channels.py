@@ -4,7 +4,6 @@
 import argparse
 
 from ..reports.rule_tables import channel_columns, channel_record
-from ..reports.writers import JsonWriter, TableWriter
 from ..rules import SYSTEMS
 from ..rules.channels import in_band, megahertz
 from ..rules.tables import table_of
@@ -19,8 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with Console() as console:
-        write = console.write
-        writer = JsonWriter(write) if args.json else TableWriter(write, channel_columns)
+        writer = console.writer(channel_columns, args.json)
         for channel in in_band(args.system, args.band):
             writer.add(channel_record(channel))
         if ranges_hz := table_of(args.system).ranges_hz:

@@ -5,12 +5,15 @@ import os
 import signal
 import sys
 import time
-from types import TracebackType
+from collections.abc import Callable
 from typing import Any
 
+from .._types import Record
 from ..reports.text import printable
+from ..reports.writers import Column, JsonWriter, TableWriter, Writer
 
 _REFRESH_S = 0.1
+_Columns = Callable[[Record], list[Column]]
 
 
 def say(message: str) -> None:
@@ -36,9 +39,7 @@ class Console:
         }
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self._hide_bar()
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
@@ -60,6 +61,9 @@ class Console:
         except BrokenPipeError:
             self._pipe_closed = True
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+    def writer(self, columns: _Columns, as_json: bool, names_files: bool = False) -> Writer:
+        return JsonWriter(self.write) if as_json else TableWriter(self.write, columns, names_files)
 
     def progress(self, share: float) -> None:
         if not self._has_terminal or time.monotonic() - self._drawn_at < _REFRESH_S:

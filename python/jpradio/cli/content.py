@@ -16,10 +16,8 @@ from .arguments import UsageError
 def _csm(text: str) -> str:
     from ..systems.dcr.call_sign import pack_csm
 
-    try:
+    with arguments.refusing(argparse.ArgumentTypeError):
         return f"{pack_csm(arguments.name(text)):09x}"
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _hex(text: str) -> bytes:
@@ -58,15 +56,14 @@ def add_content_arguments(parser: argparse.ArgumentParser) -> None:
     add("--duration", type=duration, metavar="S", help="time on the air")
 
 
-def content_of(args: argparse.Namespace, transmitter: Transmitter | None) -> Content:
+def content_of(args: argparse.Namespace, transmitter: Transmitter | None, on_air: bool) -> Content:
     """With no transmitter it is a test signal, which carries nothing."""
     given = {each.name: getattr(args, each.name) for each in fields(Content)}
     takes = transmitter.takes if transmitter else ()
     for key in (key for key, value in given.items() if value is not None and key not in takes):
         what = f"{transmitter.system} {transmitter.modulation}" if transmitter else "a test signal"
-        for modulation, part in (
-            CATALOGUE[transmitter.system].transmitters if transmitter else {}
-        ).items():
+        others = CATALOGUE[transmitter.system].transmitters if transmitter else {}
+        for modulation, part in others.items():
             if key in load(part).takes:
                 raise UsageError(
                     f"{what} has no {_flag(key)}; that needs --modulation {modulation}"
@@ -75,7 +72,7 @@ def content_of(args: argparse.Namespace, transmitter: Transmitter | None) -> Con
         raise UsageError(f"{what} has no {_flag(key)}; it takes {choices}")
     if "csm" in takes and not args.csm:
         raise UsageError("no call sign, no signal: give --csm, or --test-signal")
-    if "id" in takes and args.radio and not args.id:
+    if "id" in takes and on_air and not args.id:
         raise UsageError("on the air, a station must identify itself; give --id")
     return Content(**given)
 

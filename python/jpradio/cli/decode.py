@@ -3,32 +3,32 @@
 
 import argparse
 import os
-from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import fields
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..receive.files import Event, Settings, decode_file
+from ..receive.files import Settings, decode_file
 from ..recordings import list_inputs
+from ..recordings.opener import files_of
 from ..systems import CATALOGUE
 from . import arguments
 from .arguments import UsageError
 from .console import Console
-from .decode_results import Results
-from .filters import add_filter_arguments
+from .decode_results import Outputs, Results
+from .filters import add_filter_arguments, filter_of
 from .inputs import add_input_arguments, input_options
-from .listening import add_listening_arguments, levels_of
-from .maps import add_map_arguments
+from .listening import add_listening_arguments, add_map_arguments, levels_of, map_paths
+from .maps import Maps
 
 if TYPE_CHECKING:
     from ..receive.archives.workers import Workers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="a recording, a folder of them, or - for a pipe"
-    )
+    summary = "a recording, a folder of them, or - for a pipe"
+    parser.add_argument("files", nargs="+", metavar="FILE", help=summary)
     _add_archive_arguments(parser)
     add_input_arguments(parser, auto_ppm=True)
     add_listening_arguments(parser, has_calibration=False)
@@ -49,26 +49,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _add_archive_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("large archives (the records stay the same)")
-    where = group.add_mutually_exclusive_group()
-    where.add_argument(
-        "--jobs",
-        type=arguments.whole_number(1, 256),
-        default=1,
-        metavar="N",
-        help="use this many processes, also on one file",
-    )
-    where.add_argument(
-        "--scheduler", metavar="ADDRESS", help="use a Dask cluster, such as tcp://HOST:8786"
-    )
-    group.add_argument("--resume", action="store_true", help="keep finished work, and skip it")
-    group.add_argument(
-        "--resume-dir", type=Path, metavar="DIR", help="the same, in DIR and not ~/.cache/jpradio"
-    )
-    group.add_argument(
+    add = group.add_mutually_exclusive_group().add_argument
+    summary = "use this many processes, also on one file"
+    add("--jobs", type=arguments.whole_number(1, 256), default=1, metavar="N", help=summary)
+    add("--scheduler", metavar="ADDRESS", help="use a Dask cluster, such as tcp://HOST:8786")
+    add = group.add_argument
+    add("--resume", action="store_true", help="keep finished work, and skip it")
+    add("--resume-dir", type=Path, metavar="DIR", help="the same, in DIR and not ~/.cache/jpradio")
+    summary = "seconds in a piece of a file (default: up to 120)"
+    add(
         "--piece",
         type=arguments.quantity("30", "s", least=0.1, most=3600),
         metavar="S",
-        help="seconds in a piece of a file (default: up to 120)",
+        help=summary,
     )
 
 
@@ -83,65 +76,62 @@ def run(args: argparse.Namespace) -> int:
     if len(names) > 1 and (args.annotate or args.plot):
         raise UsageError(f"--annotate and --plot describe one recording, not {len(names)}")
     has_pipe = any(name == "-" or (os.path.exists(name) and Path(name).is_fifo()) for name in names)
-    if has_pipe and (args.resume or args.resume_dir or args.scheduler is not None):
+    resumes = bool(args.resume or args.resume_dir)
+    if has_pipe and (resumes or args.scheduler is not None):
         raise UsageError("--resume and --scheduler need files, and a pipe is read only once")
     with ExitStack() as closing:
-        workers = None if has_pipe else _workers(args, closing)
+        workers = None if has_pipe else _workers(args.jobs, args.scheduler, closing)
         console = closing.enter_context(Console("utf-8" if args.csv else None))
-        results = Results(args, names, console, closing)
+        record_filter = filter_of(args)
+        inputs = chain.from_iterable(map(files_of, names))
+        maps = Maps(*map_paths(args, inputs, (args.annotate, args.plot)), args.here, console.say)
+        outputs = Outputs(**{each.name: getattr(args, each.name) for each in fields(Outputs)})
+        results = Results(names, args.ppm, outputs, record_filter, maps, console, closing)
+        settings = Settings(
+            CATALOGUE,
+            input_options(args),
+            arguments.tuned_ppm(args.ppm),
+            args.frames,
+            bool(args.voice),
+            tuple(args.system or ()),
+            finite=bool(args.plot),
+            auto_ppm=args.ppm == "auto",
+            **levels_of(args),
+        )
         try:
-            for event in _events(args, names, workers, console, results):
+            if workers or resumes:
+                from ..receive.archives.decoding import decode_in_pieces
+                from ..receive.archives.schedule import Schedule
+                from ..receive.archives.store import Store
+
+                store = Store(args.resume_dir) if resumes else None
+                schedule = Schedule(names, settings, workers, store, args.piece, console.stopped)
+                events = decode_in_pieces(schedule, results.pictures, with_samples=bool(args.plot))
+            else:
+                events = chain.from_iterable(
+                    decode_file(name, settings, console.stopped, results.pictures)
+                    for name in names
+                    if not console.stopped()
+                )
+            for event in events:
                 results.take(event)
         except KeyboardInterrupt:
             # A second Ctrl-C abandons the decoding, but not the positions found so far.
-            results.maps.finish()
+            maps.finish()
             raise
         results.finish()
     return 130 if console.interrupted else int(results.failures > 0)
 
 
-def _workers(args: argparse.Namespace, closing: ExitStack) -> "Workers | None":
-    if args.scheduler is not None:
+def _workers(jobs: int, scheduler: str | None, closing: ExitStack) -> "Workers | None":
+    if scheduler is not None:
         from ..receive.archives.cluster import Cluster
 
-        if not args.scheduler.strip():
+        if not scheduler.strip():
             raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
-        return closing.enter_context(Cluster(args.scheduler))
-    if args.jobs > 1:
+        return closing.enter_context(Cluster(scheduler))
+    if jobs > 1:
         from ..receive.archives.workers import Processes
 
-        return closing.enter_context(Processes(args.jobs))
+        return closing.enter_context(Processes(jobs))
     return None
-
-
-def _events(
-    args: argparse.Namespace,
-    names: list[str],
-    workers: "Workers | None",
-    console: Console,
-    results: Results,
-) -> Iterator[Event]:
-    settings = Settings(
-        CATALOGUE,
-        input_options(args),
-        0.0 if args.ppm == "auto" else args.ppm,
-        args.frames,
-        bool(args.voice),
-        tuple(args.system or ()),
-        finite=bool(args.plot),
-        auto_ppm=args.ppm == "auto",
-        **levels_of(args),
-    )
-    if workers or args.resume or args.resume_dir:
-        from ..receive.archives.decoding import decode_in_pieces
-        from ..receive.archives.schedule import Schedule
-        from ..receive.archives.store import Store
-
-        store = Store(args.resume_dir) if args.resume or args.resume_dir else None
-        schedule = Schedule(names, settings, workers, store, args.piece, console.stopped)
-        return decode_in_pieces(schedule, results.pictures, with_samples=bool(args.plot))
-    return chain.from_iterable(
-        decode_file(name, settings, console.stopped, results.pictures)
-        for name in names
-        if not console.stopped()
-    )

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sends what decoding finds to the outputs that were asked for."""
 
-import argparse
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
 
-from ..receive.correction import Corrector
+from ..receive.correction import Corrector, Ppm
 from ..receive.decoder import Found
 from ..receive.files import Closed, Event, Failed, Opened, Progress
 from ..receive.records import CALL_KEYS, FRAME_KEYS
@@ -16,26 +17,45 @@ from ..reports.advice import Notices, overload_advice, what_was_undone, why_noth
 from ..reports.annotations import Annotations
 from ..reports.call_tables import call_columns, frame_columns
 from ..reports.capture import Capture
+from ..reports.record_filter import Filter
 from ..reports.stations import STATION_KEYS, Stations, station_columns
 from ..reports.text import plural
 from ..reports.voice import VoiceFolder
 from ..reports.waterfall import Waterfall
-from ..reports.writers import CsvWriter, JsonWriter, TableWriter, Writer
+from ..reports.writers import CsvWriter, Writer
 from ..systems import CATALOGUE
 from .arguments import UsageError
 from .console import Console
-from .filters import Filter
 from .listening import alarm_of
 from .maps import Maps
 
 
+@dataclass(frozen=True)
+class Outputs:
+    json: bool
+    csv: bool
+    frames: bool
+    stations: bool
+    annotate: Path | None
+    plot: Path | None
+    voice: Path | None
+    pcap: Path | None
+
+
 class Results:
     def __init__(
-        self, args: argparse.Namespace, names: Sequence[str], console: Console, closing: ExitStack
+        self,
+        names: Sequence[str],
+        ppm: Ppm,
+        outputs: Outputs,
+        record_filter: Filter,
+        maps: Maps,
+        console: Console,
+        closing: ExitStack,
     ) -> None:
-        self._args, self._console, self._closing = args, console, closing
+        self._ppm, self._outputs, self._filter, self._maps = ppm, outputs, record_filter, maps
+        self._console, self._closing = console, closing
         self._capture: Capture | None = None
-        self._filter = Filter(args)
         self._open_files(names)
         self._inputs = len(names)
         self._writer = self._make_writer()
@@ -46,33 +66,27 @@ class Results:
         self._recordings = self._shown = self._hidden = self._found_here = self.failures = 0
 
     def _open_files(self, names: Sequence[str]) -> None:
-        args = self._args
+        outputs = self._outputs
         self.pictures: list[Annotations | Waterfall] = []
-        if args.annotate:
-            self.pictures.append(Annotations(args.annotate))
-        if args.plot:
-            self.pictures.append(Waterfall(args.plot))
+        if outputs.annotate:
+            self.pictures.append(Annotations(outputs.annotate))
+        if outputs.plot:
+            self.pictures.append(Waterfall(outputs.plot))
         if len({picture.path.absolute() for picture in self.pictures}) < len(self.pictures):
             raise UsageError("--annotate and --plot name the same file; give each its own")
         for picture in self.pictures:
             check_output(picture.path, files_of(names[0]))
-        inputs = [file for name in names for file in files_of(name)]
-        if args.pcap:
-            check_output(args.pcap, inputs)
-        self.maps = Maps(args, inputs, (args.annotate, args.plot), self._console.say)
-        self._voice = VoiceFolder(CATALOGUE, args.voice, names) if args.voice else None
+        if outputs.pcap:
+            check_output(outputs.pcap, [file for name in names for file in files_of(name)])
+        self._voice = VoiceFolder(CATALOGUE, outputs.voice, names) if outputs.voice else None
 
     def _make_writer(self) -> Writer:
-        args, write = self._args, self._console.write
-        if args.json:
-            return JsonWriter(write)
-        if args.csv:
-            keys = FRAME_KEYS if args.frames else STATION_KEYS if args.stations else CALL_KEYS
-            return CsvWriter(write, keys)
-        columns = (
-            frame_columns if args.frames else station_columns if args.stations else call_columns
-        )
-        return TableWriter(write, columns, names_files=self._inputs > 1)
+        frames, stations = self._outputs.frames, self._outputs.stations
+        if self._outputs.csv:
+            keys = FRAME_KEYS if frames else STATION_KEYS if stations else CALL_KEYS
+            return CsvWriter(self._console.write, keys)
+        columns = frame_columns if frames else station_columns if stations else call_columns
+        return self._console.writer(columns, self._outputs.json, names_files=self._inputs > 1)
 
     def take(self, event: Event) -> None:
         match event:
@@ -104,12 +118,12 @@ class Results:
         self._begin(opened.name, opened.is_pipe)
         self._found_here = 0
         # Not before now, or an input that fails would replace a good file with an empty one.
-        if self._args.pcap and not self._capture:
-            self._capture = Capture(self._args.pcap, self._closing)
+        if self._outputs.pcap and not self._capture:
+            self._capture = Capture(self._outputs.pcap, self._closing)
 
     def _begin(self, name: str, is_pipe: bool) -> None:
         self._name, self._is_pipe, self._done_s = name, is_pipe, 0.0
-        self._corrector = Corrector(self._args.ppm, is_live=is_pipe)
+        self._corrector = Corrector(self._ppm, is_live=is_pipe)
         self._notices = Notices(self._corrector)
 
     def _advise(self, *lines: str | None) -> None:
@@ -126,19 +140,19 @@ class Results:
     def _found(self, found: Found) -> None:
         record = found.record
         self._found_here += 1
-        if not self._args.frames:
-            record = self.maps.ranged(record)
+        if not self._outputs.frames:
+            record = self._maps.ranged(record)
         if not self._filter.passes(record):
             self._hidden += 1
             return
         self._shown += 1
         if alarm := alarm_of(record):
             self._console.say(alarm)
-        if not self._args.stations:
+        if not self._outputs.stations:
             self._writer.add(record)
-        if not self._args.frames:
+        if not self._outputs.frames:
             self._stations.add(record)
-            self.maps.add(record)
+            self._maps.add(record)
         for picture in self.pictures:
             picture.mark(record, found.ppm)
         if self._voice:
@@ -151,7 +165,7 @@ class Results:
         self._recordings += 1
         self._duration_s += closed.duration_s
         self._resumed_s += closed.resumed_s
-        self.maps.whereabouts.end_recording(closed.duration_s)
+        self._maps.whereabouts.end_recording(closed.duration_s)
         if self._found_here:
             self._advise(what_was_undone(closed), overload_advice(closed), self._notices.last())
         elif not self._console.stopped():
@@ -160,11 +174,11 @@ class Results:
 
     def finish(self) -> None:
         stations = self._stations.records()
-        for station in stations if self._args.stations else ():
+        for station in stations if self._outputs.stations else ():
             self._writer.add(station)
         # With no input read, an empty map would only replace a good one.
         if self._recordings or self._shown or not self.failures:
-            self.maps.finish()
+            self._maps.finish()
         for picture in self.pictures:
             picture.save()
         if self._recordings:
@@ -174,7 +188,7 @@ class Results:
         found = f"{plural(self._shown, 'call')} from {plural(stations, 'station')}"
         if self._shown and not stations:
             found = plural(self._shown, "call")
-        if self._args.frames:
+        if self._outputs.frames:
             found = plural(self._shown, "frame")
         where = f"{plural(self._recordings, 'recording')}, " if self._recordings > 1 else ""
         parts = {

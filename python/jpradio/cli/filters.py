@@ -2,15 +2,13 @@
 """The options that choose which records are shown."""
 
 import argparse
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timezone
 from operator import attrgetter
 
-from .._types import Record
+from ..reports.record_filter import Filter, plain_name
 from ..rules import SYSTEMS, channel_plan
 from . import arguments
 from .arguments import UsageError
-
-_SAME_CHANNEL_HZ = 3125
 
 
 def _moment(text: str) -> float | datetime:
@@ -40,55 +38,18 @@ def add_filter_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--end", type=_moment, metavar="T", help="only before this")
 
 
-def _plain(key: str, name: str) -> str:
-    """An identifier may be written as `--id` takes it: short, or with colons."""
-    return name.upper().replace(":", "").lstrip("0") if key == "caller" else name.upper()
-
-
-class Filter:
-    """A record that lacks what a filter asks about does not pass it."""
-
-    def __init__(self, args: argparse.Namespace) -> None:
-        given = {key: getattr(args, key) for key in ("channel", "band", "csm", "caller")}
-        self._wanted = {
-            key: {_plain(key, n) for n in names} for key, names in given.items() if names
-        }
-        self.lacked: str | None = None  # What a record did not have that a filter asked about
-        self._frequency_hz, self._start, self._end = args.frequency, args.start, args.end
-        if args.frames and (self._wanted or self._frequency_hz):
-            raise UsageError("frames have no channel or call sign; with --frames, filter by time")
-        if any(not (len(csm) == 9 and csm.isdigit()) for csm in self._wanted.get("csm", ())):
-            raise UsageError("--csm takes call signs of nine digits, such as 212345678")
-        for key, name_of in (("band", attrgetter("band")), ("channel", attrgetter("name"))):
-            plans = (channel_plan(system) for system in SYSTEMS if key in self._wanted)
-            known = {str(name_of(channel)).upper() for plan in plans for channel in plan}
-            if unknown := sorted(self._wanted.get(key, set()) - known):
-                raise UsageError(f"there is no {key} {unknown[0]}; see jpradio channels SYSTEM")
-        if type(self._start) is type(self._end) and self._start and self._start > self._end:
-            raise UsageError("--start is after --end; swap them")
-
-    def passes(self, record: Record) -> bool:
-        if datetime in map(type, (self._start, self._end)) and not record.get("utc"):
-            self.lacked = "a date and time"
-        by_place = self._frequency_hz or self._wanted.keys() - {"csm", "caller"}
-        if by_place and record["frequency_hz"] is None:
-            self.lacked = "a centre frequency"
-        if any(_plain(key, record[key] or "") not in names for key, names in self._wanted.items()):
-            return False
-        if self._frequency_hz and (
-            abs((record["frequency_hz"] or 0) - self._frequency_hz) > _SAME_CHANNEL_HZ
-        ):
-            return False
-        length_s = record.get("duration_s", 0)
-        return (self._start is None or _seconds_after(record, self._start) + length_s >= 0) and (
-            self._end is None or _seconds_after(record, self._end) <= 0
-        )
-
-
-def _seconds_after(record: Record, moment: float | datetime) -> float:
-    if not isinstance(moment, datetime):
-        return record["time_s"] - moment
-    if not record.get("utc"):
-        return float("nan")
-    utc = datetime.fromisoformat(record["utc"].replace("Z", "+00:00"))
-    return (utc - moment) / timedelta(seconds=1)
+def filter_of(args: argparse.Namespace) -> Filter:
+    given = {key: getattr(args, key) for key in ("channel", "band", "csm", "caller")}
+    wanted = {key: {plain_name(key, n) for n in names} for key, names in given.items() if names}
+    if args.frames and (wanted or args.frequency):
+        raise UsageError("frames have no channel or call sign; with --frames, filter by time")
+    if any(not (len(csm) == 9 and csm.isdigit()) for csm in wanted.get("csm", ())):
+        raise UsageError("--csm takes call signs of nine digits, such as 212345678")
+    for key, name_of in (("band", attrgetter("band")), ("channel", attrgetter("name"))):
+        plans = (channel_plan(system) for system in SYSTEMS if key in wanted)
+        known = {str(name_of(channel)).upper() for plan in plans for channel in plan}
+        if unknown := sorted(wanted.get(key, set()) - known):
+            raise UsageError(f"there is no {key} {unknown[0]}; see jpradio channels SYSTEM")
+    if type(args.start) is type(args.end) and args.start and args.start > args.end:
+        raise UsageError("--start is after --end; swap them")
+    return Filter(wanted, args.frequency, args.start, args.end)

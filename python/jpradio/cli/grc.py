@@ -16,11 +16,8 @@ _BLOCKS = "share/gnuradio/grc/blocks"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE.grc", help="flowgraphs to open")
-    parser.add_argument(
-        "--settings",
-        action="store_true",
-        help="only print the shell line that shows this module to plain Python and Companion",
-    )
+    summary = "only print the shell line that shows this module to plain Python and Companion"
+    parser.add_argument("--settings", action="store_true", help=summary)
 
 
 def _missing_paths() -> dict[str, str]:

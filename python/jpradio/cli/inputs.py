@@ -18,11 +18,10 @@ def _format(text: str) -> SampleType:
 
 def add_input_arguments(parser: argparse.ArgumentParser, auto_ppm: bool = False) -> None:
     group = parser.add_argument_group("input (each overrules the file's metadata and name)")
-    group.add_argument("--format", type=_format, help="cu8, cs8, cs16, cf32; s16 or f32 for audio")
-    group.add_argument("--rate", type=arguments.sample_rate, help="samples a second, such as 2.4M")
-    group.add_argument(
-        "--center", type=arguments.frequency, help="centre frequency, such as 351.3M"
-    )
+    add = group.add_argument
+    add("--format", type=_format, help="cu8, cs8, cs16, cf32; s16 or f32 for audio")
+    add("--rate", type=arguments.sample_rate, help="samples a second, such as 2.4M")
+    add("--center", type=arguments.frequency, help="centre frequency, such as 351.3M")
     summary = "the tuner's error, as for rtl_sdr -p: positive if signals appear too low"
     arguments.add_ppm_argument(group, summary, auto_ppm)
 

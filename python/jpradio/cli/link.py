@@ -5,6 +5,8 @@ import argparse
 from importlib import import_module
 
 from ..systems import CATALOGUE
+from .on_air import add_sensing_arguments
+from .radio_options import add_radio_arguments
 
 _SYSTEMS = {
     "telemetry": ("link_telemetry", "carry bytes between two programs"),
@@ -21,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             system, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
         )
         import_module(f".{module}", __package__).add_arguments(command)
+        add_sensing_arguments(add_radio_arguments(command, required=True, simulated=True))
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The radio of `jpradio link`: a full-duplex one, or the simulated air."""
+"""The radio of a two-way station: a full-duplex one, or the simulated air."""
 
-import argparse
 import queue
 import time
 from collections.abc import Iterator, Sequence
@@ -10,18 +9,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pmt
 from gnuradio import gr
 
 from .._types import Samples
+from ..blocks.pdus import make_pdu
 from ..radios import shared_air
-from ..radios.models import RadioError, model_of
+from ..radios.models import RadioError
 from ..radios.running import SILENT_S, running
-from ..radios.sink import radio_sink
-from ..radios.source import radio_source
+from ..radios.transceiver import Transceiver
 from ..transmit.bursts import USUAL_PEAK
-from .arguments import UsageError
-from .on_air import add_sensing_arguments, require_on_air
-from .radio_options import add_radio_arguments
 
 
 class _AirInlet(gr.sync_block):
@@ -65,48 +62,44 @@ class _AirOutlet(gr.sync_block):
         return self._air.block_samples
 
 
-def add_link_radio_arguments(parser: argparse.ArgumentParser) -> None:
-    add_sensing_arguments(add_radio_arguments(parser, required=True, simulated=True))
-
-
-def is_simulated(args: argparse.Namespace) -> bool:
-    return args.radio.startswith("sim:")
-
-
-def station_options(args: argparse.Namespace, senses: bool) -> dict[str, Any]:
-    """What a station must know of its radio; UsageError if that cannot serve."""
-    if is_simulated(args):
-        return {"full_scale_dbm": shared_air.FULL_SCALE_DBM, "blank_s": 2 * shared_air.BLOCK_S}
-    require_on_air(args, senses)
-    model = model_of(args.radio)
-    if model.driver == "file" or not (model.full_duplex or args.sense_radio):
-        raise UsageError(
-            "a station hears while it sends, so it needs a full-duplex radio, "
-            "a second receiver as --sense-radio, or sim:PATH"
-        )
-    return {"full_scale_dbm": args.full_scale_dbm, "blank_s": 0.3, "real_time": True}
-
-
 @dataclass
 class LinkRadio:
-    args: argparse.Namespace
+    transceiver: Transceiver
     rate: float
     power_w: float
     send_hz: float
     receive_hz: Sequence[float]  # For each of the station's inputs
     peak: float = USUAL_PEAK
 
+    @property
+    def is_simulated(self) -> bool:
+        return self.transceiver.sender.name.startswith("sim:")
+
+    def station_options(self) -> dict[str, Any]:
+        """What a station must know of its radio."""
+        if self.is_simulated:
+            return {"full_scale_dbm": shared_air.FULL_SCALE_DBM, "blank_s": 2 * shared_air.BLOCK_S}
+        scale_dbm = self.transceiver.full_scale_dbm
+        return {"full_scale_dbm": scale_dbm, "blank_s": 0.3, "real_time": True}
+
     @contextmanager
-    def running(self, graph: gr.top_block, station: Any) -> Iterator[None]:
-        self._station, self._count = station, 0
+    def running(self, station: Any, inbox: Any, ports: Sequence[str]) -> Iterator[None]:
+        """What the station receives, and its status, go to these two ports of `inbox`."""
+        graph, self._station, self._count = gr.top_block(), station, 0
+        for output, port in zip(("received", "status"), ports, strict=True):
+            graph.msg_connect(station, output, inbox, port)
         with ExitStack() as stack:
-            if is_simulated(self.args):
-                self._join_air(graph, stack)
-            else:
-                self._open_radios(graph)
+            inputs = self._join_air(stack) if self.is_simulated else self._open_radios()
+            for number, source in enumerate(inputs):
+                graph.connect(source, (station, number))
+            graph.connect(station, self._sink)
             self._moved_at = time.monotonic()
-            with running(graph):
-                yield
+            stack.enter_context(running(graph))
+            stack.callback(station.abort)
+            yield
+
+    def send(self, data: bytes) -> None:
+        self._station.to_basic_block()._post(pmt.intern("send"), make_pdu({}, data))
 
     def retune(self, center_hz: float) -> None:
         """The first input."""
@@ -114,42 +107,24 @@ class LinkRadio:
 
     def check(self) -> None:
         """Raises RadioError once the radio is lost."""
-        if is_simulated(self.args):
+        if self.is_simulated:
             if self._sources[0].failure:
                 raise self._sources[0].failure
         elif (count := self._station.nitems_written(0)) != self._count:
             self._count, self._moved_at = count, time.monotonic()
         elif time.monotonic() - self._moved_at > SILENT_S:
-            raise RadioError(f"{self.args.radio} has stopped; check its cable and power")
+            name = self.transceiver.sender.name
+            raise RadioError(f"{name} has stopped; check its cable and power")
 
-    def _open_radios(self, graph: gr.top_block) -> None:
-        args = self.args
-        self._sources = _open_sources(args, self.rate, self.receive_hz)
-        settings = (args.gain, args.ppm, args.antenna, args.address, True)
-        self._sink = radio_sink(args.radio, self.send_hz, self.rate, *settings, peak=self.peak)
-        for port, source in enumerate(self._sources):
-            graph.connect(source, (self._station, port))
-        graph.connect(self._station, self._sink)
+    def _open_radios(self) -> list[Any]:
+        radio, rate = self.transceiver, self.rate
+        self._sources = [radio.open_source(hz, rate, n) for n, hz in enumerate(self.receive_hz)]
+        self._sink = radio.open_sink(self.send_hz, rate, self.peak)
+        return self._sources
 
-    def _join_air(self, graph: gr.top_block, stack: ExitStack) -> None:
-        path = shared_air.parse_path(self.args.radio.removeprefix("sim:"))
+    def _join_air(self, stack: ExitStack) -> list[Any]:
+        path = shared_air.parse_path(self.transceiver.sender.name.removeprefix("sim:"))
         air = stack.enter_context(closing(shared_air.SharedAir(path, self.rate, self.power_w)))
         outlet = _AirOutlet(air, self.send_hz, self.receive_hz)
         self._sources, self._sink = [outlet], _AirInlet(air.block_samples, outlet.sent)
-        for port in range(len(self.receive_hz)):
-            graph.connect((outlet, port), (self._station, port))
-        graph.connect(self._station, self._sink)
-
-
-def _open_sources(args: argparse.Namespace, rate: float, receive_hz: Sequence[float]) -> list[Any]:
-    """The second receiver comes first: where there are two, the first is the one that senses."""
-    radios = [(args.sense_radio, args.sense_ppm, args.sense_address)] * bool(args.sense_radio)
-    radios += [(args.radio, args.ppm, args.address)] * model_of(args.radio).full_duplex
-    if len(radios) < len(receive_hz):
-        raise UsageError(
-            "to sense one frequency and hear another, use a full-duplex radio and a --sense-radio"
-        )
-    return [
-        radio_source(radio, center_hz, rate, args.sense_gain, ppm, "", address)
-        for (radio, ppm, address), center_hz in zip(radios, receive_hz, strict=False)
-    ]
+        return [(outlet, port) for port in range(len(self.receive_hz))]

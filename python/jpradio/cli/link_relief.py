@@ -7,13 +7,9 @@ import json
 import math
 import queue
 from contextlib import closing, suppress
-from typing import Any
-
-import pmt
-from gnuradio import gr
 
 from .._types import Record
-from ..blocks.pdus import MessageBlock, make_pdu
+from ..blocks.pdus import MessageBlock
 from ..radios.running import Chatter
 from ..radios.shared_air import BLOCK_S
 from ..systems.relief.blocks import pair_rules, relief_child, relief_parent
@@ -22,7 +18,8 @@ from ..systems.relief.status import StatusLines
 from . import arguments
 from .arguments import UsageError
 from .console import Console
-from .link_radio import LinkRadio, add_link_radio_arguments, is_simulated, station_options
+from .link_radio import LinkRadio
+from .on_air import transceiver_of
 from .tap import Tap, interface_name
 
 # A grant must outlast the buffers of both radios.
@@ -43,31 +40,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--modulation", type=str.lower, help="the fastest that a parent may choose")
     add("--json", action="store_true", help="the status as JSON Lines")
     add("--duration", type=arguments.seconds, metavar="S", help="stop after this")
-    add_link_radio_arguments(parser)
-
-
-def _make_station(args: argparse.Namespace, radio: LinkRadio) -> Any:
-    is_parent = args.role == "parent"
-    if is_parent and (args.parent or not args.children):
-        raise UsageError(
-            "a parent takes --children, the identifiers that may join, and no --parent"
-        )
-    if not is_parent and (args.children or args.modulation):
-        raise UsageError("--children and --modulation are for the parent")
-    place = (radio.rate, args.system, args.frequency, args.id)
-    scale_dbm = station_options(args, senses=is_parent)["full_scale_dbm"]
-    options = {"spacing_hz": args.spacing, "power_w": args.power}
-    if is_simulated(args):
-        options["latency_s"] = BLOCK_S
-    if is_parent:
-        options["lead_s"] = 0.04 + BLOCK_S if is_simulated(args) else _RADIO_LEAD_S
-    try:
-        if not is_parent:
-            return relief_child(*place, args.parent or "", scale_dbm, **options)
-        options |= {"retune": radio.retune, "modulation": args.modulation}
-        return relief_parent(*place, args.children, scale_dbm, **options)
-    except ValueError as error:
-        raise UsageError(str(error)) from None
 
 
 def _keep_freed_memory() -> None:
@@ -84,36 +56,47 @@ def _keep_freed_memory() -> None:
 def run(args: argparse.Namespace) -> int:
     _keep_freed_memory()
     down, up = pair_rules(args.system, args.frequency, args.spacing, args.power)
-    own, other = (down, up) if args.role == "parent" else (up, down)
+    is_parent = args.role == "parent"
+    if is_parent and (args.parent or not args.children):
+        raise UsageError(
+            "a parent takes --children, the identifiers that may join, and no --parent"
+        )
+    if not is_parent and (args.children or args.modulation):
+        raise UsageError("--children and --modulation are for the parent")
+    own, other = (down, up) if is_parent else (up, down)
     send_hz, receive_hz = own.channel.frequency_hz, other.channel.frequency_hz
     rate = least_rate(own.channel.spacing_hz)
-    radio = LinkRadio(args, rate, own.power_w, send_hz, [receive_hz], PEAK)
-    station, graph, lines = _make_station(args, radio), gr.top_block(), StatusLines()
+    transceiver = transceiver_of(args, senses=is_parent, link_inputs=1)
+    radio = LinkRadio(transceiver, rate, own.power_w, send_hz, [receive_hz], PEAK)
+
+    place = (rate, args.system, args.frequency, args.id)
+    scale_dbm = radio.station_options()["full_scale_dbm"]
+    latency_s, lead_s = (BLOCK_S, 0.04 + BLOCK_S) if radio.is_simulated else (0.0, _RADIO_LEAD_S)
+    options = {"spacing_hz": args.spacing, "power_w": args.power, "latency_s": latency_s}
+    with arguments.refusing(UsageError):
+        if is_parent:
+            options |= {"lead_s": lead_s, "retune": radio.retune, "modulation": args.modulation}
+            station = relief_parent(*place, args.children, scale_dbm, **options)
+        else:
+            station = relief_child(*place, args.parent or "", scale_dbm, **options)
+
+    line_of = json.dumps if args.json else StatusLines().of
     statuses: queue.Queue[Record] = queue.Queue()
     with closing(Tap(args.tap)) as tap, Chatter(), Console() as console:
         handlers = {
             "received": lambda _, frame: tap.write(frame.tobytes()),
             "status": lambda meta, _: statuses.put(meta),
         }
-        inbox = MessageBlock("inbox", handlers, [])
-        for port in handlers:
-            graph.msg_connect(station, port, inbox, port)
-        with radio.running(graph, station):
+        with radio.running(station, MessageBlock("inbox", handlers, []), list(handlers)):
             console.say(
                 f"{args.system} {args.role} on {args.tap}: sends on {send_hz / 1e6:g} MHz at "
                 f"{own.power_w:g} W, hears {receive_hz / 1e6:g} MHz; the link is not encrypted"
             )
             last = (args.duration or math.inf) * rate
-            try:
-                while not console.stopped() and station.nitems_written(0) < last:
-                    radio.check()
-                    if frame := tap.read(0.05):
-                        station.to_basic_block()._post(pmt.intern("send"), make_pdu({}, frame))
-                    while not statuses.empty():
-                        status = statuses.get()
-                        console.write(
-                            (json.dumps(status) if args.json else lines.of(status)) + "\n"
-                        )
-            finally:
-                station.abort()
+            while not console.stopped() and station.nitems_written(0) < last:
+                radio.check()
+                if frame := tap.read(0.05):
+                    radio.send(frame)
+                while not statuses.empty():
+                    console.write(line_of(statuses.get()) + "\n")
     return 130 if console.interrupted else 0

@@ -5,24 +5,24 @@ import argparse
 import math
 import queue
 from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-import pmt
-from gnuradio import gr
-
 from .._types import Record
-from ..blocks.pdus import MessageBlock, make_pdu
+from ..blocks.pdus import MessageBlock
 from ..packet.packets import id_text, parse_addressee
 from ..radios.running import Chatter
 from ..reports.rule_tables import rules_lines
-from ..rules import Rules, find_channel
+from ..rules import find_channel
 from ..systems.telemetry.blocks import telemetry_station
 from . import arguments
 from .arguments import UsageError
 from .byte_ends import Pipes, Port, address
 from .console import Console
-from .link_radio import LinkRadio, add_link_radio_arguments, station_options
-from .selection import add_selection_arguments, selected_channel, selected_rules, selected_usage
+from .link_radio import LinkRadio
+from .on_air import transceiver_of
+from .selection import add_selection_arguments, selection_of
 
 _RATE_STEP = 40_000  # It divides every radio's rate.
 # How long it stays after its last byte was acknowledged, to answer its partner's retries.
@@ -34,38 +34,22 @@ _DEFAULT_POWER_W = 0.01
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the link").add_argument
     add("--id", required=True, type=arguments.name, help="this station: up to 12 hex digits")
-    add(
-        "--to",
-        default="",
-        type=arguments.name,
-        metavar="ID",
-        help="its partner (default: everyone)",
-    )
+    summary = "its partner (default: everyone)"
+    add("--to", default="", type=arguments.name, metavar="ID", help=summary)
     add("--one-way", action="store_true", help="ask for no acknowledgement")
     add("--continuous", action="store_true", help="keep the carrier on, where the rules allow")
-    add(
-        "--receive-frequency",
-        type=arguments.frequency,
-        metavar="F",
-        help="the partner's, for duplex",
-    )
-    add(
-        "--listen",
-        type=address,
-        metavar="[HOST:]PORT",
-        help="a TCP port in place of standard input and output; on 127.0.0.1 by default",
-    )
+    summary = "the partner's, for duplex"
+    add("--receive-frequency", type=arguments.frequency, metavar="F", help=summary)
+    summary = "a TCP port in place of standard input and output; on 127.0.0.1 by default"
+    add("--listen", type=address, metavar="[HOST:]PORT", help=summary)
     add("--duration", type=arguments.seconds, metavar="S", help="stop after this")
-    add_selection_arguments(
-        parser,
-        required=True,
-        default_power="10mW",
-        without=("--no-sensing", "--conversation", "--no-hopping"),
-    )
-    add_link_radio_arguments(parser)
+    without = ("--no-sensing", "--conversation", "--no-hopping")
+    add_selection_arguments(parser, required=True, default_power="10mW", without=without)
 
 
-def _make_station(args: argparse.Namespace, rules: Rules, rate: float) -> telemetry_station:
+def run(args: argparse.Namespace) -> int:
+    selection = replace(selection_of(args), power_w=args.power or _DEFAULT_POWER_W)
+    rules = selection.rules()
     channel = rules.channel
     if args.receive_frequency:
         find_channel("telemetry", None, args.receive_frequency, channel.spacing_hz)
@@ -73,9 +57,12 @@ def _make_station(args: argparse.Namespace, rules: Rules, rate: float) -> teleme
         raise UsageError(
             "a steady carrier leaves no room for answers; add --one-way or --receive-frequency"
         )
-    options = station_options(args, senses=rules.carrier_sense_dbm is not None)
-    try:
-        return telemetry_station(
+    rate = math.ceil(3 * channel.spacing_hz / _RATE_STEP) * _RATE_STEP
+    receive_hz = [channel.frequency_hz, *filter(None, [args.receive_frequency])]
+    transceiver = transceiver_of(args, rules.carrier_sense_dbm is not None, len(receive_hz))
+    radio = LinkRadio(transceiver, rate, rules.power_w, channel.frequency_hz, receive_hz)
+    with arguments.refusing(UsageError):
+        station = telemetry_station(
             rate,
             channel.frequency_hz,
             args.id,
@@ -86,42 +73,22 @@ def _make_station(args: argparse.Namespace, rules: Rules, rate: float) -> teleme
             power_w=rules.power_w,
             spacing_hz=channel.spacing_hz,
             receive_center_hz=args.receive_frequency,
-            **options | selected_usage(args),
+            **radio.station_options() | selection.usage,
         )
-    except ValueError as error:
-        raise UsageError(str(error)) from None
 
-
-def run(args: argparse.Namespace) -> int:
-    args.power = args.power or _DEFAULT_POWER_W
-    rules = selected_rules(args, selected_channel(args))
-    send_hz = rules.channel.frequency_hz
-    rate = math.ceil(3 * rules.channel.spacing_hz / _RATE_STEP) * _RATE_STEP
-    station, graph = _make_station(args, rules, rate), gr.top_block()
     events: queue.Queue[tuple[Record, Any]] = queue.Queue()
     inbox = MessageBlock("inbox", {"in": lambda *pdu: events.put(pdu)}, [])
-    for port in ("received", "status"):
-        graph.msg_connect(station, port, inbox, "in")
-    receive_hz = [send_hz, *filter(None, [args.receive_frequency])]
     with Chatter(), Console() as console:
         end = Port(args.listen) if args.listen else Pipes()
-        radio = LinkRadio(args, rate, rules.power_w, send_hz, receive_hz)
-        with radio.running(graph, station):
-            console.say(
-                rules_lines(rules)[0]
-                + (f"; listening on {end.name}" if isinstance(end, Port) else "")
-            )
-            relay = _Relay(args, station, end, console)
-            try:
-                while not console.stopped() and relay.goes_on():
-                    radio.check()
-                    relay.feed()
-                    try:
-                        relay.take(*events.get(timeout=0.01))
-                    except queue.Empty:
-                        continue
-            finally:
-                station.abort()
+        with radio.running(station, inbox, ("in", "in")):
+            listening = f"; listening on {end.name}" if isinstance(end, Port) else ""
+            console.say(rules_lines(rules)[0] + listening)
+            relay = _Relay(station, end, args.to, args.duration or math.inf, console)
+            while not console.stopped() and relay.goes_on():
+                radio.check()
+                relay.feed(radio)
+                with suppress(queue.Empty):
+                    relay.take(*events.get(timeout=0.01))
         counts = relay.counts
         console.say(
             f"{counts['out']} bytes sent, {counts['in']} received, {counts['failed']} failed"
@@ -133,11 +100,11 @@ class _Relay:
     """One packet is under way at a time, so that a failure ends the stream and leaves no hole."""
 
     def __init__(
-        self, args: argparse.Namespace, station: telemetry_station, end: Pipes, console: Console
+        self, station: telemetry_station, end: Pipes, partner: str, until_s: float, console: Console
     ) -> None:
         self._station, self._end, self._console = station, end, console
-        self._partner = id_text(parse_addressee(args.to))
-        self._until_s = args.duration or math.inf
+        self._partner = id_text(parse_addressee(partner))
+        self._until_s = until_s
         self._under_way = 0
         self.counts: Counter[str] = Counter()
 
@@ -148,11 +115,11 @@ class _Relay:
             self._until_s = now_s + _LINGER_S
         return now_s < self._until_s
 
-    def feed(self) -> None:
+    def feed(self, radio: LinkRadio) -> None:
         most = self._station.role.endpoint.timing.most_bytes
         if not self._under_way and (data := self._end.read(most)):
             self._under_way = len(data)
-            self._station.to_basic_block()._post(pmt.intern("send"), make_pdu({}, data))
+            radio.send(data)
 
     def take(self, meta: Record, payload: Any) -> None:
         if "event" not in meta:

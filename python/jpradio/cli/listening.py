@@ -1,29 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options of `decode` and `monitor` that say what to listen for."""
+"""The options of `decode` and `monitor` that say what to listen for, and what to map."""
 
 import argparse
+from collections.abc import Iterable
+from pathlib import Path
 
 from .._types import Record
+from ..recordings.output import check_output
 from ..systems import CATALOGUE
-from .arguments import UsageError, decibels
+from .arguments import UsageError, decibels, position
 
 
 def add_listening_arguments(parser: argparse.ArgumentParser, has_calibration: bool) -> None:
-    group = parser.add_argument_group("systems")
-    group.add_argument(
-        "--system",
-        choices=list(CATALOGUE),
-        action="append",
-        metavar="SYSTEM",
-        help=f"only this: {', '.join(CATALOGUE)} (default: all that have a channel in the band)",
-    )
+    add = parser.add_argument_group("systems").add_argument
+    summary = f"only this: {', '.join(CATALOGUE)} (default: all that have a channel in the band)"
+    add("--system", choices=list(CATALOGUE), action="append", metavar="SYSTEM", help=summary)
     if not has_calibration:
-        group.add_argument(
-            "--full-scale-dbm", type=decibels, metavar="DBM", help="the recorder's calibration"
-        )
-    group.add_argument(
-        "--alarm-dbm", type=decibels, metavar="DBM", help="raise an alarm for a collar this strong"
-    )
+        add("--full-scale-dbm", type=decibels, metavar="DBM", help="the recorder's calibration")
+    add("--alarm-dbm", type=decibels, metavar="DBM", help="raise an alarm for a collar this strong")
 
 
 def levels_of(args: argparse.Namespace) -> dict[str, float | None]:
@@ -31,6 +25,31 @@ def levels_of(args: argparse.Namespace) -> dict[str, float | None]:
     if args.alarm_dbm is not None and args.full_scale_dbm is None:
         raise UsageError("--alarm-dbm needs the receiver's calibration; give --full-scale-dbm")
     return {"full_scale_dbm": args.full_scale_dbm, "alarm_dbm": args.alarm_dbm}
+
+
+def add_map_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("positions").add_argument
+    add("--map", type=Path, metavar="OUT.html", help="write a map for a browser")
+    add("--geojson", type=Path, metavar="OUT", help="write tracks as GeoJSON")
+    add("--gpx", type=Path, metavar="OUT", help="write tracks as GPX")
+    summary = "give each position's distance and bearing from this place"
+    add("--here", type=position, metavar="LAT,LON", help=summary)
+
+
+def map_paths(
+    args: argparse.Namespace, inputs: Iterable[Path], other_outputs: Iterable[Path | None]
+) -> tuple[Path | None, Path | None, Path | None]:
+    """Of the page, the GeoJSON and the GPX. None of them may replace another file in use."""
+    paths = [path for path in (args.map, args.geojson, args.gpx) if path]
+    files = list(inputs) if paths else []
+    for path in paths:
+        check_output(path, files)
+    taken = {path.resolve() for path in other_outputs if path}
+    for path in paths:
+        if path.resolve() in taken:
+            raise UsageError(f"two outputs are named {path}; give each its own file")
+        taken.add(path.resolve())
+    return args.map, args.geojson, args.gpx
 
 
 def alarm_of(call: Record) -> str | None:

@@ -1,19 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options of `decode` and `monitor` that put stations on a map."""
+"""Keeps the files that put stations on a map: a page, GeoJSON and GPX."""
 
-import argparse
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 from .._types import Record
-from ..recordings.output import OutputError, check_output, whole_file
+from ..frames.position import Fix
+from ..recordings.output import OutputError, whole_file
 from ..reports.geo_files import geojson, gpx
 from ..reports.map_page import MapPage
 from ..reports.text import plural
 from ..reports.whereabouts import Whereabouts, range_keys
-from . import arguments
-from .arguments import UsageError
 
 _MOST_POINTS = 500_000
 # A monitor writes them all again and again, between chunks of samples.
@@ -23,51 +21,29 @@ _REWRITE_S = 2.0
 _HEARTBEAT_S = 10.0
 
 
-def add_map_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("positions")
-    group.add_argument("--map", type=Path, metavar="OUT.html", help="write a map for a browser")
-    group.add_argument("--geojson", type=Path, metavar="OUT", help="write tracks as GeoJSON")
-    group.add_argument("--gpx", type=Path, metavar="OUT", help="write tracks as GPX")
-    group.add_argument(
-        "--here",
-        type=arguments.position,
-        metavar="LAT,LON",
-        help="give each position's distance and bearing from this place",
-    )
-
-
 class Maps:
     def __init__(
         self,
-        args: argparse.Namespace,
-        inputs: Iterable[Path],
-        other_outputs: Iterable[Path | None],
+        page_path: Path | None,
+        geojson_path: Path | None,
+        gpx_path: Path | None,
+        here: Fix | None,
         say: Callable[[str], None],
         is_live: bool = False,
     ) -> None:
-        self.whereabouts = Whereabouts(args.here, _MOST_LIVE_POINTS if is_live else _MOST_POINTS)
+        self.whereabouts = Whereabouts(here, _MOST_LIVE_POINTS if is_live else _MOST_POINTS)
         self._say, self._is_live = say, is_live
         self._written_at = -_HEARTBEAT_S
-        self._has_news = self._is_failing = False
-        paths = [path for path in (args.map, args.geojson, args.gpx) if path]
-        files = list(inputs) if paths else []
-        for path in paths:
-            check_output(path, files)
-        taken = {path.resolve() for path in other_outputs if path}
-        for path in paths:
-            if path.resolve() in taken:
-                raise UsageError(f"two outputs are named {path}; give each its own file")
-            taken.add(path.resolve())
-        self._has_positions = False
+        self._has_news = self._has_positions = self._is_failing = False
         self._outputs: dict[Path, Callable[[Whereabouts], str]] = {
-            path: render for path, render in ((args.geojson, geojson), (args.gpx, gpx)) if path
+            path: render for path, render in ((geojson_path, geojson), (gpx_path, gpx)) if path
         }
-        if args.map:
+        if page_path:
             page = MapPage()
-            self._outputs[args.map] = lambda whereabouts: page.render(whereabouts, self._is_live)
+            self._outputs[page_path] = lambda whereabouts: page.render(whereabouts, self._is_live)
 
     def ranged(self, call: Record) -> Record:
-        """With its distance and bearing from --here."""
+        """With its distance and bearing from `here`."""
         return call | range_keys(self.whereabouts.here, call["latitude"], call["longitude"])
 
     def add(self, call: Record) -> None:

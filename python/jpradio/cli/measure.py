@@ -5,6 +5,7 @@ import argparse
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ..measure.conformance import (
@@ -25,7 +26,6 @@ from ..recordings.sample_types import sample_type
 from ..recordings.summary import describe
 from ..reports.check_table import check_columns, tally
 from ..reports.rule_tables import rules_lines
-from ..reports.writers import JsonWriter, TableWriter
 from ..rules import SYSTEMS, Channel, find_channel
 from ..rules.channels import in_band
 from ..rules.tables import table_of
@@ -33,18 +33,17 @@ from ..systems import CATALOGUE
 from .arguments import UsageError
 from .console import Console, say
 from .inputs import add_input_arguments, input_options
-from .selection import add_selection_arguments, selected_channel, selected_rules
+from .selection import Selection, add_selection_arguments, selection_of
 
 _ROUND_HZ = 12_500
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a recording of one transmitter, or -")
-    parser.add_argument(
-        "--system", required=True, choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS)
-    )
-    parser.add_argument("--json", action="store_true", help="JSON Lines in place of the table")
-    parser.add_argument("--report", type=Path, metavar="OUT.html", help="write a page with plots")
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a recording of one transmitter, or -")
+    add("--system", required=True, choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
+    add("--json", action="store_true", help="JSON Lines in place of the table")
+    add("--report", type=Path, metavar="OUT.html", help="write a page with plots")
     add_selection_arguments(parser, required=False)
     add_input_arguments(parser)
 
@@ -52,8 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.report:
         check_output(args.report, files_of(args.file))
-    if args.channel or args.frequency:
-        selected_rules(args, selected_channel(args))
+    selection = selection_of(args)
+    if selection.name or selection.frequency_hz:
+        selection.rules()
     try:
         recording, *others = open_recordings(args.file, input_options(args))
         if others:
@@ -61,15 +61,13 @@ def run(args: argparse.Namespace) -> int:
         for line in (describe(recording), *recording.warnings):
             say(f"{recording.name}: {line}")
         with _stream_of(recording, args.ppm) as stream:
-            result = _measure(args, stream, recording.content == "audio")
+            result = _measure(selection, stream, recording.content == "audio")
     except (InputError, NoSignalError) as error:
         raise InputError(f"{args.file}: {error}") from None
 
     with Console() as console:
         console.say(rules_lines(result.rules)[0] + " (the most allowed)" * (not args.power))
-        writer = (
-            JsonWriter(console.write) if args.json else TableWriter(console.write, check_columns)
-        )
+        writer = console.writer(check_columns, args.json)
         for check in result.checks:
             writer.add(check.record())
         console.say(tally(result.checks))
@@ -101,16 +99,16 @@ def _stream_of(recording: Recording, ppm: float) -> Iterator[Stream]:
         yield Stream(lambda: source.read(part), recording.rate, capture.center_hz, ppm, is_real)
 
 
-def _measure(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Measurement:
-    if args.channel and not args.band and stream.center_hz:
+def _measure(selection: Selection, stream: Stream, is_audio: bool) -> Measurement:
+    if selection.name and not selection.band and stream.center_hz:
         # A number that recurs across bands means the one that was recorded.
-        named = [each for each in in_band(args.system, None) if each.name == args.channel.upper()]
-        center_hz = stream.center_hz
+        name, center_hz = selection.name.upper(), stream.center_hz
+        named = [each for each in in_band(selection.system, None) if each.name == name]
         named.sort(key=lambda each: abs(each.frequency_hz - center_hz))
-        args.band = named[0].band if named else None
-    named_channel = selected_channel(args) if args.channel or args.frequency else None
-    channel = named_channel or _strongest_channel(args, stream, is_audio)
-    system, rules = CATALOGUE[args.system], selected_rules(args, channel)
+        selection = replace(selection, band=named[0].band if named else None)
+    named_channel = selection.channel() if selection.name or selection.frequency_hz else None
+    channel = named_channel or _strongest_channel(selection, stream, is_audio)
+    system, rules = CATALOGUE[selection.system], selection.rules(channel)
     if is_audio:
         return measure_audio(system, stream, rules)
     if rules.timer and rules.timer.kind == "dwell":
@@ -118,35 +116,36 @@ def _measure(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Measur
     result = measure(system, stream, rules)
     # One tolerance depends on how wide the signal turns out to be.
     width_hz = next(check.value for check in result.checks if check.name == "obw")
-    narrow = selected_rules(args, channel, occupied_hz=width_hz) if rules.obw_hz else rules
+    narrow = selection.rules(channel, occupied_hz=width_hz) if rules.obw_hz else rules
     return result if narrow == rules else measure(system, stream, narrow)
 
 
-def _free_carrier(args: argparse.Namespace, stream: Stream, center_hz: float) -> Channel:
+def _free_carrier(system: str, given_hz: float | None, stream: Stream, center_hz: float) -> Channel:
     """With no raster, the strongest signal is taken to be meant for a round frequency."""
-    spacings = [args.spacing] if args.spacing else table_of(args.system).spacings_hz
+    spacings = [given_hz] if given_hz else table_of(system).spacings_hz
     spectrum = survey(stream, spacings[0] / 4)
     offset_hz = find_carrier(stream, spectrum, spacings[0], None)
     low_hz, high_hz = extent_hz(spectrum, offset_hz, 1.5 * spacings[-1])
     spacing_hz = next((each for each in spacings if 1.1 * each > high_hz - low_hz), spacings[-1])
     carrier_hz: float = round((center_hz + (low_hz + high_hz) / 2) / _ROUND_HZ) * _ROUND_HZ
-    if not any("tolerance_ppm" in entry for entry in table_of(args.system).limits):
-        return find_channel(args.system, None, round(center_hz + offset_hz, -5), spacing_hz)
+    if not any("tolerance_ppm" in entry for entry in table_of(system).limits):
+        return find_channel(system, None, round(center_hz + offset_hz, -5), spacing_hz)
     if stream.center_hz and abs(low_hz + high_hz) < _ROUND_HZ:
         carrier_hz = round(stream.center_hz)
     say(f"taking the signal to be meant for {carrier_hz / 1e6:.9g} MHz; --frequency gives another")
-    return find_channel(args.system, None, carrier_hz, spacing_hz)
+    return find_channel(system, None, carrier_hz, spacing_hz)
 
 
-def _strongest_channel(args: argparse.Namespace, stream: Stream, is_audio: bool) -> Channel:
+def _strongest_channel(selection: Selection, stream: Stream, is_audio: bool) -> Channel:
     """Of the widths that the strongest signal fits, the narrowest with a channel right there."""
     if stream.true_center_hz is None:
         raise UsageError("the recording has no centre; give --center, --channel or --frequency")
-    plan = [c for c in in_band(args.system, args.band) if args.spacing in (None, c.spacing_hz)]
-    if table_of(args.system).ranges_hz and not is_audio:
-        return _free_carrier(args, stream, stream.true_center_hz)
+    system, spacing_hz = selection.system, selection.spacing_hz
+    plan = [c for c in in_band(system, selection.band) if spacing_hz in (None, c.spacing_hz)]
+    if table_of(system).ranges_hz and not is_audio:
+        return _free_carrier(system, spacing_hz, stream, stream.true_center_hz)
     if not plan:
-        raise UsageError(f"{args.system} has no such channels to go by; give --frequency")
+        raise UsageError(f"{system} has no such channels to go by; give --frequency")
     spacings = sorted({each.spacing_hz for each in plan})
     carrier_hz, width_hz = stream.true_center_hz, 0.0
     if not is_audio:
@@ -163,7 +162,7 @@ def _strongest_channel(args: argparse.Namespace, stream: Stream, is_audio: bool)
     nearest = [each for each in nearest if distance_hz(each) <= each.spacing_hz]
     if not nearest:
         raise NoSignalError(
-            f"its strongest signal, at {carrier_hz / 1e6:.4f} MHz, is on no {args.system} channel; "
+            f"its strongest signal, at {carrier_hz / 1e6:.4f} MHz, is on no {system} channel; "
             "check --system and --center"
         )
     chosen = next((each for each in nearest if distance_hz(each) < spacings[0] / 6), nearest[0])

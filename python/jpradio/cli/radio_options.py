@@ -10,10 +10,8 @@ from .arguments import decibels
 
 
 def radio(text: str) -> str:
-    try:
+    with arguments.refusing(argparse.ArgumentTypeError):
         model_of(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
     return text
 
 
@@ -22,10 +20,8 @@ def _radio_or_air(text: str) -> str:
 
     if not text.startswith("sim:"):
         return radio(text)
-    try:
+    with arguments.refusing(argparse.ArgumentTypeError):
         parse_path(text.removeprefix("sim:"))
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
     return text
 
 
@@ -45,19 +41,12 @@ def add_radio_arguments(
         metavar="R",
         help=CHOICES + "; or sim:PATH, a simulated channel" * simulated,
     )
-    group.add_argument(
-        "--gain", type=decibels, metavar="DB", help="default: 32 to receive, the least to send"
-    )
+    add = group.add_argument
+    add("--gain", type=decibels, metavar="DB", help="default: 32 to receive, the least to send")
     summary = "the oscillator's error: positive if signals appear too low"
     arguments.add_ppm_argument(group, summary, auto_ppm)
-    group.add_argument("--antenna", default="", metavar="NAME", help="such as RX2")
-    group.add_argument(
-        "--address", default="", help="which device, such as serial=3123A or ip:192.168.2.1"
-    )
-    group.add_argument(
-        "--full-scale-dbm",
-        type=decibels,
-        metavar="DBM",
-        help="the receiver's calibration at its gain",
-    )
+    add("--antenna", default="", metavar="NAME", help="such as RX2")
+    add("--address", default="", help="which device, such as serial=3123A or ip:192.168.2.1")
+    summary = "the receiver's calibration at its gain"
+    add("--full-scale-dbm", type=decibels, metavar="DBM", help=summary)
     return group

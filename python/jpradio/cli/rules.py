@@ -6,7 +6,7 @@ import json
 
 from ..reports.rule_tables import rules_lines, rules_record
 from ..rules import SYSTEMS
-from .selection import add_selection_arguments, selected_channel, selected_rules
+from .selection import add_selection_arguments, selection_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +16,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    rules = selected_rules(args, selected_channel(args))
+    rules = selection_of(args).rules()
     print(json.dumps(rules_record(rules)) if args.json else "\n".join(rules_lines(rules)))
     return 0

@@ -6,16 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..recordings.output import check_output
+from ..reports.conditions import published_figure, title_of
 from ..reports.error_curves import point_columns, save_curves
-from ..reports.writers import JsonWriter, TableWriter
 from ..simulation.radio_path import Conditions, Interferer, ebn0_of_level
 from ..simulation.trials import run_point
 from ..systems import CATALOGUE
 from ..transmit import bench_signals
-from ..transmit.transmitters import AnalogueTransmitter, Transmitter, transmitter_for
+from ..transmit.transmitters import transmitter_for
 from .arguments import UsageError, decibels, quantity, spacing, whole_number
 from .console import Console
-from .impairments import add_impairment_arguments, describe_impairments, with_impairments
+from .impairments import add_impairment_arguments, with_impairments
 
 _KINDS = ("carrier", *bench_signals.bench_signals(CATALOGUE))
 _MAX_POINTS = 200
@@ -53,9 +53,8 @@ def _echo(text: str) -> tuple[float, float]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "system", choices=list(CATALOGUE), metavar="SYSTEM", help=", ".join(CATALOGUE)
-    )
+    systems = list(CATALOGUE)
+    parser.add_argument("system", choices=systems, metavar="SYSTEM", help=", ".join(systems))
     parser.add_argument("--modulation", type=str.lower, help="such as 4fsk")
     parser.add_argument("--spacing", type=spacing, help="of the channel or bonded set")
     group = parser.add_argument_group("the channel")
@@ -63,6 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     sweep = "one value, a list like 4,6 or a sweep like 0:10:2"
     level.add_argument("--ebn0", type=_sweep, metavar="DB", help=f"per channel bit: {sweep}")
     level.add_argument("--level-dbm", type=_sweep, metavar="DBM", help="at a noise figure of 8 dB")
+    add = group.add_argument
     for flag, unit, most, summary in (
         ("--fading", "hz", 1000, "Rayleigh fading with this Doppler frequency"),
         ("--carrier-error", "hz", 1e5, "each transmission is off by up to this"),
@@ -70,32 +70,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--deviation-error", "%", 50, "likewise, its deviation in per cent"),
     ):
         parse = quantity("20", unit, least=0, most=most)
-        group.add_argument(
-            flag, type=parse, default=0.0, metavar=unit.upper().replace("%", "PCT"), help=summary
-        )
-    group.add_argument(
-        "--echo", type=_echo, metavar="US:DB", help="a second path, which fades by itself"
-    )
-    group.add_argument("--worst-case", action="store_true", help="every error is at its limit")
-    group.add_argument(
-        "--interferer",
-        type=_interferer,
-        action="append",
-        metavar="KIND:OFFSET:DB",
-        help=f"such as 4fsk:6.25k:40, in dB above the wanted signal; kinds: {', '.join(_KINDS)}",
-    )
-    group.add_argument(
-        "--antennas", type=whole_number(1, 2), default=1, metavar="N", help="for diversity"
-    )
+        metavar = unit.upper().replace("%", "PCT")
+        add(flag, type=parse, default=0.0, metavar=metavar, help=summary)
+    add("--echo", type=_echo, metavar="US:DB", help="a second path, which fades by itself")
+    add("--worst-case", action="store_true", help="every error is at its limit")
+    summary = f"such as 4fsk:6.25k:40, in dB above the wanted signal; kinds: {', '.join(_KINDS)}"
+    add("--interferer", type=_interferer, action="append", metavar="KIND:OFFSET:DB", help=summary)
+    add("--antennas", type=whole_number(1, 2), default=1, metavar="N", help="for diversity")
     add_impairment_arguments(parser)
-    group = parser.add_argument_group("the trial")
-    group.add_argument("--messages", type=whole_number(0, 10**8), metavar="N", help="a point")
-    group.add_argument(
-        "--bits", type=whole_number(0, 10**11), default=100_000, metavar="N", help="a point"
-    )
-    group.add_argument("--seed", type=whole_number(0, 2**32), default=1)
-    group.add_argument("--json", action="store_true", help="JSON Lines in place of the table")
-    group.add_argument("--plot", type=Path, metavar="OUT.png", help="draw the curves")
+    add = parser.add_argument_group("the trial").add_argument
+    add("--messages", type=whole_number(0, 10**8), metavar="N", help="a point")
+    add("--bits", type=whole_number(0, 10**11), default=100_000, metavar="N", help="a point")
+    add("--seed", type=whole_number(0, 2**32), default=1)
+    add("--json", action="store_true", help="JSON Lines in place of the table")
+    add("--plot", type=Path, metavar="OUT.png", help="draw the curves")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -124,13 +112,11 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("--messages and --bits are both 0, which leaves nothing to do")
     levels = [ebn0_of_level(level_dbm, transmitter.bit_rate) for level_dbm in args.level_dbm or ()]
     sweep = levels or args.ebn0 or _sweep("8:24:4" if args.fading else "2:12:2")
-    title = _title(args, transmitter, conditions)
+    title = title_of(transmitter, conditions)
     points = []
     with Console() as console:
         console.say(f"{title}; seed {args.seed}")
-        writer = (
-            JsonWriter(console.write) if args.json else TableWriter(console.write, point_columns)
-        )
+        writer = console.writer(point_columns, args.json)
         for index, ebn0_db in enumerate(sweep):
             if console.stopped():
                 break
@@ -139,40 +125,6 @@ def run(args: argparse.Namespace) -> int:
             writer.add(points[-1])
             console.progress((index + 1) / len(sweep))
     if args.plot and points:
-        save_curves(args.plot, points, title, bool(levels), _published(transmitter, conditions))
+        published = published_figure(transmitter, conditions)
+        save_curves(args.plot, points, title, bool(levels), published)
     return 130 if console.interrupted else 0
-
-
-def _title(args: argparse.Namespace, transmitter: Transmitter, conditions: Conditions) -> str:
-    echo = args.echo or (0, 0)
-    speed = (
-        ""
-        if isinstance(transmitter, AnalogueTransmitter)
-        else f" at {transmitter.bit_rate:g} bit/s"
-    )
-    bound = "off by" if args.worst_case else "within"
-    parts = {
-        f"{transmitter.system} {transmitter.modulation}{speed}": True,
-        f"Rayleigh fading at {args.fading:g} Hz" if args.fading else "white noise": True,
-        f"carrier {bound} {args.carrier_error:g} Hz": args.carrier_error,
-        f"clock {bound} {args.clock_error:g} ppm": args.clock_error,
-        f"deviation {bound} {args.deviation_error:g} %": args.deviation_error,
-        f"an echo {1e6 * echo[0]:g} us late at {echo[1]:+g} dB": args.echo,
-        f"{args.antennas} antennas": args.antennas > 1,
-    }
-    others = (
-        f"{i.kind} at {i.offset_hz / 1e3:+g} kHz, {i.level_db:+g} dB"
-        for i in conditions.interferers
-    )
-    applied = (part for part, applies in parts.items() if applies)
-    return ", ".join([*applied, *others, *describe_impairments(conditions)])
-
-
-def _published(transmitter: Transmitter, conditions: Conditions) -> tuple[float, str] | None:
-    """The report's figure for these conditions or, failing that, for white noise."""
-    fades = conditions.doppler_hz and conditions.doppler_hz in transmitter.published_ebn0_db
-    ebn0_db = transmitter.published_ebn0_db.get(conditions.doppler_hz if fades else 0)
-    criterion = "SINAD 12 dB" if isinstance(transmitter, AnalogueTransmitter) else "BER 1 %"
-    where = f"in fading at {conditions.doppler_hz:g} Hz" if fades else "in white noise"
-    antennas = ", two antennas" * (transmitter.max_antennas > 1)
-    return None if ebn0_db is None else (ebn0_db, f"published: {criterion} {where}{antennas}")

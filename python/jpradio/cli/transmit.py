@@ -5,11 +5,14 @@ import argparse
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from .._types import Samples
 from ..frames.rates import symbol_rate_of
 from ..radios.front_end import USABLE
+from ..radios.on_air import Station
+from ..radios.running import Chatter
 from ..recordings.output import check_output
 from ..recordings.sigmf_writer import pair_of, write_sigmf
 from ..reports.rule_tables import describe_timer, rules_lines
@@ -20,20 +23,14 @@ from ..systems import CATALOGUE
 from ..transmit import bench_signals
 from ..transmit.burst_gate import on_a_free_channel
 from ..transmit.bursts import shifted
-from ..transmit.transmitters import (
-    Content,
-    Transmission,
-    Transmitter,
-    split_air_time,
-    transmitter_for,
-)
+from ..transmit.transmitters import Transmission, Transmitter, split_air_time, transmitter_for
 from . import arguments
 from .arguments import UsageError
-from .console import say
+from .console import Console, say
 from .content import add_content_arguments, content_of
-from .on_air import add_on_air_arguments, send_on_air
+from .on_air import add_sensing_arguments, transceiver_of
 from .radio_options import add_radio_arguments
-from .selection import add_selection_arguments, selected_channel, selected_rules
+from .selection import add_selection_arguments, selection_of
 
 _RATE_STEP = 48_000
 _RADIO_RATE_STEP = 40_000  # It divides every radio's rate.
@@ -45,32 +42,62 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     where = group.add_mutually_exclusive_group(required=True)
     where.add_argument("--output", type=Path, metavar="X.sigmf-meta")
-    add_on_air_arguments(add_radio_arguments(parser, where))
+    radio = add_radio_arguments(parser, where)
+    add_sensing_arguments(radio)
+    summary = "for a free channel"
+    radio.add_argument("--wait", type=arguments.seconds, default=10.0, metavar="S", help=summary)
     group.add_argument("--rate", type=arguments.sample_rate, help="default: shows both neighbours")
     group.add_argument("--center", type=arguments.frequency, help="default: the carrier")
     add_selection_arguments(parser, required=True)
 
 
 def run(args: argparse.Namespace) -> int:
-    channel = selected_channel(args)
-    rules = selected_rules(args, channel, voice=bool(args.audio))
-    if args.radio and args.radio.startswith("file:"):
-        args.radio, args.output = None, Path(args.radio.removeprefix("file:"))
-    transmitter = (
-        None
-        if args.test_signal
-        else transmitter_for(CATALOGUE[args.system], rules.modulation, channel.spacing_hz)
-    )
-    content = content_of(args, transmitter)
-    if transmitter:
-        rules = _within_skirts(args, transmitter, rules)
+    selection = selection_of(args)
+    rules = selection.rules(voice=bool(args.audio))
+    channel, transmitter = rules.channel, None
+    if not args.test_signal:
+        transmitter = transmitter_for(CATALOGUE[args.system], rules.modulation, channel.spacing_hz)
+    on_air = bool(args.radio) and not args.radio.startswith("file:")
+    content = content_of(args, transmitter, on_air)
+    most_w = transmitter.most_power_w(rules) if transmitter else None
+    if most_w is not None and rules.power_w > most_w:
+        if args.power:
+            raise too_strong(rules, most_w)
+        # With no --power, the rules at a power that this signal keeps to.
+        rules = replace(selection, power_w=most_w).rules(voice=bool(args.audio))
     own_rate = transmitter.stream_rate(rules) if transmitter else None
-    if args.radio:
+
+    def packets(rate: float) -> list[Transmission]:
+        with arguments.refusing(UsageError):
+            if transmitter:
+                return list(transmitter.transmissions(content, rules, args.duration, rate))
+            return list(_test_signals(args.test_signal, args.duration or 1, rules, rate))
+
+    if on_air:
         rate = own_rate or math.ceil(4 * channel.spacing_hz / _RADIO_RATE_STEP) * _RADIO_RATE_STEP
-        transmissions = _packets(args, transmitter, content, rules, rate)
-        return send_on_air(
-            args, rules, transmissions, rate, transmitter.peak if transmitter else Transmitter.peak
-        )
+        transmissions, senses = packets(rate), rules.carrier_sense_dbm is not None
+        radio = transceiver_of(args, senses)
+        if args.rate or args.center:
+            raise UsageError(
+                "a radio's rate and centre are chosen for it; leave out --rate and --center"
+            )
+        peak = (transmitter or Transmitter).peak
+        with Chatter(), Console() as console:
+            console.say(rules_lines(rules)[0])
+            Station(
+                rules,
+                selection.usage,
+                rate,
+                partial(radio.open_sink, channel.frequency_hz, rate, peak),
+                partial(radio.open_source, channel.frequency_hz, rate) if senses else None,
+                not radio.receivers_while_sending,
+                args.wait,
+                console.say,
+                console.stopped,
+            ).send(transmissions)
+        return 130 if console.interrupted else 0
+
+    output = args.output or Path(args.radio.removeprefix("file:"))
     center_hz = args.center or channel.frequency_hz
     reach_hz = abs(channel.frequency_hz - center_hz) + 2 * channel.spacing_hz
     if rules.band_edge:
@@ -81,55 +108,27 @@ def run(args: argparse.Namespace) -> int:
     if own_rate and rate < width_hz:
         raise UsageError(f"this signal needs a --rate of at least {width_hz / 1e6:g}M")
     offset_hz = offset_within(replace(channel, spacing_hz=width_hz), rate, center_hz)
-    for path in pair_of(args.output):
+    for path in pair_of(output):
         check_output(path, filter(None, [args.audio, args.track, args.pcap]))
 
-    transmissions = _packets(args, transmitter, content, rules, rate)
+    transmissions = packets(rate)
     chunks = _shifted(_gated(transmissions, rules, rate), offset_hz, rate)
     what = {"test signal": args.test_signal, "call sign": args.csm, "from": args.id}
     parts = (f"{label} {value}" for label, value in what.items() if value)
     description = ", ".join([rules_lines(rules)[0], *parts])
-    count = write_sigmf(args.output, chunks, rate, center_hz, description)
+    count = write_sigmf(output, chunks, rate, center_hz, description)
     say(description)
     if len(transmissions) > 1 and rules.timer:
         say(f"split into {len(transmissions)} transmissions: {describe_timer(rules.timer)}")
-    say(f"wrote {count / rate:.2f} s at {rate / 1e3:g} kS/s to {pair_of(args.output)[0]}")
+    say(f"wrote {count / rate:.2f} s at {rate / 1e3:g} kS/s to {pair_of(output)[0]}")
     return 0
 
 
-def _within_skirts(args: argparse.Namespace, transmitter: Transmitter, rules: Rules) -> Rules:
-    """With no --power, the rules at a power that this signal keeps to."""
-    most_w = transmitter.most_power_w(rules)
-    if most_w is None or rules.power_w <= most_w:
-        return rules
-    if args.power:
-        raise too_strong(rules, most_w)
-    args.power = most_w
-    return selected_rules(args, rules.channel, voice=bool(args.audio))
-
-
-def _packets(
-    args: argparse.Namespace,
-    transmitter: Transmitter | None,
-    content: Content,
-    rules: Rules,
-    rate: float,
-) -> list[Transmission]:
-    try:
-        if transmitter:
-            return list(transmitter.transmissions(content, rules, args.duration, rate))
-        return list(_test_signals(args, rules, rate))
-    except ValueError as error:
-        raise UsageError(str(error)) from None
-
-
-def _test_signals(args: argparse.Namespace, rules: Rules, rate: float) -> Iterator[Transmission]:
+def _test_signals(kind: str, total_s: float, rules: Rules, rate: float) -> Iterator[Transmission]:
     symbol_rate = symbol_rate_of(rules.system, rules.channel.spacing_hz)
-    for length_s in split_air_time(args.duration or 1, rules):
+    for length_s in split_air_time(total_s, rules):
         length = math.floor(length_s * rate) - bool(rate % 1000)
-        endless = bench_signals.bench_signal(
-            CATALOGUE, args.test_signal, rules.modulation, rate, symbol_rate
-        )
+        endless = bench_signals.bench_signal(CATALOGUE, kind, rules.modulation, rate, symbol_rate)
         yield Transmission(length, bench_signals.keyed(endless, length, rate))
 
 
