@@ -14,14 +14,14 @@ from xml.etree import ElementTree
 import pytest
 from conftest import spawn
 from containers import pack, save_sigmf
-from gnuradio.jpradio.cli import maps as maps_module
-from gnuradio.jpradio.cli.maps import Maps
 from gnuradio.jpradio.frames.position import Fix
 from gnuradio.jpradio.receive.records import CALL_KEYS
 from gnuradio.jpradio.recordings.tracks import read_track
+from gnuradio.jpradio.reports import maps as maps_module
 from gnuradio.jpradio.reports.call_tables import call_columns
 from gnuradio.jpradio.reports.geo_files import geojson, gpx
 from gnuradio.jpradio.reports.map_page import MapPage
+from gnuradio.jpradio.reports.maps import Maps
 from gnuradio.jpradio.reports.whereabouts import MOST_STATIONS, Whereabouts, range_keys
 from signals import noise
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from ..receive.files import Settings, decode_file
 from ..recordings import list_inputs
 from ..recordings.opener import files_of
+from ..reports.maps import Maps
 from ..systems import CATALOGUE
 from . import arguments
 from .arguments import UsageError
@@ -20,7 +21,6 @@ from .decode_results import Outputs, Results
 from .filters import add_filter_arguments, filter_of
 from .inputs import add_input_arguments, input_options
 from .listening import add_listening_arguments, add_map_arguments, levels_of, map_paths
-from .maps import Maps
 
 if TYPE_CHECKING:
     from ..receive.archives.workers import Workers

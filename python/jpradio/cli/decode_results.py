@@ -17,6 +17,7 @@ from ..reports.advice import Notices, overload_advice, what_was_undone, why_noth
 from ..reports.annotations import Annotations
 from ..reports.call_tables import call_columns, frame_columns
 from ..reports.capture import Capture
+from ..reports.maps import Maps
 from ..reports.record_filter import Filter
 from ..reports.stations import STATION_KEYS, Stations, station_columns
 from ..reports.text import plural
@@ -27,7 +28,6 @@ from ..systems import CATALOGUE
 from .arguments import UsageError
 from .console import Console
 from .listening import alarm_of
-from .maps import Maps
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from contextlib import closing, suppress
 
 from .._types import Record
 from ..blocks.pdus import MessageBlock
+from ..radios.link_radio import LinkRadio
 from ..radios.running import Chatter
 from ..radios.shared_air import BLOCK_S
 from ..systems.relief.blocks import pair_rules, relief_child, relief_parent
@@ -18,7 +19,6 @@ from ..systems.relief.status import StatusLines
 from . import arguments
 from .arguments import UsageError
 from .console import Console
-from .link_radio import LinkRadio
 from .on_air import transceiver_of
 from .tap import Tap, interface_name
 

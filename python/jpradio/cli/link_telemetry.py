@@ -12,6 +12,7 @@ from typing import Any
 from .._types import Record
 from ..blocks.pdus import MessageBlock
 from ..packet.packets import id_text, parse_addressee
+from ..radios.link_radio import LinkRadio
 from ..radios.running import Chatter
 from ..reports.rule_tables import rules_lines
 from ..rules import find_channel
@@ -20,7 +21,6 @@ from . import arguments
 from .arguments import UsageError
 from .byte_ends import Pipes, Port, address
 from .console import Console
-from .link_radio import LinkRadio
 from .on_air import transceiver_of
 from .selection import add_selection_arguments, selection_of
 

@@ -31,6 +31,7 @@ from ..recordings.opener import files_of
 from ..recordings.output import check_output
 from ..reports.advice import Notices
 from ..reports.live_board import LiveBoard
+from ..reports.maps import Maps
 from ..reports.text import plural
 from ..reports.voice import VoiceFolder
 from ..rules.channels import bands_of
@@ -39,7 +40,6 @@ from . import arguments
 from .bands import tuning_for
 from .console import Console
 from .listening import add_listening_arguments, add_map_arguments, alarm_of, levels_of, map_paths
-from .maps import Maps
 from .radio_options import add_radio_arguments
 
 _REDRAW_S = 0.05

@@ -8,10 +8,10 @@ from pathlib import Path
 from .._types import Record
 from ..frames.position import Fix
 from ..recordings.output import OutputError, whole_file
-from ..reports.geo_files import geojson, gpx
-from ..reports.map_page import MapPage
-from ..reports.text import plural
-from ..reports.whereabouts import Whereabouts, range_keys
+from .geo_files import geojson, gpx
+from .map_page import MapPage
+from .text import plural
+from .whereabouts import Whereabouts, range_keys
 
 _MOST_POINTS = 500_000
 # A monitor writes them all again and again, between chunks of samples.

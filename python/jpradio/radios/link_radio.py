@@ -14,11 +14,11 @@ from gnuradio import gr
 
 from .._types import Samples
 from ..blocks.pdus import make_pdu
-from ..radios import shared_air
-from ..radios.models import RadioError
-from ..radios.running import SILENT_S, running
-from ..radios.transceiver import Transceiver
 from ..transmit.bursts import USUAL_PEAK
+from . import shared_air
+from .models import RadioError
+from .running import SILENT_S, running
+from .transceiver import Transceiver
 
 
 class _AirInlet(gr.sync_block):
