@@ -14,14 +14,14 @@ from xml.etree import ElementTree
 import pytest
 from conftest import spawn
 from containers import pack, save_sigmf
-from gnuradio.jpradio.cli import maps as maps_module
-from gnuradio.jpradio.cli.maps import Maps
 from gnuradio.jpradio.frames.position import Fix
 from gnuradio.jpradio.receive.records import CALL_KEYS
 from gnuradio.jpradio.recordings.tracks import read_track
+from gnuradio.jpradio.reports import maps as maps_module
 from gnuradio.jpradio.reports.call_tables import call_columns
 from gnuradio.jpradio.reports.geo_files import geojson, gpx
 from gnuradio.jpradio.reports.map_page import MapPage
+from gnuradio.jpradio.reports.maps import Maps
 from gnuradio.jpradio.reports.whereabouts import MOST_STATIONS, Whereabouts, range_keys
 from signals import noise
 
@@ -183,7 +183,7 @@ def test_rewriting_is_throttled_and_outlives_a_lost_folder(tmp_path, monkeypatch
     (folder := tmp_path / "out").mkdir()
     path, said, clock = folder / "map.html", [], Namespace(monotonic=lambda: 100)
     monkeypatch.setattr(maps_module, "time", clock)
-    maps = Maps(Namespace(map=path, geojson=None, gpx=None, here=None), [], [], said.append, True)
+    maps = Maps(path, None, None, None, said.append, True)
 
     def stations_at(time_s):
         clock.monotonic = lambda: time_s

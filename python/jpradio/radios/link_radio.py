@@ -1,0 +1,130 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The radio of a two-way station: a full-duplex one, or the simulated air."""
+
+import queue
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .._types import Samples
+from ..blocks.pdus import make_pdu
+from ..transmit.bursts import USUAL_PEAK
+from . import shared_air
+from .models import RadioError
+from .running import SILENT_S, running
+from .transceiver import Transceiver
+
+
+class _AirInlet(gr.sync_block):
+    def __init__(self, size: int, sent: "queue.Queue[Samples]") -> None:
+        gr.sync_block.__init__(self, "air_inlet", [np.complex64], None)
+        self.set_output_multiple(size)
+        self._size, self._sent = size, sent
+
+    def work(self, inputs: list[Samples], _: Any) -> int:
+        self._sent.put(inputs[0][: self._size].copy())
+        return self._size
+
+
+class _AirOutlet(gr.sync_block):
+    def __init__(
+        self, air: shared_air.SharedAir, send_hz: float, receive_hz: Sequence[float]
+    ) -> None:
+        gr.sync_block.__init__(self, "air_outlet", None, [np.complex64] * len(receive_hz))
+        self.set_output_multiple(air.block_samples)
+        self.set_min_output_buffer(4 * air.block_samples)
+        self._air, self._send_hz, self._receive_hz = air, send_hz, list(receive_hz)
+        self.sent: queue.Queue[Samples] = queue.Queue()
+        self.sent.put(np.zeros(air.block_samples, np.complex64))
+        self.failure: RadioError | None = None
+
+    def set_center_hz(self, center_hz: float) -> None:
+        self._receive_hz[0] = center_hz
+
+    def work(self, _: Any, outputs: list[Samples]) -> int:
+        try:
+            heard = self._air.exchange(
+                self.sent.get(timeout=0.05), self._send_hz, self._receive_hz[:]
+            )
+        except queue.Empty:
+            return 0
+        except RadioError as error:
+            self.failure = error
+            return -1
+        for out, samples in zip(outputs, heard, strict=True):
+            out[: len(samples)] = samples
+        return self._air.block_samples
+
+
+@dataclass
+class LinkRadio:
+    transceiver: Transceiver
+    rate: float
+    power_w: float
+    send_hz: float
+    receive_hz: Sequence[float]  # For each of the station's inputs
+    peak: float = USUAL_PEAK
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.transceiver.sender.name.startswith("sim:")
+
+    def station_options(self) -> dict[str, Any]:
+        """What a station must know of its radio."""
+        if self.is_simulated:
+            return {"full_scale_dbm": shared_air.FULL_SCALE_DBM, "blank_s": 2 * shared_air.BLOCK_S}
+        scale_dbm = self.transceiver.full_scale_dbm
+        return {"full_scale_dbm": scale_dbm, "blank_s": 0.3, "real_time": True}
+
+    @contextmanager
+    def running(self, station: Any, inbox: Any, ports: Sequence[str]) -> Iterator[None]:
+        """What the station receives, and its status, go to these two ports of `inbox`."""
+        graph, self._station, self._count = gr.top_block(), station, 0
+        for output, port in zip(("received", "status"), ports, strict=True):
+            graph.msg_connect(station, output, inbox, port)
+        with ExitStack() as stack:
+            inputs = self._join_air(stack) if self.is_simulated else self._open_radios()
+            for number, source in enumerate(inputs):
+                graph.connect(source, (station, number))
+            graph.connect(station, self._sink)
+            self._moved_at = time.monotonic()
+            stack.enter_context(running(graph))
+            stack.callback(station.abort)
+            yield
+
+    def send(self, data: bytes) -> None:
+        self._station.to_basic_block()._post(pmt.intern("send"), make_pdu({}, data))
+
+    def retune(self, center_hz: float) -> None:
+        """The first input."""
+        self._sources[0].set_center_hz(center_hz)
+
+    def check(self) -> None:
+        """Raises RadioError once the radio is lost."""
+        if self.is_simulated:
+            if self._sources[0].failure:
+                raise self._sources[0].failure
+        elif (count := self._station.nitems_written(0)) != self._count:
+            self._count, self._moved_at = count, time.monotonic()
+        elif time.monotonic() - self._moved_at > SILENT_S:
+            name = self.transceiver.sender.name
+            raise RadioError(f"{name} has stopped; check its cable and power")
+
+    def _open_radios(self) -> list[Any]:
+        radio, rate = self.transceiver, self.rate
+        self._sources = [radio.open_source(hz, rate, n) for n, hz in enumerate(self.receive_hz)]
+        self._sink = radio.open_sink(self.send_hz, rate, self.peak)
+        return self._sources
+
+    def _join_air(self, stack: ExitStack) -> list[Any]:
+        path = shared_air.parse_path(self.transceiver.sender.name.removeprefix("sim:"))
+        air = stack.enter_context(closing(shared_air.SharedAir(path, self.rate, self.power_w)))
+        outlet = _AirOutlet(air, self.send_hz, self.receive_hz)
+        self._sources, self._sink = [outlet], _AirInlet(air.block_samples, outlet.sent)
+        return [(outlet, port) for port in range(len(self.receive_hz))]
