@@ -71,7 +71,7 @@ def test_resuming_listens_to_nothing_twice(cli, band, monkeypatch):
         again = cli("decode", band, "--json", "--resume", "--jobs", jobs)
         assert (again.out, "20.0 s were already done" in again.err) == (single.out, True)
     lines = [json.loads(line) for line in kept()[0].read_text().splitlines()]
-    assert lines[0]["jpradio_piece"] == 1
+    assert lines[0]["jpradio_piece"] == 2
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -12,7 +12,7 @@ from ..._types import Record
 from ...frames.position import LIGHT_KM_A_SECOND
 from ...packet.packets import id_text
 from ...packet.role import Output
-from .frames import is_voice, BULK, CHECK_BYTES, HEAD_BYTES, VOICE, Joiner, segment, with_check
+from .frames import BULK, CHECK_BYTES, HEAD_BYTES, VOICE, Joiner, is_voice, segment, with_check
 
 # Voice that is late is of no use, and a long queue of the rest only slows TCP's answers.
 _MOST_FRAMES = {VOICE: 64, BULK: 256}
