@@ -17,7 +17,7 @@ constexpr int stride = 6;
 constexpr double search_rate_hz = stride * symbol_rate_hz;
 constexpr float least_match = 0.3f, min_score = 14, min_evidence_bits = 12;
 constexpr int max_misses = 4, settling_pieces = 3;
-constexpr float drifting_contrast = 3;
+constexpr float drifting_contrast = 6;
 // A carrier comes up this long before its call-sign frame, at most.
 constexpr double lead_s = 0.02;
 // The modem's share of the power, with the peak of its waveform at the full depth.

@@ -27,8 +27,7 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # Both are read at import. Idle BLAS threads spin, and GNU Radio logs to standard output.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # These are read at import, and GNU Radio logs to standard output unless told.
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
     os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
     if sys.stdout is None:

@@ -22,7 +22,6 @@ _SETTLING_S, _SETTLED_HZ = 0.3, 60
 # Two stations are seldom so alike.
 _SAME_STATION_HZ, _SAME_STATION_DB = 15, 1.5
 _FADE_DB = 8
-_IDENTITY = ("user_code", "maker")
 # Over half an hour of RZ SSB. A stuck transmitter must not fill the memory.
 _MAX_VOICE_BYTES = 1 << 25
 
@@ -129,18 +128,19 @@ class Call:
         return self.last.modulation in _HAS_RHYTHM and not is_brief
 
     def fit(self, heard: ReceivedFrame) -> Fit:
-        last, new = self.last.reception, heard.reception
+        last, new, end_s = self.last.reception, heard.reception, self.end_s
         if (
             new.inverted != last.inverted
             or (heard.system, heard.modulation) != (self.last.system, self.last.modulation)
-            or not self.end_s - heard.duration_s / 2 < new.time_s < self.open_until_s()
+            or new.time_s <= end_s - heard.duration_s / 2
+            or (new.time_s > end_s + _RHYTHM_S and new.time_s >= self.open_until_s())
             or "whole" in (heard.kind, self.last.kind)
             or (self.last.kind == "end" and heard.kind not in ("end", "unknown"))
             or heard.spacing_hz != self.last.spacing_hz
             or (self.assembler and not self.assembler.takes(heard, self._lost_before(heard)))
         ):
             return Fit.NO
-        gap_s, moved_hz = new.time_s - self.end_s, abs(new.offset_hz - last.offset_hz)
+        gap_s, moved_hz = new.time_s - end_s, abs(new.offset_hz - last.offset_hz)
         slip_s = abs(math.remainder(gap_s, heard.duration_s))
         is_next = gap_s < _NEXT_FRAMES * heard.duration_s
         if self.is_replaced and self._has_rhythm and not is_next:
@@ -155,7 +155,7 @@ class Call:
             most_s = (4.5 if self.assembler else 1.5) * heard.duration_s
             repeats = in_rhythm and gap_s < most_s and self._repeats_start(heard)
             return Fit.YES if repeats else Fit.NO
-        agrees = all(self._agrees(heard, key) for key in _IDENTITY)
+        agrees = self._agrees(heard, "user_code") and self._agrees(heard, "maker")
         if in_rhythm:
             return Fit.YES if agrees else Fit.DOUBTFUL
         if not (is_next and agrees) or self.last.kind == "end":
@@ -182,8 +182,8 @@ class Call:
         return not (is_noise or is_under_way) and self._agrees(heard, "csm")
 
     def _agrees(self, heard: ReceivedFrame, key: str) -> bool:
-        values = (self.fields.get(key), heard.fields.get(key))
-        return None in values or values[0] == values[1]
+        mine, its = self.fields.get(key), heard.fields.get(key)
+        return mine == its or mine is None or its is None
 
 
 def _slot_of(heard: ReceivedFrame) -> int:
@@ -218,8 +218,13 @@ class CallTracker:
 
     def add(self, heard: ReceivedFrame) -> Call:
         """Returns the call that the frame has joined or begun."""
-        slot = _slot_of(heard)
-        near = [call for step in (0, -1, 1) for call in self._open.get(slot + step, ())]
+        slot, slots = _slot_of(heard), self._open
+        near = [*slots.get(slot, ()), *slots.get(slot - 1, ()), *slots.get(slot + 1, ())]
+        # Nearly every frame of a busy band goes this way.
+        if len(near) == 1 and not (only := near[0]).doubtful and only.fit(heard) is Fit.YES:
+            old_slot = _slot_of(only.last)
+            only.add(heard)
+            return only if slot == old_slot else self._file(only, old_slot)
         fits = ((call.fit(heard), call.end_s, call) for call in near)
         fit, _, call = max(fits, key=lambda each: each[:2], default=(Fit.NO, 0, None))
         for old in near:
