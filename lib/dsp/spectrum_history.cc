@@ -35,14 +35,20 @@ int power_of_two_from(double least) { return 1 << static_cast<int>(std::ceil(std
 JPRADIO_VECTORISED float
 copy_finite(const float* __restrict in, size_t count, float* __restrict out)
 {
-    // The bits of a positive float sort as it does. The bound keeps the power of the largest FFT
-    // within a float.
+    // The bits of a size sort as it does, with NaN last.
+    constexpr int32_t bound = 0x501502F9; // 1e10, which keeps the largest FFT's power in a float
     int32_t most = 0;
     for (size_t i = 0; i < count; i++) {
         int32_t bits;
-        const float value = out[i] = std::fabs(in[i]) < 1e10f ? in[i] : 0.f;
-        std::memcpy(&bits, &value, sizeof bits);
+        std::memcpy(&bits, &in[i], sizeof bits);
         most = std::max(most, bits & INT32_MAX);
+        out[i] = in[i];
+    }
+    if (most >= bound) {
+        float greatest = 0;
+        for (size_t i = 0; i < count; i++)
+            greatest = std::max(greatest, std::fabs(out[i] = std::fabs(in[i]) < 1e10f ? in[i] : 0));
+        return greatest;
     }
     float size;
     std::memcpy(&size, &most, sizeof size);

@@ -64,6 +64,18 @@ with_guess(std::vector<discriminated_symbol> symbols, int first, const soft_vect
     return symbols;
 }
 
+JPRADIO_VECTORISED void
+convolve(const float* __restrict in, const float* __restrict taps, int count, float* __restrict out)
+{
+    for (int i = 0; i < count; i++) {
+        float sum = taps[filter_reach] * in[i + filter_reach];
+#pragma GCC unroll 20
+        for (int tap = 0; tap < filter_reach; tap++)
+            sum += taps[tap] * (in[i + tap] + in[i + 2 * filter_reach - tap]);
+        out[i] = sum;
+    }
+}
+
 } // namespace
 
 discriminator::discriminator(const layout& form, source& input)
@@ -79,9 +91,8 @@ void discriminator::load(const lock& at, double first_s, int count)
 {
     constexpr int lead = spare + filter_reach;
     d_input.discriminate(at, first_s - lead / search_rate_hz, count + 2 * lead, d_raw, d_power);
-    d_filtered.assign(count + 2 * spare, 0);
-    for (size_t tap = 0; tap < d_taps.size(); tap++)
-        add_scaled(&d_raw[tap], d_taps[tap], d_filtered.size(), d_filtered.data());
+    d_filtered.resize(count + 2 * spare);
+    convolve(d_raw.data(), d_taps.data(), d_filtered.size(), d_filtered.data());
 }
 
 void discriminator::undo_de_emphasis(float time_constant_s)
@@ -142,6 +153,16 @@ std::vector<sync_hit> discriminator::search(const spectral_peak& seen, double fr
     lock at = d_input.first_guess(seen);
     const double first_s = span.time_s(0) + (0.5 - preamble_symbols) * symbol_s;
     load(at, first_s, span.starts + stride * d_opening.size());
+    const float least_power = 4 * seen.noise_density * sample_rate_hz;
+    const auto is_faint = [&](int first) {
+        const float* power = &d_power[first + spare + filter_reach];
+        return std::accumulate(power, power + stride * sync_symbols, 0.f) <
+               stride * sync_symbols * least_power;
+    };
+    // A peak shows well before the searches reach its start, and after they have passed its end.
+    if (is_faint(stride * preamble_symbols) &&
+        is_faint(span.starts + stride * preamble_symbols - 1))
+        return {};
     std::vector<sync_hit> hits(span.starts, { {}, false, 0 });
     for (const float time_constant_s : de_emphases_s) {
         if (time_constant_s && !at.is_audio())
@@ -150,10 +171,7 @@ std::vector<sync_hit> discriminator::search(const spectral_peak& seen, double fr
         correlate(at, span, hits);
     }
     const auto is_none = [&](const sync_hit& hit) {
-        const int place = (hit.at.time_s - first_s) * search_rate_hz + spare + filter_reach;
-        return hit.score == 0 ||
-               std::accumulate(&d_power[place], &d_power[place + stride * sync_symbols], 0.f) <
-                   stride * sync_symbols * 4 * seen.noise_density * sample_rate_hz;
+        return hit.score == 0 || is_faint((hit.at.time_s - first_s) * search_rate_hz);
     };
     hits.erase(std::remove_if(hits.begin(), hits.end(), is_none), hits.end());
     return hits;

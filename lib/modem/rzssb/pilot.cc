@@ -17,6 +17,14 @@ constexpr float least_share = 0.58f;
 // A carrier that swings fast has less, but then the sideband's ripple tells it from 4FSK.
 constexpr float least_swinging_share = 0.36f, most_steady_snr = 5;
 
+//! In the middle third, which a call sign's frame fills wherever it starts.
+bool is_slow(const std::vector<float>& path_hz)
+{
+    const auto [low, high] = std::minmax_element(path_hz.begin() + path_hz.size() / 3,
+                                                 path_hz.begin() + 2 * path_hz.size() / 3);
+    return *high - *low < 2 * bin_hz;
+}
+
 } // namespace
 
 pilot_tracker::pilot_tracker(spectrum_history& history)
@@ -28,18 +36,25 @@ pilot_tracker::peak pilot_tracker::strongest(double time_s)
 {
     d_channel.resample(
         time_s - window_s / 2, rate_hz, window, d_channel.center_hz, false, d_samples);
+    static const auto hann = [] {
+        std::array<float, window> made;
+        for (int i = 0; i < window; i++)
+            made[i] = 1 - cos_turns(float(i) / window);
+        return made;
+    }();
+    cfloat* const in = d_fft.get_inbuf();
     for (int i = 0; i < window; i++)
-        d_fft.get_inbuf()[i] =
-            cfloat(d_samples.re[i], d_samples.im[i]) * (1 - cos_turns(float(i) / window));
+        in[i] = { d_samples.re[i] * hann[i], d_samples.im[i] * hann[i] };
     d_fft.execute();
-    const auto power = [this](int bin) {
-        return std::norm(d_fft.get_outbuf()[bin & (window - 1)]);
-    };
+    const cfloat* const bins = d_fft.get_outbuf();
+    const auto power = [bins](int bin) { return std::norm(bins[bin & (window - 1)]); };
     int best = 0;
-    float total = 1e-30f;
+    float total = 1e-30f, most = 0;
     for (int bin = -reach_bins; bin <= reach_bins; bin++) {
-        total += power(bin);
-        best = power(bin) > power(best) ? bin : best;
+        const float here = power(bin);
+        total += here;
+        if (here > most)
+            most = here, best = bin;
     }
     const float lobe = power(best - 1) + power(best) + power(best + 1) + 1e-30f;
     return { float(bin_hz * (best + hann_shift(power(best - 1), power(best), power(best + 1)))),
@@ -79,6 +94,8 @@ const baseband& pilot_tracker::steadied(double center_hz, double from_s, double 
             d_path_hz[i] += steps_hz.emplace_back(std::clamp(peaks_hz[i + 1], low, high));
         }
         d_channel.remove_drift(steps_hz, from_s, step_s);
+        if (is_slow(steps_hz))
+            break;
     }
 
     // The carrier is now near enough to 0 Hz for a narrow filter to give its phase.
