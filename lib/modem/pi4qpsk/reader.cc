@@ -181,7 +181,9 @@ std::optional<frame> reader::acquire(const sync_hit& hit)
     d_demod.tune(result, kind.words, hit.has_preamble ? 300 : 400);
     if (std::fabs(result.at.carrier_hz - hit.at.carrier_hz) > 100)
         load(result.at);
-    if (!demodulate(result, kind) && result.snr > least_fall_back_snr)
+    // Other modulations often resemble the preamble a little.
+    if (!demodulate(result, kind) && result.snr > least_fall_back_snr &&
+        (result.evidence_bits > 0 || hit.surely_opens()))
         fall_back(result, hit.at, kind);
     return result;
 }
