@@ -19,7 +19,7 @@ from ..systems.relief.status import StatusLines
 from . import arguments
 from .arguments import UsageError
 from .console import Console
-from .on_air import transceiver_of
+from .on_air import radio_set_of
 from .tap import Tap, interface_name
 
 # A grant must outlast the buffers of both radios.
@@ -66,8 +66,8 @@ def run(args: argparse.Namespace) -> int:
     own, other = (down, up) if is_parent else (up, down)
     send_hz, receive_hz = own.channel.frequency_hz, other.channel.frequency_hz
     rate = least_rate(own.channel.spacing_hz)
-    transceiver = transceiver_of(args, senses=is_parent, link_inputs=1)
-    radio = LinkRadio(transceiver, rate, own.power_w, send_hz, [receive_hz], PEAK)
+    radios = radio_set_of(args, senses=is_parent, link_inputs=1)
+    radio = LinkRadio(radios, rate, own.power_w, send_hz, [receive_hz], PEAK)
 
     place = (rate, args.system, args.frequency, args.id)
     scale_dbm = radio.station_options()["full_scale_dbm"]

@@ -21,7 +21,7 @@ from . import arguments
 from .arguments import UsageError
 from .byte_ends import Pipes, Port, address
 from .console import Console
-from .on_air import transceiver_of
+from .on_air import radio_set_of
 from .selection import add_selection_arguments, selection_of
 
 _RATE_STEP = 40_000  # It divides every radio's rate.
@@ -59,8 +59,8 @@ def run(args: argparse.Namespace) -> int:
         )
     rate = math.ceil(3 * channel.spacing_hz / _RATE_STEP) * _RATE_STEP
     receive_hz = [channel.frequency_hz, *filter(None, [args.receive_frequency])]
-    transceiver = transceiver_of(args, rules.carrier_sense_dbm is not None, len(receive_hz))
-    radio = LinkRadio(transceiver, rate, rules.power_w, channel.frequency_hz, receive_hz)
+    radios = radio_set_of(args, rules.carrier_sense_dbm is not None, len(receive_hz))
+    radio = LinkRadio(radios, rate, rules.power_w, channel.frequency_hz, receive_hz)
     with arguments.refusing(UsageError):
         station = telemetry_station(
             rate,

@@ -5,7 +5,7 @@ import argparse
 from typing import Any
 
 from ..radios.models import model_of
-from ..radios.transceiver import Radio, Transceiver
+from ..radios.radio_set import Radio, RadioSet
 from .arguments import UsageError, decibels, parts_per_million
 from .radio_options import radio
 
@@ -19,39 +19,39 @@ def add_sensing_arguments(group: Any) -> None:
     add("--sense-ppm", type=parts_per_million, default=0.0, metavar="PPM")
 
 
-def transceiver_of(args: argparse.Namespace, senses: bool, link_inputs: int = 0) -> Transceiver:
+def radio_set_of(args: argparse.Namespace, senses: bool, link_inputs: int = 0) -> RadioSet:
     """UsageError if it cannot serve. A link's station hears on its inputs while it sends."""
     sender = Radio(args.radio, args.gain, args.ppm, args.address, args.antenna)
     own = Radio(args.radio, args.sense_gain, args.ppm, args.address)
     second = Radio(args.sense_radio, args.sense_gain, args.sense_ppm, args.sense_address)
     receivers = (second, own) if args.sense_radio else (own,)
-    transceiver = Transceiver(sender, receivers, args.full_scale_dbm, args.on_air)
+    radios = RadioSet(sender, receivers, args.full_scale_dbm, args.on_air)
     if not args.radio.startswith("sim:"):
-        _check(transceiver, senses, link_inputs)
-    return transceiver
+        _check(radios, senses, link_inputs)
+    return radios
 
 
-def _check(transceiver: Transceiver, senses: bool, link_inputs: int) -> None:
-    if not transceiver.on_air:
+def _check(radios: RadioSet, senses: bool, link_inputs: int) -> None:
+    if not radios.on_air:
         raise UsageError(
             "to really transmit, add --on-air. An SDR is not type-approved in Japan: "
             "use a dummy load, a cable or a licence"
         )
-    if senses and transceiver.full_scale_dbm is None:
+    if senses and radios.full_scale_dbm is None:
         raise UsageError(
             "this channel needs carrier sense; give its calibration as --full-scale-dbm"
         )
-    *second, own = (model_of(each.name).driver for each in transceiver.receivers)
+    *second, own = (model_of(each.name).driver for each in radios.receivers)
     if "file" in second:
         raise UsageError(
             "a recording cannot tell whether the channel is free now; sense with a radio"
         )
-    if link_inputs and (own == "file" or not transceiver.receivers_while_sending):
+    if link_inputs and (own == "file" or not radios.receivers_while_sending):
         raise UsageError(
             "a station hears while it sends, so it needs a full-duplex radio, "
             "a second receiver as --sense-radio, or sim:PATH"
         )
-    if link_inputs > transceiver.receivers_while_sending:
+    if link_inputs > radios.receivers_while_sending:
         raise UsageError(
             "to sense one frequency and hear another, use a full-duplex radio and a --sense-radio"
         )

@@ -28,7 +28,7 @@ from . import arguments
 from .arguments import UsageError
 from .console import Console, say
 from .content import add_content_arguments, content_of
-from .on_air import add_sensing_arguments, transceiver_of
+from .on_air import add_sensing_arguments, radio_set_of
 from .radio_options import add_radio_arguments
 from .selection import add_selection_arguments, selection_of
 
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
     if on_air:
         rate = own_rate or math.ceil(4 * channel.spacing_hz / _RADIO_RATE_STEP) * _RADIO_RATE_STEP
         transmissions, senses = packets(rate), rules.carrier_sense_dbm is not None
-        radio = transceiver_of(args, senses)
+        radio = radio_set_of(args, senses)
         if args.rate or args.center:
             raise UsageError(
                 "a radio's rate and centre are chosen for it; leave out --rate and --center"

@@ -17,8 +17,8 @@ from ..blocks.pdus import make_pdu
 from ..transmit.bursts import USUAL_PEAK
 from . import shared_air
 from .models import RadioError
+from .radio_set import RadioSet
 from .running import SILENT_S, running
-from .transceiver import Transceiver
 
 
 class _AirInlet(gr.sync_block):
@@ -64,7 +64,7 @@ class _AirOutlet(gr.sync_block):
 
 @dataclass
 class LinkRadio:
-    transceiver: Transceiver
+    radios: RadioSet
     rate: float
     power_w: float
     send_hz: float
@@ -73,13 +73,13 @@ class LinkRadio:
 
     @property
     def is_simulated(self) -> bool:
-        return self.transceiver.sender.name.startswith("sim:")
+        return self.radios.sender.name.startswith("sim:")
 
     def station_options(self) -> dict[str, Any]:
         """What a station must know of its radio."""
         if self.is_simulated:
             return {"full_scale_dbm": shared_air.FULL_SCALE_DBM, "blank_s": 2 * shared_air.BLOCK_S}
-        scale_dbm = self.transceiver.full_scale_dbm
+        scale_dbm = self.radios.full_scale_dbm
         return {"full_scale_dbm": scale_dbm, "blank_s": 0.3, "real_time": True}
 
     @contextmanager
@@ -113,17 +113,17 @@ class LinkRadio:
         elif (count := self._station.nitems_written(0)) != self._count:
             self._count, self._moved_at = count, time.monotonic()
         elif time.monotonic() - self._moved_at > SILENT_S:
-            name = self.transceiver.sender.name
+            name = self.radios.sender.name
             raise RadioError(f"{name} has stopped; check its cable and power")
 
     def _open_radios(self) -> list[Any]:
-        radio, rate = self.transceiver, self.rate
+        radio, rate = self.radios, self.rate
         self._sources = [radio.open_source(hz, rate, n) for n, hz in enumerate(self.receive_hz)]
         self._sink = radio.open_sink(self.send_hz, rate, self.peak)
         return self._sources
 
     def _join_air(self, stack: ExitStack) -> list[Any]:
-        path = shared_air.parse_path(self.transceiver.sender.name.removeprefix("sim:"))
+        path = shared_air.parse_path(self.radios.sender.name.removeprefix("sim:"))
         air = stack.enter_context(closing(shared_air.SharedAir(path, self.rate, self.power_w)))
         outlet = _AirOutlet(air, self.send_hz, self.receive_hz)
         self._sources, self._sink = [outlet], _AirInlet(air.block_samples, outlet.sent)

@@ -18,7 +18,7 @@ class Radio:
 
 
 @dataclass(frozen=True)
-class Transceiver:
+class RadioSet:
     sender: Radio
     # Where there are two, the first senses. The last is the sender's own.
     receivers: tuple[Radio, ...]
