@@ -106,7 +106,7 @@ def receiver_table(
 
 def fsk4(transmitter: Transmitter) -> Iterator[Row]:
     off = Conditions(5.5, carrier_error_hz=700, deviation_error=0.05)
-    yield heard(transmitter, "at Eb/N0 4 dB", replace(off, ebn0_db=4), 5000, 0)
+    yield heard(transmitter, "at Eb/N0 3.5 dB", replace(off, ebn0_db=3.5), 5000, 0.9)
     yield heard(transmitter, "at 5.5 dB", off, 5000, 0.9)
     yield heard(
         transmitter, "at 5.5 dB, errors at their limits", replace(off, worst_case=True), 5000, 0.9

@@ -2,6 +2,7 @@
 """Simulated error rates as a table and as curves."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -88,7 +89,7 @@ def save_curves(
     for axes in panels:
         axes.grid(alpha=0.3, which="both")
         axes.legend()
-    panels[0].set_title(title, fontsize=11, wrap=True)
+    panels[0].set_title(textwrap.fill(title, 80), fontsize=11)
     panels[-1].set_xlabel("Input level (dBm)" if by_level else "Eb/N0 per channel bit (dB)")
     kind = path.suffix[1:].lower()
     with whole_file(path) as stream:
