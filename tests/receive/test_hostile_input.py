@@ -229,7 +229,7 @@ def test_rzssb_audio_comes_back_after_junk():
 
 # Each with good arguments, and the places of the numbers that must be above 0.
 MAKERS = {
-    "Receiver": ([RATE], [0]),
+    "BandDemodulator": ([RATE], [0]),
     "soft_demod": ([RATE], [0]),
     "Fsk4Modulator": ([RATE, 315, 2400], [0, 1, 2]),
     "fsk4_mod": ([RATE, 315, 2400], [0, 1, 2]),
@@ -240,7 +240,7 @@ MAKERS = {
     "ChannelMeter": ([RATE, [0], 6250, 0.005], [0, 2, 3]),
     "carrier_sense": ([RATE, [0], 6250, -90, 0, 0.005], [0, 2, 5]),
     "ReliefModulator": ([RELIEF[0], 300e3, 400e3], [1, 2]),
-    "ReliefReceiver": ([RELIEF[1], 300e3, 400e3, 0], [1, 2]),
+    "ReliefDemodulator": ([RELIEF[1], 300e3, 400e3, 0], [1, 2]),
 }
 
 
@@ -336,6 +336,6 @@ def test_blocks_end_on_next_to_no_input(count):
 
 
 def test_everything_that_can_be_called_is_tried():
-    results = {"BlockCode", "Decoded", "Frame", "FskLayout", "ReliefBurst"}
+    results = {"BlockCode", "Decoded", "DemodulatedFrame", "FskLayout", "ReliefBurst"}
     names = {name for name, value in vars(_native).items() if callable(value)}
     assert names - results <= set(re.findall(r'(?:_native\.|")(\w+)', Path(__file__).read_text()))
