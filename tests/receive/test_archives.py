@@ -12,6 +12,7 @@ from gnuradio.jpradio._native import Fsk4Modulator
 from gnuradio.jpradio.receive.archives import steps
 from gnuradio.jpradio.receive.archives.pieces import StepReader
 from gnuradio.jpradio.recordings import Capture, open_recordings
+from gnuradio.jpradio.systems import CATALOGUE
 from gnuradio.jpradio.transmit.bursts import shifted, whole_burst
 from signals import add, busy, call_dibits, discriminator, fsk4, noise, vowel, write_wav_of
 
@@ -188,4 +189,4 @@ def test_reading_from_any_sample_across_extents(tmp_path):
 @pytest.mark.parametrize("name", ["os:system", ".cli:main", ".systems.archives.store:Store"])
 def test_a_step_names_nothing_but_parts_of_frames(name):
     with pytest.raises(ValueError, match="no part of a frame"):
-        steps.load_step(json.dumps({"$": name, "of": []}).encode())
+        steps.StepFormat(CATALOGUE).load(json.dumps({"$": name, "of": []}).encode())

@@ -170,8 +170,12 @@ std::optional<frame> reader::follow(const lock& at, float usual_noise, bool may_
     if (!at.audio.de_emphasis_s && demodulate(result, may_open))
         return result;
     fall_back(result, at, 0, may_open);
-    if (may_open && d_form.has_header && result.sync_match < plain_sync_match)
+    if (may_open && d_form.has_header && result.sync_match < plain_sync_match) {
         fall_back(result, at, header_symbols, may_open);
+        // With its start lost, only a word in its fields can tell what kind of frame it is.
+        if (result.sync_match < plain_sync_match && result.evidence_bits < more_than_a_header_bits)
+            result.evidence_bits = 0;
+    }
     return result;
 }
 
