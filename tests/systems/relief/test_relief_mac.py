@@ -101,6 +101,28 @@ def test_the_whole_scenario(system, spacing_hz):
     assert column(net.parent, "joined") == [True, False, True]
 
 
+@pytest.mark.parametrize("queues_s", [0.07, 0.52, 1.3])
+def test_the_lead_follows_the_delay_of_the_radios(queues_s):
+    net = ReliefNet(OFDM, 300_000, [10, 11], most_queues_s=queues_s)
+    slow, quick = net.add(10), net.add(11)
+    slow.queues_s = queues_s
+
+    def arrives_from(sites):
+        net.parent.frames.clear()
+        sent = [frame(1, site.mac.identifier, 700) for site in sites for _ in range(3)]
+        for each in sent:
+            (slow if each[11] == 10 else quick).mac.offer(each)
+        net.run(0.5 + 6 * queues_s)
+        return sorted(net.parent.frames) == sorted(sent)
+
+    net.run(0.5 + 6 * queues_s)
+    assert column(net.parent, "joined") == [True, True]
+    assert arrives_from([slow, quick])
+    slow.mac.leave()
+    net.run(4 * queues_s)
+    assert arrives_from([quick])  # While the lead falls
+
+
 def test_a_stranger_never_sends_or_receives():
     net = ReliefNet(OFDM, 300_000, [10])
     net.add(10)

@@ -60,6 +60,8 @@ class Child(Mac):
                 self._forget()
                 continue
             else:
+                # With no advance, the answers to further invitations would fall on these turns.
+                self._turns = [turn for turn in self._turns if turn[2].invited is None]
                 parent.send_mode, parent.advance_s = grant.mcs, grant.advance_s
                 parent.attenuation_db = grant.attenuation_db
                 self._set_joined(parent, True)

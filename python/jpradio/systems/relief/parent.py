@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The parent of a relief link: it divides both directions' time, and switches the frames."""
 
+import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -25,6 +26,8 @@ _RANGING_S = 440e-6
 _MOST_SERVED = 4
 _MOST_ADDRESSES = 4096
 _LOSS_DB = 3.0
+# The lead follows the longest round trip, which radios' queues make far longer than the air.
+_QUEUES_S, _LEAD_MARGIN_S, _MOST_ROUND_TRIP_S = 0.01, 0.1, 4.0
 
 
 @dataclass(eq=False)
@@ -75,6 +78,7 @@ class Parent(Mac):
         self.partners += self._children
         self._needed_db = modem.needed_db[: None if top_mcs is None else top_mcs + 1]
         self._lead_s, self._network = round(lead_s, 3), random.Random(seed).randrange(1, 256)
+        self._least_lead_s = self._lead_s
         self._places: dict[bytes, _Child | None] = {}
         self._frame, self._first_s = 0, -1.0
 
@@ -108,6 +112,7 @@ class Parent(Mac):
             return
         due_s, grant = child.grants.pop(frame)
         if not child.is_joined:
+            child.grants.clear()
             child.down, child.up = Adaptation(self._needed_db), Adaptation(self._needed_db)
         child.advance_s = grant.advance_s + arrival.time_s - due_s
         child.snr_db, child.level_dbm = arrival.snr_db, arrival.level_dbm
@@ -138,19 +143,32 @@ class Parent(Mac):
         sendings = []
         while (start_s := self._first_s + self._frame * FRAME_S) < until_s - 1e-9:
             self._review()
-            grants = self._grant(start_s + self._lead_s)
+            grants = self._grant(start_s + self._lead_s) if self._adapt_lead() else ()
             beacon = Beacon(self.identifier, self._frame, self._lead_s, grants).pack()
             sendings.append(Sending(start_s, self._network, 0, 0, beacon))
             sendings += self._serve(start_s + self.modem.duration_s(0, len(beacon)), start_s)
             self._frame += 1
         return sendings
 
+    def _adapt_lead(self) -> bool:
+        """False if it has fallen by a frame: this beacon's uplink frame is then already granted."""
+        trip_s = max((each.advance_s for each in self._children if each.is_joined), default=0)
+        needed_s = min(trip_s, _MOST_ROUND_TRIP_S) + _LEAD_MARGIN_S if trip_s > _QUEUES_S else 0
+        needed_s = max(needed_s, self._least_lead_s)
+        frames = (needed_s - self._lead_s) / FRAME_S
+        # It is slow to fall, or a delay on the edge of a frame would move it all the time.
+        falls = frames < -2 and self._frame % 2
+        self._lead_s = round(self._lead_s + FRAME_S * max(math.ceil(frames), -falls), 3)
+        return not falls
+
     def _review(self) -> None:
         for child in self._children:
             child.outbox.expire(self.now_s)
-            # An answer is read at most this long after it was due, however long the radios take.
-            overdue_s = self.now_s - 2 * FRAME_S - self._lead_s
-            for frame in [n for n, (due_s, _) in child.grants.items() if due_s < overdue_s]:
+            # The answer to an invitation is late by the round trip, which is not yet known.
+            wait_s = 2 * FRAME_S + self._lead_s if child.is_joined else _MOST_ROUND_TRIP_S
+            for frame in [
+                n for n, (due_s, _) in child.grants.items() if due_s < self.now_s - wait_s
+            ]:
                 if child.grants.pop(frame)[1].invited is None:
                     child.up.lose(_LOSS_DB)
                     child.down.lose(_LOSS_DB)

@@ -25,6 +25,7 @@ class Site:
     level_dbm: float = -80  # Of the path to the parent, either way and at full power
     km: float = 0
     offset_hz: float = 0
+    queues_s: float = 0  # What radios add to the delay, either way
     sent: Samples = field(default_factory=lambda: np.zeros(0, np.complex64))
     frames: list[bytes] = field(default_factory=list)
 
@@ -43,7 +44,9 @@ class ReliefNet:
         children: list[int],
         modulation: str | None = None,
         seed: int = 0,
+        most_queues_s: float = 0,
     ) -> None:
+        self._most_queues_s = most_queues_s
         self.rate, self.now_s = least_rate(spacing_hz), 0.0
         self._rules = pair_rules(system, 418e6, spacing_hz, None)
         self._modem = ReliefModem(system, spacing_hz)
@@ -55,7 +58,8 @@ class ReliefNet:
     def site(self, mac: Mac, level_dbm: float = -80, km: float = 0, offset_hz: float = 0) -> Site:
         rules = self._rules[isinstance(mac, Child)]
         radio = ReliefRadio(mac, self._modem, rules, self.rate, 0, 0.01 - 1 / self.rate, 0)
-        return Site(radio, level_dbm, km, offset_hz, np.zeros(3 * self._step, np.complex64))
+        past = np.zeros(3 * self._step + round(self._most_queues_s * self.rate), np.complex64)
+        return Site(radio, level_dbm, km, offset_hz, sent=past)
 
     def add(self, identifier: int, level_dbm: float = -80, km: float = 0, hz: float = 0) -> Site:
         self.children.append(self.site(Child(self._modem, identifier), level_dbm, km, hz))
@@ -71,7 +75,8 @@ class ReliefNet:
             self.now_s += 0.01
 
     def _path(self, sender: Site, child: Site, sign: int) -> Samples:
-        first = self._step - round(child.km / LIGHT_KM_A_SECOND * self.rate)
+        delay = round((child.km / LIGHT_KM_A_SECOND + child.queues_s) * self.rate)
+        first = len(sender.sent) - 2 * self._step - delay
         samples = sender.sent[first : first + self._step] * 10 ** (child.level_dbm / 20)
         return shifted(samples, sign * child.offset_hz, self.rate, round(self.now_s * self.rate))
 
