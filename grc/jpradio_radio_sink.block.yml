@@ -62,10 +62,10 @@ templates:
     ${address}, ${on_air}, peak=${peak})
 documentation: |
   Sends the bursts of a Transmit Gate, and nothing else, by any radio. Each ends cleanly, and
-  the gain is at its least between bursts and on exit.
+  the transmitter is off between bursts and on exit. A gap in a burst gives a warning.
 
-  Radio: usrp, hackrf, pluto (pluto:ad9364 if so set up), rtlsdr, soapy:driver=NAME,... or
-  file:PATH. The radio runs at a rate that it supports, tuned beside the band; the middle 80 %
+  Radio: usrp, hackrf, pluto (pluto:ad9364 if so set up), soapy:driver=NAME,... or file:PATH.
+  The radio runs at a rate that it supports, tuned beside the band; the middle 80 %
   of this block's rate is flat. Tuner error is positive where the oscillator runs fast.
 
   A gain of None is the least. A real radio needs "On air". An SDR is not type-approved in

@@ -8,8 +8,8 @@ parameters:
   label: Radio
   dtype: string
   default: hackrf
-  options: [usrp, hackrf, pluto, rtlsdr, 'file:recording.sigmf-meta']
-  option_labels: [USRP, HackRF, PlutoSDR, RTL-SDR, Recording]
+  options: [usrp, hackrf, pluto, rtlsdr, 'rtl_tcp:192.168.1.20:1234', 'file:recording.sigmf-meta']
+  option_labels: [USRP, HackRF, PlutoSDR, RTL-SDR, rtl_tcp server, Recording]
 - id: center_hz
   label: Centre (Hz)
   dtype: real
@@ -53,7 +53,7 @@ outputs:
 - domain: stream
   dtype: complex
 asserts:
-- ${ radio.split(':')[0] in ('usrp', 'hackrf', 'pluto', 'rtlsdr', 'soapy', 'file') }
+- ${ radio.split(':')[0] in ('usrp', 'hackrf', 'pluto', 'rtlsdr', 'rtl_tcp', 'soapy', 'file') }
 - ${ radio != 'pluto' or center_hz >= 325e6 }
 - ${ sample_rate >= 8e3 }
 templates:
@@ -61,15 +61,19 @@ templates:
   make: jpradio.radio_source(${radio}, ${center_hz}, ${sample_rate}, ${gain_db}, ${ppm}, ${antenna},
     ${address}, ${full_scale_dbm}, repeat=${repeat})
   callbacks:
-  - set_center_hz(${center_hz})
+  - set_center_hz(${center_hz}, strict=False)
   - set_gain_db(${gain_db})
 documentation: |
   The band about the centre, from any radio or a recording in real time.
 
-  Radio: usrp, hackrf, pluto (pluto:ad9364 if so set up), rtlsdr, soapy:driver=NAME,... or
-  file:PATH. The radio runs at a rate that it supports, tuned beside the band; the middle 80 %
-  of this block's rate is flat. Tuner error is positive where the oscillator runs fast.
+  Radio: usrp, hackrf, pluto (pluto:ad9364 if so set up), rtlsdr, rtl_tcp:HOST:PORT,
+  soapy:driver=NAME,... or file:PATH. The radio runs at a rate that it supports, tuned beside the
+  band; the middle 80 % of this block's rate is flat. Tuner error is positive where the oscillator
+  runs fast.
 
   The gain is manual; None is 32 dB. After lost samples there is an rx_rate tag. Full scale is
   the calibration at this gain, which is kept for Carrier Sense.
+
+  If the radio is lost, one line says why and the stream ends. Retuned to a frequency that it
+  lacks, it warns and gives zeros until it is tuned again.
 file_format: 1

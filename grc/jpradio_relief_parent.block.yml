@@ -61,7 +61,7 @@ documentation: |
   out the time, chooses each one's modulation and power, and switches Ethernet frames between them all.
 
   Before it first sends, it tunes the named Radio Source to its own frequency and listens, which needs
-  the full scale. On real radios, set a lead of 0.5 s, to outlast their buffers.
+  the full scale. The lead is the least time from a grant to its turn: it grows to suit the radios' delay.
 
   The input and the output are each about their own carrier: the parent sends at its frequency, and
   the children 37.4 MHz higher. The sample rate must be at least 4/3 of the spacing. The output has

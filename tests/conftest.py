@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import fcntl
 import importlib.util
-import json
 import os
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
+from bench import Bench, build_stand_ins
+from commands import COMMAND, Result
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -17,7 +18,6 @@ from gnuradio.jpradio.cli import main
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = [*sorted(ROOT.glob("examples/*.grc")), *ROOT.glob("apps/*.grc")]
-COMMAND = [sys.executable, str(ROOT / "build/bin/jpradio")]
 
 settings.register_profile(
     "seeded",
@@ -36,24 +36,6 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the reference material is not beside the checkout, in ../shared")
     return folder
-
-
-class Result(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def records(self):
-        return [json.loads(line) for line in self.out.splitlines()]
-
-    def column(self, key):
-        return [record[key] for record in self.records]
-
-    def assert_one_line(self, status, *words):
-        assert self.status == status, self.err
-        assert len(self.err.splitlines()) == 1, self.err
-        assert all(word in self.err for word in words), self.err
 
 
 @pytest.fixture
@@ -104,6 +86,12 @@ def mock_driver(make_once):
 
     folder = make_once("soapy", make)
     os.environ.update(SOAPY_SDR_PLUGIN_PATH=str(folder), SOAPY_SDR_ROOT=str(folder))
+
+
+@pytest.fixture
+def bench(make_once, tmp_path):
+    with closing(Bench(make_once("stand_ins", build_stand_ins), tmp_path / "bench")) as made:
+        yield made
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,7 @@
 // the given frequency and rate, and records what it is given to send.
 //
 // Arguments: play=FILE play_hz=N play_rate=N record=FILE log=FILE overflow_at=S lose_at=S
+// With sdrplay=1, its gains are reductions. With only_rate=N, it has no other.
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <algorithm>
@@ -39,6 +40,8 @@ public:
     std::vector<std::string> listAntennas(int, size_t) const override { return { "TX/RX" }; }
     std::vector<std::string> listGains(int, size_t) const override
     {
+        if (d_args.count("sdrplay"))
+            return { "IFGR", "RFGR" };
         return { "LNA", "AMP", "VGA" };
     }
     SoapySDR::Range getGainRange(int, size_t) const override { return { 0, 47 }; }
@@ -69,6 +72,8 @@ public:
 
     std::vector<double> listSampleRates(int, size_t) const override
     {
+        if (d_args.count("only_rate"))
+            return { number("only_rate", 0) };
         std::vector<double> rates;
         for (int mega = 2; mega <= 20; mega++)
             rates.push_back(mega * 1e6);
@@ -79,6 +84,15 @@ public:
         note(direction, "rate", d_rate[direction] = rate);
     }
     double getSampleRate(int direction, size_t) const override { return d_rate[direction]; }
+
+    std::vector<double> listBandwidths(int, size_t) const override
+    {
+        return { 200e3, 600e3, 1536e3, 5e6 };
+    }
+    void setBandwidth(int direction, size_t, double hz) override
+    {
+        note(direction, "bandwidth", hz);
+    }
 
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string&,

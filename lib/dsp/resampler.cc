@@ -135,6 +135,14 @@ void resampler::push(const cfloat* in, size_t count, std::vector<cfloat>& out)
     }
 }
 
+void resampler::push_silence(size_t count, std::vector<cfloat>& out)
+{
+    for (d_taken += count; d_made * d_step < d_taken - d_half; d_made++)
+        out.emplace_back();
+    d_dropped = std::min<int64_t>(d_made * d_step, d_taken);
+    d_input.resize(d_half + d_taken - d_dropped);
+}
+
 void resampler::finish(std::vector<cfloat>& out)
 {
     push(std::vector<cfloat>(d_half).data(), d_half, out);

@@ -27,6 +27,8 @@ public:
 
     //! Appends the output that these complete. NaN and absurd values count as 0.
     void push(const cfloat* in, size_t count, std::vector<cfloat>& out);
+    //! The same for zeros, at no cost, once only zeros are within its reach.
+    void push_silence(size_t count, std::vector<cfloat>& out);
     //! In place of that many zeros, before the first push(). Returns the outputs left out.
     int64_t skip(int64_t count);
     //! Appends the output up to the input's end, and starts again at time 0.

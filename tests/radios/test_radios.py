@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The radio blocks and commands, on a mock. Nothing here opens a real device or a network."""
+"""The radio blocks and commands, on a Soapy module of our own. Nothing here opens a real device."""
 
 import json
 import os
@@ -10,19 +10,18 @@ import subprocess
 import sys
 import time
 from types import SimpleNamespace
-from unittest import mock
 
 import numpy as np
 import pytest
 from conftest import spawn
 from containers import pack, save_sigmf
-from flowgraphs import run, tag, tone
-from gnuradio import blocks, gr, iio, jpradio, uhd
+from flowgraphs import tone
+from gnuradio import jpradio
 from gnuradio.jpradio.radios import drivers
 from gnuradio.jpradio.radios.models import RadioError
 from gnuradio.jpradio.systems import CATALOGUE
 from mocks import OTHER, PLAY_RATE, QUIET, Mock, two_calls
-from signals import CENTER_HZ, CSM, call_dibits, column, decode, fsk4
+from signals import CENTER_HZ, CSM
 
 
 @pytest.fixture
@@ -36,17 +35,11 @@ def command(mock_driver):
     return finish
 
 
-@pytest.mark.parametrize("kind", ["soapy", "hackrf"])
-def test_monitor_decodes_through_an_overflow(command, cli, tmp_path, kind):
+def test_monitor_decodes_through_an_overflow(command, cli, tmp_path):
     radio = Mock(tmp_path, overflow_at=0.9)
-    choice = (
-        ["--radio", radio.name]
-        if kind == "soapy"
-        else ["--radio", kind, "--address", radio.address]
-    )
     (tmp_path / "log.jsonl").write_text('{"cut short')
     saving = ("--log", tmp_path / "log.jsonl", "--save", tmp_path / "calls")
-    result = command("monitor", *choice, "--duration", 2.2, *saving)
+    result = command("monitor", "--radio", radio.name, "--duration", 2.2, *saving)
     assert result.status == 0, result.err
     assert [(call["csm"], call["channel"]) for call in result.records] == [
         (CSM, "15"),
@@ -54,7 +47,7 @@ def test_monitor_decodes_through_an_overflow(command, cli, tmp_path, kind):
     ]
     assert "2 calls, 1 overflow" in result.err
     assert "chatter from the driver" in result.err
-    assert radio.values("rx_rate") == [8e6 if kind == "hackrf" else 2e6]
+    assert set(radio.values("rx_rate")) == {2e6}
     assert radio.values("rx_frequency")[0] < 351_031_250 - 20e3  # Below the lowest channel
     assert (
         list(map(json.loads, (tmp_path / "log.jsonl").read_text().splitlines()[1:]))
@@ -82,11 +75,25 @@ def test_a_lost_radio_ends_with_status_1_and_keeps_the_log(command, tmp_path):
     assert json.loads((tmp_path / "l").read_text())["csm"] == CSM
 
 
-def test_a_missing_driver_is_one_line_with_both_causes(command):
+def test_a_missing_driver_is_one_line(command):
     result = command("monitor", "--radio", "soapy:driver=jpradio_absent")
     assert (result.status, len(result.err.splitlines())) == (1, 1)
-    assert "unplugged" in result.err
     assert "not installed" in result.err
+
+
+def test_a_gain_reduction_is_turned_round(command, tmp_path):
+    radio = Mock(tmp_path, QUIET, sdrplay=1)
+    assert command("monitor", "--radio", radio.name, "--gain", 40, "--duration", 0.1).status == 0
+    assert radio.values("rx_gain")[-1] == 47 - 40
+
+
+@pytest.mark.parametrize(("rate", "bandwidth_hz"), [(768e3, 1536e3), (2.5e6, 5e6)])
+def test_a_soapy_radio_is_asked_for_its_rates(command, tmp_path, rate, bandwidth_hz):
+    radio = Mock(tmp_path, QUIET, only_rate=rate)
+    result = command("monitor", "--radio", radio.name, "--duration", 0.1)
+    assert (result.status, "of the band's 97 channels" in result.err) == (0, rate < 2e6), result.err
+    assert set(radio.values("rx_rate")) == {rate}
+    assert set(radio.values("rx_bandwidth")) == {bandwidth_hz}
 
 
 def test_a_recording_as_the_radio_gives_the_call_sign_early(cli, tmp_path):
@@ -214,93 +221,6 @@ def test_refusals_come_before_any_device_is_opened(cli, monkeypatch, options, st
     assert cause in result.err.splitlines()[-1]
     with pytest.raises(RadioError, match="on_air"):
         jpradio.radio_sink("hackrf", CENTER_HZ, 48000)
-
-
-def stand_in(real_class, make_block, **results):
-    """A working block that takes only the calls which the installed class has."""
-    block, calls = make_block(), mock.Mock(spec=real_class)
-    for name, value in results.items():
-        getattr(calls, name).return_value = value
-    calls.to_basic_block = block.to_basic_block
-    calls.inner = block
-    return calls
-
-
-def accepts(method, args):
-    """Whether one of a pybind11 method's signatures takes that many arguments."""
-    counts = []
-    for line in method.__doc__.splitlines():
-        if "(self: " in line:
-            parameters = line.split("(self: ")[1].split(") ->")[0].split(": ")[1:]
-            counts.append(range(sum(" = " not in each for each in parameters), len(parameters) + 1))
-    return any(len(args) in each for each in counts)
-
-
-@pytest.fixture
-def hardware(monkeypatch):
-    span = SimpleNamespace(start=lambda: 0, stop=lambda: 6e9)
-    answers = {"get_freq_range": span, "get_gain_range": span, "get_antennas": ["RX2"]}
-    source, sink = lambda: blocks.vector_source_c(tone(59200, 1e6, 0.1)), blocks.vector_sink_c
-    made = {
-        (uhd, "usrp_source"): stand_in(uhd.usrp_source, source, get_samp_rate=1e6, **answers),
-        (uhd, "usrp_sink"): stand_in(uhd.usrp_sink, sink, get_samp_rate=999_987.3, **answers),
-        (iio, "fmcomms2_source_fc32"): stand_in(iio.fmcomms2_source_fc32, source),
-        (iio, "fmcomms2_sink_fc32"): stand_in(iio.fmcomms2_sink_fc32, sink),
-    }
-    real = {key: getattr(*key) for key in made}
-    makers = {key: mock.Mock(return_value=each) for key, each in made.items()}
-    for key, maker in makers.items():
-        monkeypatch.setattr(*key, maker)
-    monkeypatch.setattr(
-        iio, "get_pluto_uri", mock.create_autospec(lambda: None, return_value="usb:1")
-    )
-    yield SimpleNamespace(**{name: each for (_, name), each in made.items()})
-    for key, each in made.items():
-        bound = next(
-            base for base in real[key].__mro__ if "(self: " in (base.__init__.__doc__ or "")
-        )
-        assert all(accepts(bound.__init__, call.args) for call in makers[key].call_args_list)
-        assert all(accepts(getattr(real[key], name), args) for name, args, _ in each.method_calls)
-
-
-def test_usrp_and_pluto_sources(hardware):
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    source = jpradio.radio_source("usrp", CENTER_HZ, 48000, 40, antenna="RX2")
-    graph.connect(source, sink)
-    run(graph)
-    hardware.usrp_source.set_center_freq.assert_called_with(CENTER_HZ - 59200, 0)
-    assert np.array(sink.data())[500:] == pytest.approx(sink.data()[500], abs=1e-2)
-    jpradio.radio_source("pluto", CENTER_HZ, 48000).set_gain_db(99)
-    hardware.fmcomms2_source_fc32.set_gain_mode.assert_called_with(0, "manual")
-    hardware.fmcomms2_source_fc32.set_gain.assert_called_with(0, 70)
-    with pytest.raises(RadioError, match="too slow"):
-        jpradio.radio_source("pluto", CENTER_HZ, 4e6)
-
-
-@pytest.mark.parametrize("radio", ["usrp", "pluto"])
-def test_bursts_end_cleanly_and_only_the_gates_get_through(hardware, radio):
-    call = fsk4(call_dibits(), 48000)
-    samples = np.r_[np.ones(4800), np.zeros(480), call, np.zeros(2400)]
-    marks = [tag(0, "tx_sob"), tag(4799, "tx_eob")]  # These have not passed a gate.
-    marks += [tag(5280, "tx_sob"), tag(5280, "channel", "15"), tag(5279 + len(call), "tx_eob")]
-    graph, sink = gr.top_block(), jpradio.radio_sink(radio, CENTER_HZ, 48000, 10, on_air=True)
-    graph.connect(blocks.vector_source_c(samples, False, 1, marks), sink)
-    run(graph)
-    device = hardware.usrp_sink if radio == "usrp" else hardware.fmcomms2_sink_fc32
-    sent, rate = (
-        np.array(device.inner.data(), np.complex64),
-        999_987.3 if radio == "usrp" else 960e3,
-    )
-    assert np.count_nonzero(abs(sent) > 0.25) / rate == pytest.approx(0.41, abs=0.01)
-    assert column(decode(sent, rate, CENTER_HZ - 59200), "channel") == ["15"]
-    assert [(str(each.key), each.offset) for each in device.inner.tags()] == [
-        ("tx_sob", 0),
-        ("tx_eob", len(sent) - 1),
-    ]
-    if radio == "pluto":
-        assert len(sent) % 32768 == 0
-        attenuations = [each.args[1] for each in device.set_attenuation.call_args_list]
-        assert (attenuations[:2], attenuations[-1]) == ([89.75, 79.75], 89.75)
 
 
 def test_the_qt_receiver_lists_the_calls_of_a_recording(tmp_path):

@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "dsp/channel_meter.h"
 #include "dsp/integer_samples.h"
+#include "dsp/upconverter.h"
 
 using namespace gr::jpradio;
 
@@ -35,6 +36,19 @@ py::array_t<float> read_meter(channel_meter& meter, const input_array<cfloat>& s
     return to_array(readings);
 }
 
+py::array_t<cfloat> upconvert(upconverter& converter, const input_array<cfloat>& samples)
+{
+    auto out = std::make_unique<std::vector<cfloat>>();
+    {
+        py::gil_scoped_release others_run;
+        converter.push(samples.data(), samples.size(), *out);
+    }
+    const auto* made = out.get();
+    const py::capsule owner(out.release(),
+                            [](void* held) { delete static_cast<std::vector<cfloat>*>(held); });
+    return py::array_t<cfloat>(made->size(), made->data(), owner);
+}
+
 } // namespace
 
 void bind_dsp(py::module_& module)
@@ -43,6 +57,9 @@ void bind_dsp(py::module_& module)
         .def(py::init<double, const std::vector<double>&, double, double>())
         .def("push", &read_meter)
         .def("forget", &channel_meter::forget);
+    py::class_<upconverter>(module, "Upconverter")
+        .def(py::init<double, double, double, float>())
+        .def("push", &upconvert);
     bind_to_floats<uint8_t>(module);
     bind_to_floats<int8_t>(module);
     bind_to_floats<int16_t>(module);

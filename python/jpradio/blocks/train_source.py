@@ -19,6 +19,8 @@ class TrainSource(gr.basic_block, PduPorts):
     def __init__(self, name: str, train: GatedTrain, senses: bool, real_time: bool) -> None:
         gr.basic_block.__init__(self, name, [np.float32] * senses, [np.complex64])
         self.set_tag_propagation_policy(gr.TPP_DONT)
+        # Room for whole slots, as each piece of one costs a call here and in the next block.
+        self.set_min_output_buffer(2 * train.slot_samples)
         self._open_ports({}, ["status"])
         self._train, self._senses, self._real_time = train, senses, real_time
         self._freshness: Freshness | None = None

@@ -13,6 +13,7 @@ from .console import say
 
 COMMANDS = {
     "decode": "find the calls and call signs in recordings",
+    "radios": "list the radios that are plugged in, and what keeps one from working",
     "monitor": "show the calls that a radio hears, live",
     "receiver": "the same in a window, with a waterfall",
     "transmit": "send a system's signal to a file or a radio",

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The centre and rate at which a radio listens to a band."""
 
+import math
 from collections.abc import Sequence
 
-from ..radios.front_end import USABLE, least_rate
-from ..radios.models import model_of
+from ..radios.front_end import USABLE, fastest_rate, least_rate
+from ..radios.models import RadioError, model_of
 from ..radios.source import info_of
 from ..rules import find_channel, rules_for
 from ..rules.channels import bands_of, in_band, is_within
@@ -33,8 +34,21 @@ def _without_raster(
     return center_hz, rate or usual_rate
 
 
+def _rate_for(span: list[int]) -> float:
+    return -(-(span[-1] - span[0] + 25e3) / USABLE // _RATE_STEP) * _RATE_STEP
+
+
+def widest_span(every_hz: list[int], fastest: float) -> list[int]:
+    """The most of these channels, which are in order, that a radio of that rate holds at once."""
+    count = len(every_hz)
+    spans = (every_hz[i:j] for i in range(count) for j in range(i + 1, count + 1))
+    fitting = (each for each in spans if least_rate(_rate_for(each)) <= fastest)
+    return max(fitting, key=len, default=[])
+
+
 def tuning_for(
     radio: str,
+    address: str,
     systems: Sequence[str],
     band: str | None,
     center_hz: float | None,
@@ -47,9 +61,6 @@ def tuning_for(
         info = info_of(model.arguments)
         return center_hz or info.center_hz, rate or info.sample_rate
 
-    def rate_for(span: list[int]) -> float:
-        return -(-(span[-1] - span[0] + 25e3) / USABLE // _RATE_STEP) * _RATE_STEP
-
     if not band and (rasterless := _without_raster(systems, center_hz, rate)):
         return rasterless
     systems = systems or list(CATALOGUE)
@@ -60,12 +71,10 @@ def tuning_for(
         raise UsageError(
             f"{systems[0]} has no band {band}; it has {', '.join(bands_of(systems[0]))}"
         )
-    fastest = max(model.rates, default=2.4e6)
-    spans = (every[i:j] for i in range(len(every)) for j in range(i + 1, len(every) + 1))
-    fitting = (
-        span for span in spans if model.driver == "file" or least_rate(rate_for(span)) <= fastest
-    )
-    span = max(fitting, key=len)
+    fastest = math.inf if model.driver == "file" else fastest_rate(model, address)
+    span = widest_span(every, fastest)
+    if not span:
+        raise RadioError(f"{model.name} is too slow for one channel beside its oscillator")
     if len(span) < len(every) and not (center_hz or rate):
         held = f"{len(span)} of the band's {len(every)} channels"
         console.say(f"{model.name} holds {held}; --center picks others")
@@ -73,4 +82,4 @@ def tuning_for(
         file_hz, reach_hz = info.center_hz, info.sample_rate / 2
         if all(abs(hz - file_hz) > reach_hz for hz in every):
             raise UsageError(f"the recording is at {file_hz / 1e6:g} MHz, outside band {band}")
-    return center_hz or (span[0] + span[-1]) / 2, rate or rate_for(span)
+    return center_hz or (span[0] + span[-1]) / 2, rate or _rate_for(span)

@@ -2,29 +2,24 @@
 """jpradio link disaster-ofdm and disaster-qam"""
 
 import argparse
-import ctypes
 import json
 import math
 import queue
-from contextlib import closing, suppress
+from contextlib import closing
 
 from .._types import Record
 from ..blocks.pdus import MessageBlock
 from ..radios.link_radio import LinkRadio
-from ..radios.running import Chatter
+from ..radios.running import Chatter, keep_freed_memory
 from ..radios.shared_air import BLOCK_S
 from ..systems.relief.blocks import pair_rules, relief_child, relief_parent
 from ..systems.relief.modem import PEAK, least_rate
 from ..systems.relief.status import StatusLines
 from . import arguments
 from .arguments import UsageError
-from .console import Console
+from .console import Console, say
 from .on_air import radio_set_of
 from .tap import Tap, interface_name
-
-# A grant must outlast the buffers of both radios.
-_RADIO_LEAD_S = 0.5
-_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,19 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--duration", type=arguments.seconds, metavar="S", help="stop after this")
 
 
-def _keep_freed_memory() -> None:
-    """glibc would hand each burst's buffers back to the kernel, for a tenth of the whole load."""
-    with suppress(OSError):
-        for option, size in (
-            (_M_TRIM_THRESHOLD, 1 << 26),
-            (_M_MMAP_THRESHOLD, 1 << 24),
-            (_M_TOP_PAD, 1 << 24),
-        ):
-            ctypes.CDLL("libc.so.6").mallopt(option, size)
-
-
 def run(args: argparse.Namespace) -> int:
-    _keep_freed_memory()
+    keep_freed_memory()
     down, up = pair_rules(args.system, args.frequency, args.spacing, args.power)
     is_parent = args.role == "parent"
     if is_parent and (args.parent or not args.children):
@@ -71,7 +55,8 @@ def run(args: argparse.Namespace) -> int:
 
     place = (rate, args.system, args.frequency, args.id)
     scale_dbm = radio.station_options()["full_scale_dbm"]
-    latency_s, lead_s = (BLOCK_S, 0.04 + BLOCK_S) if radio.is_simulated else (0.0, _RADIO_LEAD_S)
+    latency_s = BLOCK_S * radio.is_simulated
+    lead_s = 0.04 + latency_s
     options = {"spacing_hz": args.spacing, "power_w": args.power, "latency_s": latency_s}
     with arguments.refusing(UsageError):
         if is_parent:
@@ -82,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
 
     line_of = json.dumps if args.json else StatusLines().of
     statuses: queue.Queue[Record] = queue.Queue()
-    with closing(Tap(args.tap)) as tap, Chatter(), Console() as console:
+    with closing(Tap(args.tap)) as tap, Chatter(say), Console() as console:
         handlers = {
             "received": lambda _, frame: tap.write(frame.tobytes()),
             "status": lambda meta, _: statuses.put(meta),

@@ -20,7 +20,7 @@ from ..systems.telemetry.blocks import telemetry_station
 from . import arguments
 from .arguments import UsageError
 from .byte_ends import Pipes, Port, address
-from .console import Console
+from .console import Console, say
 from .on_air import radio_set_of
 from .selection import add_selection_arguments, selection_of
 
@@ -61,6 +61,7 @@ def run(args: argparse.Namespace) -> int:
     receive_hz = [channel.frequency_hz, *filter(None, [args.receive_frequency])]
     radios = radio_set_of(args, rules.carrier_sense_dbm is not None, len(receive_hz))
     radio = LinkRadio(radios, rate, rules.power_w, channel.frequency_hz, receive_hz)
+    radio.must_be_whole = args.one_way or not args.to
     with arguments.refusing(UsageError):
         station = telemetry_station(
             rate,
@@ -78,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
 
     events: queue.Queue[tuple[Record, Any]] = queue.Queue()
     inbox = MessageBlock("inbox", {"in": lambda *pdu: events.put(pdu)}, [])
-    with Chatter(), Console() as console:
+    with Chatter(say), Console() as console:
         end = Port(args.listen) if args.listen else Pipes()
         with radio.running(station, inbox, ("in", "in")):
             listening = f"; listening on {end.name}" if isinstance(end, Port) else ""

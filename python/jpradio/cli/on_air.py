@@ -15,6 +15,8 @@ def add_sensing_arguments(group: Any) -> None:
     add("--on-air", action="store_true", help="really transmit")
     add("--sense-radio", type=radio, metavar="R", help="a second receiver, to sense with")
     add("--sense-gain", type=decibels, metavar="DB", help="the receiver's gain")
+    summary = "the receiver's port; a USRP's is by default the one that sends, if in its band"
+    add("--sense-antenna", default="", metavar="NAME", help=summary)
     add("--sense-address", default="", metavar="ADDRESS", help="the second receiver's")
     add("--sense-ppm", type=parts_per_million, default=0.0, metavar="PPM")
 
@@ -22,8 +24,10 @@ def add_sensing_arguments(group: Any) -> None:
 def radio_set_of(args: argparse.Namespace, senses: bool, link_inputs: int = 0) -> RadioSet:
     """UsageError if it cannot serve. A link's station hears on its inputs while it sends."""
     sender = Radio(args.radio, args.gain, args.ppm, args.address, args.antenna)
-    own = Radio(args.radio, args.sense_gain, args.ppm, args.address)
-    second = Radio(args.sense_radio, args.sense_gain, args.sense_ppm, args.sense_address)
+    own_antenna = "" if args.sense_radio else args.sense_antenna
+    own = Radio(args.radio, args.sense_gain, args.ppm, args.address, own_antenna)
+    settings = (args.sense_gain, args.sense_ppm, args.sense_address, args.sense_antenna)
+    second = Radio(args.sense_radio, *settings)
     receivers = (second, own) if args.sense_radio else (own,)
     radios = RadioSet(sender, receivers, args.full_scale_dbm, args.on_air)
     if not args.radio.startswith("sim:"):
@@ -45,6 +49,11 @@ def _check(radios: RadioSet, senses: bool, link_inputs: int) -> None:
     if "file" in second:
         raise UsageError(
             "a recording cannot tell whether the channel is free now; sense with a radio"
+        )
+    if "rtl_tcp" in second:
+        raise UsageError(
+            "rtl_tcp's samples are late by an unknown time, so they cannot tell whether the "
+            "channel is free now; sense with a radio on this computer"
         )
     if link_inputs and (own == "file" or not radios.receivers_while_sending):
         raise UsageError(

@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ..radios.models import RadioError
+from ..radios.running import Chatter
 from ..systems.dcr.demo_band import write_demo
 from .console import say
 from .radio_options import add_radio_arguments
@@ -24,10 +25,12 @@ def run(args: argparse.Namespace) -> int:
         raise RadioError("there is no display for a window; in a terminal, use jpradio monitor")
     from PyQt5 import QtCore, QtWidgets
 
+    from ..gui.radio_watch import RadioWatch
+
     application = QtWidgets.QApplication(["jpradio-receiver"])
     # The build makes this module from apps/jpradio_receiver.grc.
     flowgraph = import_module("..jpradio_receiver", __package__).jpradio_receiver
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, Chatter(say):
         if not args.radio:
             say("no --radio, so playing a simulated band")
             args.radio = f"file:{write_demo(Path(folder, 'demo'), seed=1, whole_band=True)}"
@@ -37,9 +40,9 @@ def run(args: argparse.Namespace) -> int:
         )
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: application.quit())
-        # Python sees a signal only when it runs.
-        timer = QtCore.QTimer()
-        timer.timeout.connect(lambda: None)
+        # It also lets Python see a signal.
+        timer, watch = QtCore.QTimer(), RadioWatch(window, application.quit)
+        timer.timeout.connect(watch.check)
         timer.start(200)
         window.resize(window.size().expandedTo(QtCore.QSize(1100, 720)))
         window.start()
@@ -47,4 +50,6 @@ def run(args: argparse.Namespace) -> int:
         application.exec_()
         window.stop()
         window.wait()
+    if watch.failure:
+        raise watch.failure
     return 0

@@ -5,14 +5,13 @@ import argparse
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from .._types import Samples
 from ..frames.rates import symbol_rate_of
 from ..radios.front_end import USABLE
 from ..radios.on_air import Station
-from ..radios.running import Chatter
+from ..radios.running import Chatter, keep_freed_memory
 from ..recordings.output import check_output
 from ..recordings.sigmf_writer import pair_of, write_sigmf
 from ..reports.rule_tables import describe_timer, rules_lines
@@ -82,19 +81,11 @@ def run(args: argparse.Namespace) -> int:
                 "a radio's rate and centre are chosen for it; leave out --rate and --center"
             )
         peak = (transmitter or Transmitter).peak
-        with Chatter(), Console() as console:
-            console.say(rules_lines(rules)[0])
-            Station(
-                rules,
-                selection.usage,
-                rate,
-                partial(radio.open_sink, channel.frequency_hz, rate, peak),
-                partial(radio.open_source, channel.frequency_hz, rate) if senses else None,
-                not radio.receivers_while_sending,
-                args.wait,
-                console.say,
-                console.stopped,
-            ).send(transmissions)
+        keep_freed_memory()
+        with Chatter(say), Console() as console:
+            say(rules_lines(rules)[0])
+            settings = (rules, selection.usage, rate, radio, peak, args.wait)
+            Station(*settings, say, console.stopped).send(transmissions)
         return 130 if console.interrupted else 0
 
     output = args.output or Path(args.radio.removeprefix("file:"))

@@ -2,7 +2,6 @@
 """The radio of a two-way station: a full-duplex one, or the simulated air."""
 
 import queue
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
@@ -16,9 +15,11 @@ from .._types import Samples
 from ..blocks.pdus import make_pdu
 from ..transmit.bursts import USUAL_PEAK
 from . import shared_air
+from .burst_sender import UNDERRUN
+from .drivers.base import RETRY_MS
 from .models import RadioError
-from .radio_set import RadioSet
-from .running import SILENT_S, running
+from .radio_set import BLANK_S, RadioSet
+from .running import Pulse, running
 
 
 class _AirInlet(gr.sync_block):
@@ -39,6 +40,7 @@ class _AirOutlet(gr.sync_block):
         gr.sync_block.__init__(self, "air_outlet", None, [np.complex64] * len(receive_hz))
         self.set_output_multiple(air.block_samples)
         self.set_min_output_buffer(4 * air.block_samples)
+        self.set_blkd_input_timer_value(RETRY_MS)
         self._air, self._send_hz, self._receive_hz = air, send_hz, list(receive_hz)
         self.sent: queue.Queue[Samples] = queue.Queue()
         self.sent.put(np.zeros(air.block_samples, np.complex64))
@@ -70,6 +72,8 @@ class LinkRadio:
     send_hz: float
     receive_hz: Sequence[float]  # For each of the station's inputs
     peak: float = USUAL_PEAK
+    # Whether a gap in a burst is a failure, as where nothing is acknowledged.
+    must_be_whole: bool = False
 
     @property
     def is_simulated(self) -> bool:
@@ -80,46 +84,65 @@ class LinkRadio:
         if self.is_simulated:
             return {"full_scale_dbm": shared_air.FULL_SCALE_DBM, "blank_s": 2 * shared_air.BLOCK_S}
         scale_dbm = self.radios.full_scale_dbm
-        return {"full_scale_dbm": scale_dbm, "blank_s": 0.3, "real_time": True}
+        return {"full_scale_dbm": scale_dbm, "blank_s": BLANK_S, "real_time": True}
 
     @contextmanager
     def running(self, station: Any, inbox: Any, ports: Sequence[str]) -> Iterator[None]:
         """What the station receives, and its status, go to these two ports of `inbox`."""
-        graph, self._station, self._count = gr.top_block(), station, 0
+        graph, self._station = gr.top_block(), station
+        self._refusal: RadioError | None = None
         for output, port in zip(("received", "status"), ports, strict=True):
             graph.msg_connect(station, output, inbox, port)
         with ExitStack() as stack:
-            inputs = self._join_air(stack) if self.is_simulated else self._open_radios()
+            inputs = self._join_air(stack) if self.is_simulated else self._open_radios(stack)
             for number, source in enumerate(inputs):
                 graph.connect(source, (station, number))
             graph.connect(station, self._sink)
-            self._moved_at = time.monotonic()
-            stack.enter_context(running(graph))
-            stack.callback(station.abort)
-            yield
+            self._pulse = Pulse(self.radios.receivers[0].name)
+            with running(graph):
+                try:
+                    yield
+                finally:
+                    if not self._failure():
+                        station.abort()
+            if not self.is_simulated and (failure := self._failure()):
+                raise failure
 
     def send(self, data: bytes) -> None:
         self._station.to_basic_block()._post(pmt.intern("send"), make_pdu({}, data))
 
     def retune(self, center_hz: float) -> None:
-        """The first input."""
-        self._sources[0].set_center_hz(center_hz)
+        """The first input. A block's thread calls this, so a refusal waits for check()."""
+        try:
+            self._sources[0].set_center_hz(center_hz)
+        except RadioError as error:
+            self._refusal = error
 
     def check(self) -> None:
         """Raises RadioError once the radio is lost."""
-        if self.is_simulated:
-            if self._sources[0].failure:
-                raise self._sources[0].failure
-        elif (count := self._station.nitems_written(0)) != self._count:
-            self._count, self._moved_at = count, time.monotonic()
-        elif time.monotonic() - self._moved_at > SILENT_S:
-            name = self.radios.sender.name
-            raise RadioError(f"{name} has stopped; check its cable and power")
+        if failure := self._failure():
+            raise failure
+        if not self.is_simulated and (lost := self._pulse.failure(self._station.nitems_written(0))):
+            raise lost
 
-    def _open_radios(self) -> list[Any]:
+    def _failure(self) -> RadioError | None:
+        sender = None if self.is_simulated else self._sink.sender
+        if sender and sender.underruns and self.must_be_whole and not sender.failure:
+            return RadioError(f"not sent whole: {UNDERRUN}")
+        failures = (each.failure for each in (sender, *self._sources) if each)
+        return next(filter(None, failures), self._refusal)
+
+    def _open_radios(self, stack: ExitStack) -> list[Any]:
         radio, rate = self.radios, self.rate
-        self._sources = [radio.open_source(hz, rate, n) for n, hz in enumerate(self.receive_hz)]
-        self._sink = radio.open_sink(self.send_hz, rate, self.peak)
+        self._sources: list[Any] = [
+            stack.enter_context(closing(radio.open_source(hz, rate, number)))
+            for number, hz in enumerate(self.receive_hz)
+        ]
+        self._sink: Any = stack.enter_context(
+            closing(radio.open_sink(self.send_hz, rate, self.peak))
+        )
+        assert self._sink.sender
+        self._sink.sender.is_paced = True
         return self._sources
 
     def _join_air(self, stack: ExitStack) -> list[Any]:

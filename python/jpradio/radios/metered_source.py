@@ -54,6 +54,8 @@ class ClipMeter(gr.sync_block):
 
 
 class MeteredSource(radio_source):
+    """`meter` judges the samples as the radio gives them."""
+
     def __init__(self, *settings: Any, **options: Any) -> None:
         super().__init__(*settings, **options)
         stride = stride_at(self._front.rate)

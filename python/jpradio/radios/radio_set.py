@@ -7,6 +7,9 @@ from .models import model_of
 from .sink import radio_sink
 from .source import radio_source
 
+# From the gate, through the cushion and both directions' queues, and back to carrier sense.
+BLANK_S = 0.3
+
 
 @dataclass(frozen=True)
 class Radio:

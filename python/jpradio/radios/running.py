@@ -1,56 +1,62 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Flowgraphs with a radio in them, run from a command."""
 
+import ctypes
+import logging
 import os
 import queue
 import sys
 import threading
 import time
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 from gnuradio import gr
 
 from .._types import Samples
 from ..blocks.recording_source import count_breaks
-from .models import RadioError
+from .drivers.base import SILENT_S
+from .models import LOG, RadioLostError
 
-SILENT_S = 3.0
+# A block's own check comes first, and says more. This one is for a USRP's.
+STALLED_S = SILENT_S + 0.5
+_STOPPING_S, _PAUSE_S = 5.0, 0.5
 _QUEUED_S = 4.0
-_CHUNK_S = 0.02
+_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3
+_CHUNK_S, _POLL_S = 0.02, 0.05
 
 
-class Chatter:
-    """Drivers print on standard output. This moves all but our own results to standard error.
+class Chatter(logging.Handler):
+    """Keeps standard output for our own results: what a driver prints goes to standard error.
 
-    It also counts the letter O, which is a Pluto's only sign of an overflow.
+    The radios' warnings go to `say`. Their errors do not, since a command ends with its own.
     """
 
+    def __init__(self, say: Callable[[str], None]) -> None:
+        super().__init__()
+        self._say = say
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno < logging.ERROR:
+            self._say(record.getMessage())
+
     def __enter__(self) -> "Chatter":
-        self.overflows = 0
         sys.stdout.flush()
         self._python_stream, self._saved = sys.stdout, os.dup(1)
-        ours = os.dup(sys.stdout.fileno())
-        sys.stdout = open(ours, "w", encoding=sys.stdout.encoding)
-        readable, writable = os.pipe()
-        os.dup2(writable, 1)
-        os.close(writable)
-        threading.Thread(target=self._forward, args=(readable,), daemon=True).start()
+        sys.stdout = open(os.dup(sys.stdout.fileno()), "w", encoding=sys.stdout.encoding)
+        os.dup2(2, 1)
+        LOG.addHandler(self)
         return self
 
     def __exit__(self, *_: object) -> None:
+        LOG.removeHandler(self)
+        ctypes.CDLL(None).fflush(None)  # Or C would keep a part of a line until the exit.
         sys.stdout.close()
         sys.stdout = self._python_stream
         os.dup2(self._saved, 1)
         os.close(self._saved)
-
-    def _forward(self, descriptor: int) -> None:
-        while text := os.read(descriptor, 4096):
-            self.overflows += len(text) * (not text.strip(b"O"))
-            os.write(2, text)
-        os.close(descriptor)
 
 
 @contextmanager
@@ -63,19 +69,56 @@ def running(graph: gr.top_block) -> Iterator[threading.Thread]:
         yield waiter
     finally:
         graph.stop()
-        waiter.join(SILENT_S)
+        waiter.join(_STOPPING_S)
+
+
+def keep_freed_memory() -> None:
+    """glibc would hand each burst's buffers back to the kernel, for a tenth of the whole load."""
+    with suppress(OSError):
+        for option, size in (
+            (_M_TRIM_THRESHOLD, 1 << 26),
+            (_M_MMAP_THRESHOLD, 1 << 24),
+            (_M_TOP_PAD, 1 << 24),
+        ):
+            ctypes.CDLL("libc.so.6").mallopt(option, size)
+
+
+def stalled(name: str) -> RadioLostError:
+    return RadioLostError(f"{name} has stopped giving samples; check its cable and power")
+
+
+class Pulse:
+    """Notices a count of samples that has stopped, since a USRP's block never says so."""
+
+    def __init__(self, radio: str) -> None:
+        self._radio, self._count, self._still_s, self._asked_at = radio, 0, 0.0, time.monotonic()
+
+    def failure(self, count: int) -> RadioLostError | None:
+        # Time for which the process was stopped is no fault of the radio's.
+        waited_s, self._asked_at = (
+            min(time.monotonic() - self._asked_at, _PAUSE_S),
+            time.monotonic(),
+        )
+        self._still_s, self._count = (self._still_s + waited_s) * (count == self._count), count
+        return stalled(self._radio) if self._still_s > STALLED_S else None
+
+
+class Chunk(NamedTuple):
+    samples: Samples
+    end_s: float  # Since the stream's start, with the samples that were dropped
+    arrived_at: float  # By the wall clock
 
 
 class Tap(gr.sync_block):
     """Hands a source's samples to another thread."""
 
-    def __init__(self, sample_rate: float, drops: bool) -> None:
+    def __init__(self, radio: str, sample_rate: float, drops: bool) -> None:
         gr.sync_block.__init__(self, "tap", [np.complex64], None)
-        self._chunks: queue.Queue[tuple[Samples, int]] = queue.Queue(round(_QUEUED_S / _CHUNK_S))
+        self._chunks: queue.Queue[Chunk] = queue.Queue(round(_QUEUED_S / _CHUNK_S))
         self._size, self._drops = round(_CHUNK_S * sample_rate), drops
         self._parts: list[Samples] = []
         self._breaks = self._dropped = self._count = 0
-        self.position = 0  # Samples up to the end of the last chunk given, dropped ones included
+        self._radio, self._rate = radio, sample_rate
         self._is_dropping = self._closed = False
 
     @property
@@ -86,6 +129,7 @@ class Tap(gr.sync_block):
     def work(self, inputs: list[Samples], _: Any) -> int:
         self._breaks += count_breaks(self.get_tags_in_window(0, 0, len(inputs[0]))) * self._drops
         self._parts.append(inputs[0].copy())
+        self._arrived_at = time.time()
         if sum(map(len, self._parts)) >= self._size:
             self._hand_over()
         return len(inputs[0])
@@ -96,11 +140,12 @@ class Tap(gr.sync_block):
         return True
 
     def _hand_over(self) -> None:
-        chunk, self._parts = np.concatenate(self._parts), []
-        self._count += len(chunk)
+        samples, self._parts = np.concatenate(self._parts), []
+        self._count += len(samples)
+        chunk = Chunk(samples, self._count / self._rate, self._arrived_at)
         while not self._closed:
             try:
-                self._chunks.put((chunk, self._count), not self._drops, 0.1)
+                self._chunks.put(chunk, not self._drops, 0.1)
                 self._is_dropping = False
                 return
             except queue.Full:
@@ -109,21 +154,20 @@ class Tap(gr.sync_block):
                     self._is_dropping = True
                     return
 
-    def chunks(self, graph: gr.top_block, name: str) -> Generator[Samples, None, None]:
-        """Runs the flowgraph. An empty chunk is a moment with no samples."""
+    def chunks(self, graph: gr.top_block, source: Any) -> Generator[Chunk | None, None, None]:
+        """Runs the flowgraph. None is a moment with no samples."""
         with running(graph) as alive:
-            heard_at = time.monotonic()
+            silent_s = 0.0
             try:
                 while alive.is_alive() or not self._chunks.empty():
                     try:
-                        chunk, self.position = self._chunks.get(timeout=0.05)
-                        yield chunk
-                        heard_at = time.monotonic()
+                        yield self._chunks.get(timeout=_POLL_S)
+                        silent_s = 0.0
                     except queue.Empty:
-                        if time.monotonic() - heard_at > SILENT_S:
+                        if (silent_s := silent_s + _POLL_S) > STALLED_S:
                             break
-                        yield np.zeros(0, np.complex64)
+                        yield None
             finally:
                 self._closed = True
         if self._drops:
-            raise RadioError(f"{name} has stopped giving samples; check its cable and power")
+            raise source.failure or stalled(self._radio)

@@ -1,16 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The radio sink block."""
 
-import math
 from pathlib import Path
 
 from gnuradio import blocks, gr
 
-from ..blocks.channel_placement import resampler
 from ..recordings.output import whole_file
 from ..recordings.sigmf_writer import dump_meta, new_meta, pair_of
 from ..transmit.bursts import USUAL_PEAK
-from .front_end import USABLE, FrontEnd
+from .burst_sender import BurstSender
+from .front_end import FrontEnd
 from .keyer import Keyer
 from .models import RadioError, model_of
 
@@ -45,7 +44,7 @@ class radio_sink(gr.hier_block2):
             )
         inputs = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "radio_sink", inputs, gr.io_signature(0, 0, 0))
-        self.keyer: Keyer | None = None
+        self.sender: BurstSender | None = None
         if model.driver == "file":
             meta_path, data_path = pair_of(Path(model.arguments))
             with whole_file(meta_path) as stream:
@@ -54,16 +53,13 @@ class radio_sink(gr.hier_block2):
             pace = blocks.throttle(gr.sizeof_gr_complex, sample_rate)
             self.connect(self, pace, blocks.file_sink(gr.sizeof_gr_complex, str(data_path)))
             return
-        front = FrontEnd(model, True, center_hz, sample_rate, gain_db, ppm, antenna, address)
-        self.keyer = Keyer(front)
-        # The oscillator's error is in the sample clock too, and symbols must be within 5 ppm.
-        clock = resampler(sample_rate, sample_rate * (1 + ppm * 1e-6), USABLE * sample_rate)
-        self.connect(
-            self,
-            blocks.multiply_const_cc(_FULLEST / peak),
-            *clock,
-            *resampler(sample_rate, front.rate, USABLE * sample_rate),
-            blocks.rotator_cc(2 * math.pi * front.offset_hz / front.rate),
-            self.keyer,
-            front.driver.block,
-        )
+        self._front = FrontEnd(model, True, center_hz, sample_rate, gain_db, ppm, antenna, address)
+        self.sender = BurstSender(self._front, sample_rate, _FULLEST / peak)
+        self._keyer = Keyer(self.sender, sample_rate)
+        self.connect(self, self._keyer)
+
+    def close(self) -> None:
+        """Lets go of the radio, once the flowgraph has stopped."""
+        if self.sender:
+            self.sender.finish()
+            self._front.driver.close()

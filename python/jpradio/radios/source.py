@@ -7,8 +7,9 @@ from gnuradio import blocks, gr
 
 from ..blocks.channel_placement import resampler
 from ..blocks.recording_source import RecordingInfo, recording_info, recording_source
+from .device_source import DeviceSource
 from .front_end import USABLE, FrontEnd
-from .models import RadioError, model_of
+from .models import LOG, RadioError, RadioLostError, model_of
 
 
 def info_of(path: str) -> RecordingInfo:
@@ -40,9 +41,10 @@ class _Recording:
 class radio_source(gr.hier_block2):
     """The band about `center_hz` from any radio, at `sample_rate`. Its middle 80 % is flat.
 
-    `radio` is usrp, hackrf, pluto, rtlsdr, soapy:ARGS or file:PATH. A recording plays in real
-    time unless `paced` is off. After lost samples the stream has an `rx_rate` tag, whose value
-    is the radio's own rate. `full_scale_dbm` is only kept, for carrier sense to use.
+    `radio` is usrp, hackrf, pluto, rtlsdr, rtl_tcp:HOST:PORT, soapy:ARGS or file:PATH. A
+    recording plays in real time unless `paced` is off. After lost samples the stream has an
+    `rx_rate` tag, whose value is the radio's own rate. If the radio fails, the stream ends and
+    `failure` says why. `full_scale_dbm` is only kept, for carrier sense to use.
     """
 
     def __init__(
@@ -66,10 +68,11 @@ class radio_source(gr.hier_block2):
             first = [front.block, *([blocks.throttle(8, front.rate)] if paced else [])]
         else:
             front = FrontEnd(model, False, center_hz, sample_rate, gain_db, ppm, antenna, address)
-            first = [front.driver.block]
+            first = [front.driver.block or DeviceSource(front)]
         outputs = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "radio_source", gr.io_signature(0, 0, 0), outputs)
         self.full_scale_dbm = full_scale_dbm
+        self.refusal: RadioError | None = None  # Why it is silent, until it is tuned again
         self._front, self._sample_rate = front, sample_rate
         self._rotator, self._level = blocks.rotator_cc(0), blocks.multiply_const_cc(1)
         # The shift is made at the higher rate, where nothing wraps round.
@@ -79,15 +82,49 @@ class radio_source(gr.hier_block2):
         self.connect(*self._blocks, self)
         self._shift()
 
-    def set_center_hz(self, center_hz: float) -> None:
-        self._front.tune(center_hz)
-        self._shift()
+    @property
+    def failure(self) -> RadioError | None:
+        return getattr(self._blocks[0], "failure", None)
+
+    @property
+    def sample_count(self) -> int:
+        """Given so far, while it runs."""
+        return self._level.nitems_written(0)
+
+    def set_center_hz(self, center_hz: float, *, strict: bool = True) -> None:
+        """If the radio cannot, it raises RadioError. Unless `strict`, it warns and gives zeros.
+
+        That is for a window's controls, where an exception would abort the program.
+        """
+        try:
+            self._front.tune(center_hz)
+        except RadioError as error:
+            if strict:
+                raise
+            self.refusal = error
+            self._level.set_k(0)
+            LOG.warning(error)
+        else:
+            self.refusal = None
+            self._shift()
 
     def set_gain_db(self, gain_db: float) -> None:
         """The nearest that the radio has. A recording has no gain."""
         if isinstance(self._front, FrontEnd):
             low_db, high_db = self._front.driver.gain_range()
-            self._front.driver.set_gain(min(max(gain_db, low_db), high_db))
+            try:
+                self._front.driver.set_gain(min(max(gain_db, low_db), high_db))
+            except RadioLostError:
+                pass  # The stream is about to end, and say so.
+            except RadioError as error:
+                LOG.warning(error)
+
+    def close(self) -> None:
+        """Lets go of the radio, once the flowgraph has stopped."""
+        if isinstance(self._front, FrontEnd):
+            self._front.driver.close()
+            self.disconnect_all()
+            self._blocks[0] = None
 
     def _shift(self) -> None:
         front, high_rate = self._front, max(self._front.rate, self._sample_rate)

@@ -42,6 +42,7 @@ class GatedTrain:
         self._gate = BurstGate([rules], policy, sample_rate)
         self._train, self._carrier_hz, self._wait_s = train, rules.channel.frequency_hz, wait_s
         self.ticks = round(train.slot_s * TICKS_A_SECOND)
+        self.slot_samples = math.ceil(train.slot_s * sample_rate)
         self.statuses: list[Record] = []
         self._slot = self._since_start = 0
         self._last: tuple[str, str | None] | None = None

@@ -51,13 +51,15 @@ class Host:
         self._stack.callback(process.kill)
         return process
 
-    def link(self, *options, air=""):
+    def link(self, *options, air="", env=None):
         role = ("parent", "--children", "2,3,4") if self.number == 1 else ("child",)
         self._log = self._folder / f"{self.number}.jsonl"
         options = options or ("--radio", f"sim:{self._folder}/air{air}")
         with self._log.open("w") as log:
             command = ("link", "disaster-ofdm", "--tap", "relief0", "--id", self.number, "--json")
-            self.station = self.start(*COMMAND, *command, "--role", *role, *options, stdout=log)
+            self.station = self.start(
+                *COMMAND, *command, "--role", *role, *options, stdout=log, env=env
+            )
 
     def statuses(self):
         return [json.loads(line) for line in self._log.read_text().split("\n")[:-1]]
@@ -110,6 +112,15 @@ def test_ping_and_tcp_across_a_fade_and_a_restart(host):
     near.station.terminate()
     assert near.station.wait(20) == 130
     parent.wait_for(lambda status: (status["event"], status["partner"][-1]) == ("left", "2"))
+
+
+def test_ping_by_two_plutos(host, bench):
+    parent, child = host(1), host(2)
+    options = ("--radio", "pluto", "--on-air", "--gain", 20, "--full-scale-dbm", -60)
+    child.link(*options, env=bench.pair_of_plutos().environment)
+    parent.link(*options, env=bench.environment)
+    parent.wait_for(lambda status: status["joined"])
+    child.ping(1)
 
 
 def test_a_parent_on_a_radio_listens_then_sends_beacons(host, mock_driver, cli, tmp_path):
