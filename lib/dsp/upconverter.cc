@@ -4,6 +4,7 @@
 #include "dsp/pulses.h"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 namespace gr::jpradio {
@@ -56,7 +57,7 @@ JPRADIO_VECTORISED void mix(const cfloat* wave, cfloat turn, int count, cfloat* 
     float* parts = reinterpret_cast<float*>(samples);
 #pragma omp simd
     for (int i = 0; i < 2 * count; i++)
-        parts[i] = std::min(std::max(parts[i], -1.f), 1.f);
+        parts[i] = std::isnan(parts[i]) ? 0 : std::min(std::max(parts[i], -1.f), 1.f);
 }
 
 } // namespace
@@ -71,6 +72,8 @@ upconverter::upconverter(double in_hz, double out_hz, double offset_hz, float ga
       d_phase(std::max(8192 / d_factor, 32)),
       d_turns(offset_hz / out_hz)
 {
+    if (!(std::abs(d_turns) <= 0.5 && std::isfinite(gain)))
+        throw std::invalid_argument("the offset or the gain does not suit this stream");
     for (int phase = 0; phase < d_factor; phase++)
         for (int tap = 0; tap < taps; tap++)
             d_taps.push_back(low_pass(tap + 1 - taps / 2 - double(phase) / d_factor, taps / 2));

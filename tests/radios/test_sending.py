@@ -19,8 +19,10 @@ LINK = ("link", "telemetry", "--frequency", "429.25M", "--on-air", "--gain", 20)
 LINK += ("--full-scale-dbm", -70)
 
 
-def recordings(radio, folder):
+def recordings(radio, folder, noise=0):
     for number, (_, rate, center_hz, samples) in enumerate(radio.key_ups()):
+        parts = np.random.default_rng(number).standard_normal(2 * len(samples), np.float32)
+        samples = samples + noise * parts.view(np.complex64)
         captures = [{"frequency": center_hz}]
         yield save_sigmf(folder / f"sent{number}", samples.tobytes(), rate=rate, captures=captures)
 
@@ -58,7 +60,7 @@ def test_every_packet_of_a_series_is_sent(bench, cli, tmp_path, kind):
     assert (result.status, count, radio.is_off) == (0, 2, True), result.err
     heard = [
         cli("decode", path, "--json", "--system", "animal").column("caller")
-        for path in recordings(radio, tmp_path)
+        for path in recordings(radio, tmp_path, noise=0.1)  # It hides the spurs of 8 bits.
     ]
     assert heard == [["0123456789AB"]] * 2
 

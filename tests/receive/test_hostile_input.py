@@ -209,6 +209,13 @@ def test_a_meter_never_reads_junk_as_quiet_and_recovers():
         assert meter.push(tone(0, RATE, 0.05))[-2:] == pytest.approx([1, 0], abs=0.01)
 
 
+def test_the_upconverter_keeps_junk_within_the_converter_and_recovers():
+    upconverter = _native.Upconverter(RATE, 1e6, 1e5, 0.5)
+    for samples in junk(600):
+        assert (abs(upconverter.push(samples).view(np.float32)) <= 1).all()
+        assert abs(upconverter.push(tone(0, RATE, 0.05))[-1000:]) == pytest.approx(0.5, abs=0.001)
+
+
 @cache
 def rzssb_tone():
     return whole_burst(_native.RzssbModulator(16000), [tone(1000, 8000, 0.3).real])
@@ -269,6 +276,9 @@ REFUSED = [
     (_native.ChannelMeter, 64e6, [0, 1000] * 400, 1000, 0.005),
     (_native.ChannelMeter, 1e12, [0], 1e12, 1),
     (_native.carrier_sense, RATE, [0], 6250, NAN, 0),
+    *((_native.Upconverter, rate, 2e6, 0, 1) for rate in [*ABSURD, 0, 1, 3e6]),
+    *((_native.Upconverter, RATE, 2e6, offset, 1) for offset in ABSURD),
+    *((_native.Upconverter, RATE, 2e6, 0, gain) for gain in (NAN, INF)),
     *((_native.rzssb_demod, antennas) for antennas in (-1, 0, 3, (1 << 31) - 1)),
     *((_native.demodulate_rzssb, [noise(9)] * antennas) for antennas in (0, 3)),
     *((_native.ReliefDemodulator, RELIEF[0], 300e3, 400e3, offset) for offset in ABSURD),
