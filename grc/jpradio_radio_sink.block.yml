@@ -64,7 +64,8 @@ documentation: |
   Sends the bursts of a Transmit Gate, and nothing else, by any radio. Each ends cleanly, and
   the transmitter is off between bursts and on exit. A gap in a burst gives a warning.
 
-  Radio: usrp, hackrf, pluto (pluto:ad9364 if so set up), soapy:driver=NAME,... or file:PATH.
+  Radio: usrp, hackrf, pluto (pluto:ad9364 if so set up), soapy:driver=NAME,... or file:PATH,
+  which is SigMF, or WAV if it ends in .wav.
   The radio runs at a rate that it supports, tuned beside the band; the middle 80 %
   of this block's rate is flat. Tuner error is positive where the oscillator runs fast.
 

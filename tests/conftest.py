@@ -4,6 +4,7 @@ import importlib.util
 import os
 import subprocess
 import sys
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from hypothesis import HealthCheck, settings
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from gnuradio.jpradio.cli import main
+from signals import CSM
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = [*sorted(ROOT.glob("examples/*.grc")), *ROOT.glob("apps/*.grc")]
@@ -133,3 +135,25 @@ def speech(tmp_path_factory):
     path = tmp_path_factory.mktemp("speech") / "speech.wav"
     subprocess.run(["espeak-ng", "-w", path, "Six trucks at the north gate, over."], check=True)
     return read_speech(path, 8000)[:16000]
+
+
+@pytest.fixture
+def heard(cli, tmp_path):
+    def decode(name, content=None, *options):
+        if content is not None:
+            (tmp_path / name).write_bytes(content)
+        result = cli("decode", tmp_path / name, "--json", *options)
+        assert (result.status, result.column("csm")) == (0, [CSM]), result.err
+        assert (result.records[0]["frames"], result.records[0]["bad_frames"]) == (5, 0)
+        return result.records[0] | {"err": result.err}
+
+    return decode
+
+
+@pytest.fixture
+def in_japan(monkeypatch):
+    monkeypatch.setenv("TZ", "JST-9")
+    time.tzset()
+    yield
+    monkeypatch.undo()
+    time.tzset()

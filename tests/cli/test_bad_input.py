@@ -65,8 +65,7 @@ def test_bad_file(cli, tmp_path, name, content, cause):
         ({"rate": float("nan")}, "core:sample_rate"),
         ({"datatype": "cf31"}, "core:datatype"),
         ({"num_channels": 2}, "2 interleaved"),
-        ({"captures": [{"sample_start": -1}]}, "core:sample_start"),
-        ({"captures": [{"datetime": "01/02/2024"}]}, "core:datetime"),
+        ({"captures": [{"sample_start": 0}, {"sample_start": -1}]}, "core:sample_start"),
     ],
 )
 def test_bad_sigmf(cli, tmp_path, meta, cause):

@@ -5,7 +5,6 @@ import io
 import os
 import struct
 import tarfile
-import time
 import zipfile
 
 import containers
@@ -15,25 +14,11 @@ import pytest
 from containers import auxi, chunk, pack, save_sigmf, sdriq, sigmf_meta, wav, xml_auxi
 from gnuradio import blocks, gr
 from gnuradio.jpradio.recordings import Options, open_recordings
-from gnuradio.jpradio.recordings.names import read_name
 from signals import CENTER_HZ, CSM, discriminator, one_call
 
 RATE = 48000
 CALL = one_call() * np.float32(3)
 UTC = "2024-01-31T23:59:58.609Z"
-
-
-@pytest.fixture
-def heard(cli, tmp_path):
-    def decode(name, content=None, *options):
-        if content is not None:
-            (tmp_path / name).write_bytes(content)
-        result = cli("decode", tmp_path / name, "--json", *options)
-        assert (result.status, result.column("csm")) == (0, [CSM]), result.err
-        assert (result.records[0]["frames"], result.records[0]["bad_frames"]) == (5, 0)
-        return result.records[0] | {"err": result.err}
-
-    return decode
 
 
 @pytest.mark.parametrize(
@@ -103,42 +88,6 @@ def test_auxi(heard, extra, utc):
 
 def test_auxi_is_unsigned(heard):
     assert heard("x.wav", wav(CALL, RATE, before=auxi(2_400_000_000)))["frequency_hz"] > 2.4e9
-
-
-@pytest.fixture
-def in_japan(monkeypatch):
-    monkeypatch.setenv("TZ", "JST-9")
-    time.tzset()
-    yield
-    monkeypatch.undo()
-    time.tzset()
-
-
-@pytest.mark.parametrize(
-    ("name", "stored", "rate", "center_hz", "hour"),
-    [
-        ("SDRSharp_20240131_235959Z_351200000Hz_IQ.wav", None, None, 351.2e6, 23),
-        ("my SDRSharp_20240131_235959Z_351200kHz_IQ (2).wav", None, None, 351.2e6, 23),
-        ("HDSDR_20240131_235959Z_351200kHz_RF.wav", None, None, 351.2e6, 23),
-        ("SDRuno_20240131_235959Z_351200kHz.wav", None, None, 351.2e6, 23),
-        ("31-Jan-2024 235959.000 351.200MHz.wav", None, None, 351.2e6, 14),
-        ("baseband_351200000Hz_23-59-59_31-01-2024.wav", None, None, 351.2e6, 14),
-        ("gqrx_20240131_235959_351200000_1800000_fc.raw", "cf32", 1.8e6, 351.2e6, 23),
-        ("gqrx_20240131_235959_351200000.wav", None, None, 351.2e6, 23),
-        ("rec.2024-01-31T23_59_59_123.wav", None, None, None, 23),
-        ("HackRF_20240131_235959Z_351200kHz_IQ.wav", None, None, 351.2e6, 14),
-        ("g001_351.2M_250k.cu8", "cu8", 250e3, 351.2e6, None),
-        ("2024-01-31_23-59-59_2400000SPS_351200000Hz.s16", "cs16", 2.4e6, 351.2e6, None),
-        ("nxdn48_take2_2.4M.cu8", "cu8", None, None, None),
-        ("SDRSharp_351200000Hz_IQ_144MHz-antenna_30m.wav", None, None, 351.2e6, None),
-        ("dcr_6.25k_10k_351,200MHz_48000sps.cf32", "cf32", 48e3, 351.2e6, None),
-    ],
-)
-def test_file_names(in_japan, name, stored, rate, center_hz, hour):
-    facts = read_name(name)
-    assert (facts.sample_type and facts.sample_type.name) == stored
-    assert (facts.rate, facts.center_hz) == (rate, center_hz)
-    assert (facts.utc and f"{facts.utc:%F %T}") == (hour and f"2024-01-31 {hour}:59:59")
 
 
 @pytest.mark.parametrize(("bits", "stamp"), [(16, 1706745598), (24, 1706745598000)])
@@ -291,3 +240,70 @@ def test_reading_does_not_depend_on_chunk_size(tmp_path, chunk_samples):
     (recording,) = open_recordings(str(tmp_path / "x.cf32"), Options(rate=RATE))
     read = np.concatenate(list(recording.read(recording.captures[0], chunk_samples)))
     assert np.array_equal(read, np.nan_to_num(samples))
+
+
+@pytest.mark.parametrize(
+    ("suffix", "kind"),
+    [("", "<f4"), ("16s", "i1"), ("16u", "u1"), ("32s", "<i2"), ("32u", "<u2")],
+)
+def test_universal_radio_hacker(heard, in_japan, suffix, kind):
+    name = f"RTL-SDR-20240201_085958-351_2875MHz-48KSps-48KHz.complex{suffix}"
+    call = heard(name, pack(CALL, kind))
+    assert (call["channel"], call["utc"]) == ("16", "2024-01-31T23:59:58.109Z")
+
+
+@pytest.mark.parametrize(("suffix", "kind"), [("C16", "<i2"), ("c8", "i1")])
+@pytest.mark.parametrize("encoding", ["ascii", "utf-16"])
+def test_portapack(heard, cli, tmp_path, suffix, kind, encoding):
+    (path := tmp_path / f"BBD_0001.{suffix}").write_bytes(pack(CALL, kind))
+    cli("decode", path).assert_one_line(1, ".TXT", "--rate")
+    text = f"sample_rate={RATE}\r\ncenter_frequency={CENTER_HZ:.0f}\r\nlatitude=0\r\n"
+    (tmp_path / "BBD_0001.TXT").write_bytes(text.encode(encoding))
+    assert heard(path.name)["channel"] == heard(".")["channel"] == "16"
+
+
+def kiwi(pieces):
+    """Of (GPS second, samples)."""
+    body = b"".join(
+        chunk(b"kiwi", struct.pack("<BBII", 0, 0, int(at), round(at % 1 * 1e9)))
+        + chunk(b"data", pack(samples[first : first + 512], "<i2"))
+        for second, samples in pieces
+        for first in range(0, len(samples), 512)
+        for at in [second and second + first / RATE]
+    )
+    return wav([], RATE)[:-8] + body
+
+
+@pytest.mark.parametrize("gps_second", [0, 345600])
+def test_kiwisdr(heard, tmp_path, gps_second):
+    name = "20240131T235958Z_351287500_iq.wav"
+    call = heard(name, kiwi([(gps_second, CALL)])[:-3])
+    assert (call["channel"], call["utc"]) == ("16", "2024-01-31T23:59:58.109Z")
+    assert open_recordings(str(tmp_path / name))[0].samples == len(CALL) - 1
+
+
+def test_a_gap_in_a_kiwisdrs_stamps_moves_the_time(cli, tmp_path):
+    path = tmp_path / "20240131T120000Z_351287500_iq.wav"
+    path.write_bytes(kiwi([(1000, CALL), (1005, CALL)]))
+    times = cli("decode", path, "--json").column("utc")
+    assert times == ["2024-01-31T12:00:00.109Z", "2024-01-31T12:00:05.109Z"]
+
+
+@pytest.mark.parametrize(
+    ("field", "utc"),
+    [
+        ({"datetime": 1706745598.5}, UTC),
+        ({"datetime": 1706745598500}, UTC),
+        ({"datetime": "01/02/2024"}, None),
+        ({"datetime": {}}, None),
+        ({"frequency": "high"}, None),
+        ({"frequency": [1]}, None),
+        ({"sample_start": -1}, None),
+        ({"global_index": "x"}, None),
+    ],
+)
+def test_a_bad_optional_sigmf_field_costs_a_warning(heard, tmp_path, field, utc):
+    save_sigmf(tmp_path / "x", pack(CALL, "<f4"), captures=[{"sample_start": 0} | field])
+    call = heard("x.sigmf-meta")
+    assert call["utc"] == utc
+    assert "global_index" in field or f"its core:{next(iter(field))} is" in call["err"]

@@ -188,3 +188,16 @@ def test_damaged_gpx_is_read_or_refused(read, at, length, patch):
     data = GPX.encode()
     with suppress(InputError):
         assert 1 <= len(read(data[:at] + patch + data[at + length :])) <= 2
+
+
+@pytest.mark.parametrize("place", [0, 1, 2, 3])
+def test_the_date_may_stand_in_zda_alone(read, place):
+    clocks = ["235958", "235959", "000000"]
+    date = "31,12,2024" if place < 2 else "01,01,2025"
+    lines = [gga(clock) for clock in clocks]
+    lines.insert(place, sentence(f"GPZDA,{clocks[min(place, 2)]}.00,{date},-09,00"))
+    assert [f"{fix.utc:%F %T}" for fix in read(b"".join(lines))] == [
+        "2024-12-31 23:59:58",
+        "2024-12-31 23:59:59",
+        "2025-01-01 00:00:00",
+    ]

@@ -5,12 +5,14 @@ import argparse
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, NoReturn
 
 from ..frames.position import Fix, parse_fix
+from .console import say
 
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*([GMkKmu]?)(.*)")
 _PREFIXES = {"": 0, "G": 9, "M": 6, "k": 3, "K": 3, "m": -3, "u": -6}
@@ -85,6 +87,13 @@ def name(text: str) -> str:
 
 def name_list(text: str) -> list[str]:
     return [each.strip() for each in name(text).split(",")]
+
+
+def output(endings: Sequence[str]) -> Callable[[str], Path]:
+    """A parser of the name of an output, whose type has those endings."""
+    from ..recordings.file_types import truly_named
+
+    return lambda text: truly_named(Path(text), endings, say)
 
 
 def position(text: str) -> Fix:

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING
 
 from ..receive.files import Settings, decode_file
 from ..recordings import list_inputs
+from ..recordings.file_types import PCAP, PICTURE, SIGMF_META
 from ..recordings.opener import files_of
 from ..reports.maps import Maps
 from ..systems import CATALOGUE
 from . import arguments
-from .arguments import UsageError
+from .arguments import UsageError, output
 from .console import Console
 from .decode_results import Outputs, Results
 from .filters import add_filter_arguments, filter_of
@@ -39,10 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     rows = group.add_mutually_exclusive_group()
     rows.add_argument("--frames", action="store_true", help="a row for each 4FSK frame")
     rows.add_argument("--stations", action="store_true", help="a row for each call sign")
-    group.add_argument("--annotate", type=Path, metavar="OUT", help="write SigMF annotations")
-    group.add_argument("--plot", type=Path, metavar="OUT.png", help="draw a labelled waterfall")
-    group.add_argument("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
-    group.add_argument("--pcap", type=Path, metavar="OUT.pcap", help="save the Ethernet frames")
+    add = group.add_argument
+    add("--annotate", type=output(SIGMF_META), metavar="OUT", help="write SigMF annotations")
+    add("--plot", type=output(PICTURE), metavar="OUT.png", help="draw a labelled waterfall")
+    add("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
+    add("--pcap", type=output(PCAP), metavar="OUT.pcap", help="save the Ethernet frames")
     add_map_arguments(parser)
     add_filter_arguments(parser)
 

@@ -5,6 +5,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from ..recordings.writer import files_for
 from ..systems.dcr.demo_band import CALLS_EACH, CHANNELS, write_demo
 from . import arguments, main
 from .console import say
@@ -12,10 +13,13 @@ from .console import say
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=arguments.whole_number(0, 2**32), default=1)
-    parser.add_argument("--output", type=Path, metavar="X.sigmf-meta", help="keep the recording")
+    summary = "keep the recording: X.sigmf-meta, or X.wav"
+    parser.add_argument("--output", type=Path, metavar="FILE", help=summary)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.output:
+        files_for(args.output, say)
     say(f"simulating {CHANNELS * CALLS_EACH} calls on {CHANNELS} channels of the 351 MHz band")
     with tempfile.TemporaryDirectory() as folder:
         path = write_demo(args.output or Path(folder, "demo"), args.seed)

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .._types import Record
+from ..recordings.file_types import GEOJSON, GPX, PAGE
 from ..recordings.output import check_output
 from ..systems import CATALOGUE
-from .arguments import UsageError, decibels, position
+from .arguments import UsageError, decibels, output, position
 
 
 def add_listening_arguments(parser: argparse.ArgumentParser, has_calibration: bool) -> None:
@@ -29,9 +30,9 @@ def levels_of(args: argparse.Namespace) -> dict[str, float | None]:
 
 def add_map_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("positions").add_argument
-    add("--map", type=Path, metavar="OUT.html", help="write a map for a browser")
-    add("--geojson", type=Path, metavar="OUT", help="write tracks as GeoJSON")
-    add("--gpx", type=Path, metavar="OUT", help="write tracks as GPX")
+    add("--map", type=output(PAGE), metavar="OUT.html", help="write a map for a browser")
+    add("--geojson", type=output(GEOJSON), metavar="OUT", help="write tracks as GeoJSON")
+    add("--gpx", type=output(GPX), metavar="OUT", help="write tracks as GPX")
     summary = "give each position's distance and bearing from this place"
     add("--here", type=position, metavar="LAT,LON", help=summary)
 

@@ -20,6 +20,7 @@ from ..measure.conformance import (
 )
 from ..measure.hops import measure_hopping
 from ..recordings import InputError, Options, Recording, open_recordings
+from ..recordings.file_types import PAGE
 from ..recordings.opener import files_of
 from ..recordings.output import check_output, whole_file
 from ..recordings.sample_types import sample_type
@@ -30,7 +31,7 @@ from ..rules import SYSTEMS, Channel, find_channel
 from ..rules.channels import in_band
 from ..rules.tables import table_of
 from ..systems import CATALOGUE
-from .arguments import UsageError
+from .arguments import UsageError, output
 from .console import Console, say
 from .inputs import add_input_arguments, input_options
 from .selection import Selection, add_selection_arguments, selection_of
@@ -43,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", help="a recording of one transmitter, or -")
     add("--system", required=True, choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
     add("--json", action="store_true", help="JSON Lines in place of the table")
-    add("--report", type=Path, metavar="OUT.html", help="write a page with plots")
+    add("--report", type=output(PAGE), metavar="OUT.html", help="write a page with plots")
     add_selection_arguments(parser, required=False)
     add_input_arguments(parser)
 

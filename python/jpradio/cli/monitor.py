@@ -24,6 +24,7 @@ from ..receive.call_saver import CallSaver
 from ..receive.decoder import BandDecoder
 from ..receive.records import Tuning
 from ..recordings import open_recordings
+from ..recordings.file_types import LOG
 from ..recordings.opener import files_of
 from ..recordings.output import check_output, make_folder
 from ..reports.maps import Maps
@@ -55,7 +56,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="JSON Lines, as when piped")
     add("--early", action="store_true", help="in JSON, also a line as each call starts")
-    add("--log", type=Path, metavar="FILE", help="append each call as a line of JSON")
+    add(
+        "--log",
+        type=arguments.output(LOG),
+        metavar="FILE",
+        help="append each call as a line of JSON",
+    )
     add("--save", type=Path, metavar="DIR", help="keep each call's samples as SigMF")
     add("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
     add_map_arguments(parser)

@@ -3,8 +3,8 @@
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 
+from ..recordings.file_types import PICTURE
 from ..recordings.output import check_output
 from ..reports.conditions import published_figure, title_of
 from ..reports.error_curves import point_columns, save_curves
@@ -13,7 +13,7 @@ from ..simulation.trials import run_point
 from ..systems import CATALOGUE
 from ..transmit import bench_signals
 from ..transmit.transmitters import transmitter_for
-from .arguments import UsageError, decibels, quantity, spacing, whole_number
+from .arguments import UsageError, decibels, output, quantity, spacing, whole_number
 from .console import Console
 from .impairments import add_impairment_arguments, with_impairments
 
@@ -83,7 +83,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--bits", type=whole_number(0, 10**11), default=100_000, metavar="N", help="a point")
     add("--seed", type=whole_number(0, 2**32), default=1)
     add("--json", action="store_true", help="JSON Lines in place of the table")
-    add("--plot", type=Path, metavar="OUT.png", help="draw the curves")
+    add("--plot", type=output(PICTURE), metavar="OUT.png", help="draw the curves")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -13,7 +13,7 @@ from ..radios.front_end import USABLE
 from ..radios.on_air import Station
 from ..radios.running import Chatter, keep_freed_memory
 from ..recordings.output import check_output
-from ..recordings.sigmf_writer import pair_of, write_sigmf
+from ..recordings.writer import files_for, write_recording
 from ..reports.rule_tables import describe_timer, rules_lines
 from ..rules import SYSTEMS, Rules
 from ..rules.channels import offset_within
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_content_arguments(parser)
     group = parser.add_argument_group("output")
     where = group.add_mutually_exclusive_group(required=True)
-    where.add_argument("--output", type=Path, metavar="X.sigmf-meta")
+    where.add_argument("--output", type=Path, metavar="FILE", help="X.sigmf-meta, or X.wav")
     radio = add_radio_arguments(parser, where)
     add_sensing_arguments(radio)
     summary = "for a free channel"
@@ -65,6 +65,7 @@ def run(args: argparse.Namespace) -> int:
         # With no --power, the rules at a power that this signal keeps to.
         rules = replace(selection, power_w=most_w).rules(voice=bool(args.audio))
     own_rate = transmitter.stream_rate(rules) if transmitter else None
+    peak = (transmitter or Transmitter).peak
 
     def packets(rate: float) -> list[Transmission]:
         with arguments.refusing(UsageError):
@@ -80,7 +81,6 @@ def run(args: argparse.Namespace) -> int:
             raise UsageError(
                 "a radio's rate and centre are chosen for it; leave out --rate and --center"
             )
-        peak = (transmitter or Transmitter).peak
         keep_freed_memory()
         with Chatter(say), Console() as console:
             say(rules_lines(rules)[0])
@@ -99,7 +99,8 @@ def run(args: argparse.Namespace) -> int:
     if own_rate and rate < width_hz:
         raise UsageError(f"this signal needs a --rate of at least {width_hz / 1e6:g}M")
     offset_hz = offset_within(replace(channel, spacing_hz=width_hz), rate, center_hz)
-    for path in pair_of(output):
+    files = files_for(output, say)
+    for path in files:
         check_output(path, filter(None, [args.audio, args.track, args.pcap]))
 
     transmissions = packets(rate)
@@ -107,11 +108,11 @@ def run(args: argparse.Namespace) -> int:
     what = {"test signal": args.test_signal, "call sign": args.csm, "from": args.id}
     parts = (f"{label} {value}" for label, value in what.items() if value)
     description = ", ".join([rules_lines(rules)[0], *parts])
-    count = write_sigmf(output, chunks, rate, center_hz, description)
+    count = write_recording(output, chunks, rate, center_hz, description, peak)
     say(description)
     if len(transmissions) > 1 and rules.timer:
         say(f"split into {len(transmissions)} transmissions: {describe_timer(rules.timer)}")
-    say(f"wrote {count / rate:.2f} s at {rate / 1e3:g} kS/s to {pair_of(output)[0]}")
+    say(f"wrote {count / rate:.2f} s at {rate / 1e3:g} kS/s to {files[0]}")
     return 0
 
 

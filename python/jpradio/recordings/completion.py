@@ -2,6 +2,7 @@
 """Settles what a recording is: from options first, then its metadata, then its name."""
 
 import os
+from datetime import timedelta
 
 import numpy as np
 
@@ -64,40 +65,48 @@ def _merge(
         origins["centre"] = _NAME if center_hz is None else "--center"
         for capture in captures:
             capture.center_hz = (facts.center_hz if center_hz is None else center_hz) or None
-    for key in (key for key in facts.doubts if origins.get(key) == _NAME):
-        option = "--rate" if key == "rate" else "--center"
-        recording.warnings.append(
-            f"its name has more than one {key}; if this is wrong, give {option}"
-        )
+    for key, doubt in facts.doubts.items():
+        if doubt and origins.get(key) == _NAME:
+            option = "--rate" if key == "rate" else "--center"
+            recording.warnings.append(f"{doubt}; if this is wrong, give {option}")
     header_wins = not (facts.overrules_header_time and origins.get("time") == "the auxi chunk")
     if captures and facts.utc and not (captures[0].utc and header_wins):
         captures[0].utc = facts.utc
         origins["time"] = _NAME + (", in this computer's time zone" if facts.time_is_local else "")
+    for capture in captures[1:]:
+        if capture.after_first_s is not None and captures[0].utc:
+            capture.utc = captures[0].utc + timedelta(seconds=capture.after_first_s)
 
 
 def _probe(recording: Recording, has_header: bool) -> bytes:
     """Bytes from all over the recording, leaving out the silence of a closed squelch."""
     if not recording.captures or (recording.sigmf is not None and has_header):
         return b""
-    offset, size = recording.captures[0].extents[0]
+    extents = recording.captures[0].extents
+    offset, size = extents[0]
+    places: list[tuple[int, int | None]]
     if size is None:
-        pieces, wanted = list(range(_MAX_PIPE_PROBES)), 1
+        places = [(offset + piece * _PROBE_BYTES, size) for piece in range(_MAX_PIPE_PROBES)]
+    elif len(extents) > 1 and size < _PROBE_BYTES:
+        places = [extents[index] for index in _spread(len(extents))]
     else:
-        spread = np.linspace(0, max(size // _PROBE_BYTES - 1, 0), _MAX_PROBES).astype(int)
-        pieces, wanted = (
-            list(dict.fromkeys(spread.reshape(_PROBES, -1).T.ravel().tolist())),
-            _PROBES,
-        )
+        places = [(offset + piece * _PROBE_BYTES, size) for piece in _spread(size // _PROBE_BYTES)]
     parts: list[bytes] = []
     with recording.open() as stream:
-        for piece in pieces:
-            stream.seek(offset + piece * _PROBE_BYTES)
+        for offset, size in places:
+            stream.seek(offset)
             part = stream.read(_PROBE_BYTES if size is None else min(size, _PROBE_BYTES))
             if part[48:] != part[:-48]:
                 parts.append(part)
-            if len(parts) == wanted:
+            if len(parts) == (1 if size is None else _PROBES):
                 break
     return b"".join(parts)
+
+
+def _spread(count: int) -> list[int]:
+    """Indices, in an order that covers the whole range early."""
+    indices = np.linspace(0, max(count - 1, 0), _MAX_PROBES).astype(int)
+    return list(dict.fromkeys(indices.reshape(_PROBES, -1).T.ravel().tolist()))
 
 
 def _choose_content(recording: Recording, probe: bytes, trust_iq: bool) -> None:

@@ -34,6 +34,8 @@ class Capture:
     extents: list[tuple[int, int | None]]
     center_hz: float | None = None
     utc: datetime | None = None
+    # For one whose time is known only from the first capture's.
+    after_first_s: float | None = None
 
 
 @dataclass
@@ -55,11 +57,12 @@ class Recording:
     is_pipe: bool = False
     # Whether a place in it is only reached by reading all that comes before.
     is_compressed: bool = False
+    no_rate: str = "the sample rate is unknown"  # Why there is none, if so
 
     @property
     def rate(self) -> float:
         if self.stated_rate is None:
-            raise InputError("the sample rate is unknown; give it, such as --rate 2.4M")
+            raise InputError(f"{self.no_rate}; give the rate, such as --rate 2.4M")
         return self.stated_rate
 
     @property

@@ -2,34 +2,64 @@
 """What SDR programs put in their file names. Users add to them, so names are searched."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from datetime import datetime, timezone
 from pathlib import PurePath
+from typing import NamedTuple
 
+from .loose_figures import loose_figures, value_of
 from .sample_types import SampleType, sample_type
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
-# A smaller figure in Hz is more likely a sample rate or a bandwidth.
-_LEAST_CENTER_HZ = 21e6
+# What a Japanese keyboard types for a hyphen and a point, and NFKC leaves alone.
+_LOOK_ALIKES = str.maketrans("\u2010\u2212\u30fc\u3002", "---.")
 
-_GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(\d{1,12})(?:_(\d{1,9})_fc)?")
-# Some locales write a decimal comma. With no unit, a small m is metres and not megahertz.
-_NUMBER = re.compile(
-    r"(?<![a-z\d])(?<!\d[.,])(\d{1,12}(?:[.,]\d{1,9})?)([kmg]?)(hz|sps)?(?![a-z\d])", re.I | re.A
-)
+_Y, _MO, _D = r"(?<!\d)(?P<year>\d{4})", r"(?P<month>\d\d)", r"(?P<day>\d\d)"
+_H, _MI, _S = r"(?P<hour>\d\d)", r"(?P<minute>\d\d)", r"(?P<second>\d\d)(?!\d)"
+_MS, _STAMP = r"(?P<ms>\d{3})(?!\d)", f"{_Y}{_MO}{_D}_{_H}{_MI}{_S}"
+_FIGURE, _URH_FIGURE = r"\d{1,12}(?:[.,]\d{1,9})?[kmg]?", r"\d{1,4}(?:[_.,]\d{1,9})?[kmg]"
+_HERTZ, _WHOLE = rf"(?P<centre>{_FIGURE})hz", r"(?P<centre>\d{4,11})(?![\da-z.,]*(?:hz|sps))"
 
-_Y, _MO, _D = r"(?P<year>\d{4})", r"(?P<month>\d\d)", r"(?P<day>\d\d)"
-_H, _MI, _S = r"(?P<hour>\d\d)", r"(?P<minute>\d\d)", r"(?P<second>\d\d)"
-# Each pattern, and whether its time is UTC.
-_TIMES = (
-    (rf"hackrf_{_Y}{_MO}{_D}_{_H}{_MI}{_S}z", False),  # Local, despite the Z
-    (rf"gqrx_{_Y}{_MO}{_D}_{_H}{_MI}{_S}", True),
-    (rf"{_Y}{_MO}{_D}_{_H}{_MI}{_S}z", True),  # SDR#, HDSDR, SDRuno
-    (rf"{_Y}{_MO}{_D}_{_H}{_MI}{_S}", False),
-    (rf"{_Y}-{_MO}-{_D}t{_H}_{_MI}_{_S}_(?P<ms>\d{{3}})", True),  # SDRangel
-    (rf"{_H}-{_MI}-{_S}_{_D}-{_MO}-{_Y}", False),  # SDR++
-    (rf"{_D}-(?P<month>{'|'.join(_MONTHS)})-{_Y}[ _]{_H}{_MI}{_S}\.(?P<ms>\d{{3}})", False),
+
+class _Pattern(NamedTuple):
+    text: str
+    is_utc: bool = False
+    writer: str = ""
+
+
+# For each fact the first that matches counts, so a program's own pattern beats a user's words.
+_PATTERNS = (
+    _Pattern(rf"hackrf_{_STAMP}z(?:_{_HERTZ})?"),  # Local, despite the Z
+    _Pattern(
+        rf"gqrx_{_STAMP}(?:_(?P<centre>\d{{1,12}})(?:_(?P<rate>\d{{1,9}})_fc)?)?", True, "gqrx"
+    ),
+    _Pattern(rf"(?:sdrsharp|hdsdr|sdruno)_{_STAMP}z_{_HERTZ}", True),
+    _Pattern(rf"(?:sdrsharp|hdsdr|sdruno|sdrconnect_iq)_{_STAMP}_{_HERTZ}"),
+    _Pattern(  # Universal Radio Hacker, whose older versions give no time
+        rf"(?:{_STAMP})?(?:^|-)(?P<centre>{_URH_FIGURE})hz-(?P<rate>{_URH_FIGURE})sps"
+    ),
+    _Pattern(
+        rf"{_Y}-{_MO}-{_D}_{_H}-{_MI}-{_S}(?:-{_MS})?_(?P<rate>\d{{1,9}})sps_{_HERTZ}",
+        True,
+        "satdump",
+    ),
+    _Pattern(r"(?<!\d)(?P<rate>\d{4,9})sps_(?P<centre>\d{4,11})hz", writer="satdump"),
+    _Pattern(rf"{_STAMP}(?:\.{_MS})?_{_WHOLE}_(?:.*_)?baseband"),  # sdrtrunk
+    _Pattern(rf"(?<![\da-z])(?P<centre>\d{{8,10}})_baseband_{_STAMP}"),  # sdrtrunk's tuner
+    _Pattern(
+        rf"{_Y}{_MO}{_D}t{_H}{_MI}{_S}z_{_WHOLE}_(?:.*_)?(?:iq|n[bn]fm)(?![a-z])", True
+    ),  # Kiwi
+    _Pattern(rf"(?:(?:baseband|audio)_{_HERTZ}_)?{_H}-{_MI}-{_S}_{_D}-{_MO}-{_Y}(?!\d)"),  # SDR++
+    _Pattern(  # SDR Console
+        rf"{_D}-(?P<month>{'|'.join(_MONTHS)})-{_Y}[ _]{_H}{_MI}{_S}\.{_MS}(?:[ _]{_HERTZ})?"
+    ),
+    _Pattern(rf"{_Y}-{_MO}-{_D}t{_H}_{_MI}_{_S}_{_MS}", True, "sdrangel"),
+    _Pattern(r"(?<![a-z\d])g\d{3,}_(?P<centre>\d{2,4}(?:\.\d+)?m)_(?P<rate>\d{1,5}k)"),  # rtl_433
+    _Pattern(rf"{_Y}{_MO}{_D}[_t]{_H}{_MI}{_S}(?:\.{_MS})?z", True),
+    _Pattern(rf"{_Y}{_MO}{_D}[_t]{_H}{_MI}{_S}"),  # PortaPack among others
+    _Pattern(rf"{_Y}-{_MO}-{_D}[_t ]{_H}[-:]{_MI}[-:]{_S}z", True),
+    _Pattern(rf"{_Y}-{_MO}-{_D}[_t ]{_H}[-:]{_MI}[-:]{_S}"),
 )
 
 
@@ -39,62 +69,57 @@ class NameFacts:
     rate: float | None = None
     center_hz: float | None = None
     utc: datetime | None = None
-    doubts: list[str] = field(default_factory=list)  # What the name gives more than one of
+    doubts: dict[str, str] = field(default_factory=dict)  # Why "rate" or "centre" may be wrong
     time_is_local: bool = False
     # SDRangel's name is UTC where the header that it writes is local time.
     overrules_header_time: bool = False
 
 
+def plain(name: str) -> str:
+    """With full-width digits, letters and signs as ASCII."""
+    return unicodedata.normalize("NFKC", name).translate(_LOOK_ALIKES)
+
+
 def read_name(name: str) -> NameFacts:
-    path = PurePath(name.lower())
-    facts = NameFacts(sample_type(path.suffix[1:]))
-    _read_numbers(PurePath(name).name, facts)
-    if re.search(r"\dsps_\d+hz", path.name) and path.suffix in (".s8", ".s16", ".f32"):
-        facts.sample_type = sample_type("c" + path.suffix[1:])  # SatDump
-    if gqrx := _GQRX.search(path.name):
-        facts.center_hz, facts.doubts = float(gqrx[1]), []
-        if gqrx[2]:
-            facts.rate = float(gqrx[2])
-            facts.sample_type = facts.sample_type or sample_type("cf32")
-    _read_time(path.name, facts)
+    name = plain(name)
+    suffix = PurePath(name.lower()).suffix[1:]
+    facts = NameFacts(sample_type(suffix))
+    for pattern in _PATTERNS:
+        if match := re.search(pattern.text, name, re.IGNORECASE | re.ASCII):
+            _take(facts, {k: v.lower() for k, v in match.groupdict().items() if v}, pattern, suffix)
+    centre, rate = loose_figures(name, has_underscore_point=suffix.startswith("complex"))
+    if facts.center_hz is None and centre:
+        facts.center_hz, facts.doubts["centre"] = centre
+    if facts.rate is None and rate:
+        facts.rate, facts.doubts["rate"] = rate
     return facts
 
 
-def _read_numbers(name: str, facts: NameFacts) -> None:
-    """A figure with its unit counts before one without, and then the first before a later."""
-    rates, centres = [], []
-    for number, prefix, unit in sorted(_NUMBER.findall(name), key=lambda match: not match[2]):
-        value = round(float(number.replace(",", ".")) * _PREFIXES[prefix.lower()], 3)
-        # With no unit, rtl_433's rule holds: k is the rate and M the frequency.
-        if unit.lower() == "sps" or (
-            not unit and prefix.lower() == "k" and 8e3 <= value < _LEAST_CENTER_HZ
-        ):
-            rates.append(value)
-        elif (unit or prefix in ("k", "M", "G")) and value >= _LEAST_CENTER_HZ:
-            centres.append(value)
-    facts.rate, facts.center_hz = next(iter(rates), None), next(iter(centres), None)
-    facts.doubts = [
-        key for key, found in (("rate", rates), ("centre", centres)) if len(set(found)) > 1
-    ]
+def _take(facts: NameFacts, found: dict[str, str], pattern: _Pattern, suffix: str) -> None:
+    if facts.center_hz is None and "centre" in found:
+        facts.center_hz = value_of(found["centre"])
+    if facts.rate is None and "rate" in found:
+        facts.rate = value_of(found["rate"])
+        if pattern.writer == "gqrx":
+            facts.sample_type = facts.sample_type or sample_type("cf32")
+        if pattern.writer == "satdump" and suffix in ("u8", "s8", "s16", "s32", "f32"):
+            facts.sample_type = sample_type("c" + suffix)
+    if facts.utc is None and "year" in found:
+        facts.utc, facts.time_is_local = _time(found, pattern.is_utc), not pattern.is_utc
+        facts.overrules_header_time = pattern.writer == "sdrangel"
 
 
-def _read_time(name: str, facts: NameFacts) -> None:
-    for pattern, is_utc in _TIMES:
-        if not (match := re.search(rf"(?<!\d){pattern}(?!\d)", name)):
-            continue
-        month = _MONTHS.index(match["month"]) + 1 if match["month"].isalpha() else match["month"]
-        parts = (match["year"], month, *match.group("day", "hour", "minute", "second"))
-        year, month, day, hour, minute, second = map(int, parts)
-        microsecond = 1000 * int(match.groupdict().get("ms", 0))
-        try:
-            zone = timezone.utc if is_utc else None
-            time = datetime(year, month, day, hour, minute, second, microsecond, zone)
-            facts.utc = plausible_time(time.astimezone(timezone.utc))
-        except (ValueError, OverflowError):
-            continue
-        facts.time_is_local = not is_utc
-        facts.overrules_header_time = is_utc and "ms" in match.groupdict()
-        return
+def _time(found: dict[str, str], is_utc: bool) -> datetime | None:
+    if found["month"] in _MONTHS:
+        found = found | {"month": str(_MONTHS.index(found["month"]) + 1)}
+    keys = ("year", "month", "day", "hour", "minute", "second", "ms")
+    year, month, day, hour, minute, second, ms = (int(found.get(key, 0)) for key in keys)
+    try:
+        zone = timezone.utc if is_utc else None
+        time = datetime(year, month, day, hour, minute, second, 1000 * ms, zone)
+        return plausible_time(time.astimezone(timezone.utc))
+    except (ValueError, OverflowError):
+        return None
 
 
 def plausible_time(time: datetime) -> datetime | None:

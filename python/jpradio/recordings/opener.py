@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, cast
 
-from . import gr_meta, sdriq, sigmf, wav
+from . import gr_meta, portapack, sdriq, sigmf, wav
 from .completion import complete
 from .model import Capture, InputError, Recording
+from .names import plain
 from .pipe import Pipe
 from .sample_types import SampleType, sample_type
 
@@ -52,7 +53,8 @@ def _walk(top: str) -> Iterator[str]:
         subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
         for name in sorted(names):
             path = os.path.join(folder, name)
-            known = name.lower().endswith(_SUFFIXES) or sample_type(Path(name).suffix[1:])
+            typed = plain(name).lower()
+            known = typed.endswith(_SUFFIXES) or sample_type(Path(typed).suffix[1:])
             if known and not name.startswith(".") and os.path.isfile(path):
                 yield path
 
@@ -65,6 +67,8 @@ def files_of(name: str) -> list[Path]:
     is_sigmf = name.lower().endswith((sigmf.META, sigmf.DATA))
     stem = path.name[: -len(sigmf.META)] if is_sigmf else path.name
     files = [path, *(_sibling(path, stem + end) for end in (sigmf.META, sigmf.DATA, ".hdr"))]
+    if path.suffix.lower() in portapack.SUFFIXES:
+        files.append(_sibling(path, path.stem + ".txt"))
     with suppress(InputError, OSError):
         if meta := files[1]:
             with meta.open("rb") as stream:
@@ -98,6 +102,12 @@ def _open(name: str, options: Options) -> list[Recording]:
             raise InputError("standard input is not a pipe or a file; send samples into it")
         return [_open_pipe(recording, sys.stdin.fileno())]
     if name.lower().endswith((sigmf.META, sigmf.DATA)):
+        # Programs that ask us for X.wav may still look for the X.wav.sigmf-meta of older releases.
+        wave = path.with_suffix("")
+        if wave.suffix.lower() == ".wav" and wave.is_file() and not _sibling(path, path.name):
+            (recording,) = _open(str(wave), options)
+            recording.warnings.append(f"read in the place of {path.name}, which does not exist")
+            return [recording]
         return [_open_sigmf(recording, path, options)]
     if not path.is_file() and path.name and (meta := _sibling(path, path.name + sigmf.META)):
         return [_open_sigmf(recording, meta, options)]
@@ -141,7 +151,12 @@ def _open_sigmf(recording: Recording, path: Path, options: Options) -> Recording
         return recording
     with meta_path.open("rb") as stream:
         meta = sigmf.parse_meta(stream.read(sigmf.MAX_META_BYTES + 1))
-    data_name = sigmf.dataset_name(meta) or stem + sigmf.DATA
+    try:
+        data_name = sigmf.dataset_name(meta) or stem + sigmf.DATA
+    except InputError as error:
+        if not _sibling(meta_path, data_name := stem + sigmf.DATA):
+            raise
+        recording.warnings.append(f"{error}; reading {data_name}")
     if not (data_path := _sibling(meta_path, data_name)):
         raise InputError(f"its data file {data_name} is missing; put it beside the metadata")
     recording.data_path, recording.open = data_path, lambda: data_path.open("rb")
@@ -184,6 +199,8 @@ def _read_container(recording: Recording, stream: IO[bytes], size: int | None) -
         raise InputError("it has no WAV header; for bare samples, give --format and --rate")
     else:
         recording.captures = [Capture([(0, size)])]
+        if path and suffix in portapack.SUFFIXES:
+            portapack.read_portapack(recording, _sibling(path, path.stem + ".txt"))
 
 
 def _is_lossy(head: bytes, suffix: str, type_given: bool) -> bool:

@@ -14,7 +14,21 @@ _LARGEST = 1e10
 _NAME = re.compile(
     r"(?P<shape>[cr]?)(?P<kind>[fisu])(?P<bits>8|16|24|32|64)(?:_?(?P<order>[lb]e))?"
 )
-_ALIASES = {"fc32": "cf32", "fc64": "cf64", "sc8": "cs8", "sc16": "cs16", "cfile": "cf32"}
+_ALIASES = {
+    "fc32": "cf32",
+    "fc64": "cf64",
+    "sc8": "cs8",
+    "sc16": "cs16",
+    "cfile": "cf32",
+    "c8": "cs8",
+    "c16": "cs16",  # PortaPack
+    # Universal Radio Hacker counts the bits of I and Q together.
+    "complex": "cf32",
+    "complex16s": "cs8",
+    "complex16u": "cu8",
+    "complex32s": "cs16",
+    "complex32u": "cu16",
+}
 _COMMON = (np.dtype(np.uint8), np.dtype(np.int8), np.dtype(np.int16))
 _WIDTHS = {"f": (32, 64), "i": (8, 16, 24, 32), "u": (8, 16, 32)}
 

@@ -1,13 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes SigMF recordings."""
+"""The files and the metadata of a SigMF recording that we write."""
 
 import json
-from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Any
 
-from .._types import Samples
-from .output import whole_file
 from .sigmf import DATA, META
 
 VERSION = "1.2.0"
@@ -38,17 +35,3 @@ def new_meta(
         "captures": [{key: value for key, value in capture.items() if value is not None}],
         "annotations": [],
     }
-
-
-def write_sigmf(
-    path: Path, chunks: Iterable[Samples], sample_rate: float, center_hz: float, description: str
-) -> int:
-    """Saves complex floats, and returns how many."""
-    meta_path, data_path = pair_of(path)
-    count = 0
-    with whole_file(meta_path) as meta_stream, whole_file(data_path) as data_stream:
-        for chunk in chunks:
-            data_stream.write(chunk.astype("<c8").tobytes())
-            count += len(chunk)
-        dump_meta(new_meta(sample_rate, center_hz, description), meta_stream)
-    return count

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Track files: NMEA 0183 logs and GPX, told apart by their content."""
 
-import codecs
 import re
 from pathlib import Path
 
@@ -9,19 +8,12 @@ from ..frames.position import Fix
 from .gpx import parse_gpx
 from .model import InputError
 from .nmea import NmeaReader
+from .text_files import text_of
 
 __all__ = ["NmeaReader", "read_track"]
 
 MOST_BYTES = 64 << 20
 MOST_POINTS = 500_000
-# UTF-32's little-endian mark starts with UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_UNMARKED = {rb"(?:[\t-~]\0){8}": "utf-16-le", rb"(?:\0[\t-~]){8}": "utf-16-be"}
 
 
 def read_track(path: Path) -> list[Fix]:
@@ -33,7 +25,7 @@ def read_track(path: Path) -> list[Fix]:
             raise InputError(f"a track file holds at most {MOST_BYTES >> 20} MiB; split it")
         if data.startswith((b"PK\3\4", b"\x1f\x8b")):
             raise InputError("this is a compressed file; unpack the track first")
-        text = _text(data).lstrip("\ufeff")
+        text = text_of(data)
         if not text.strip():
             raise InputError("the file is empty")
         return parse_gpx(text, MOST_POINTS) if re.match(r"\s*<[?!\w]", text) else _parse_nmea(text)
@@ -43,16 +35,13 @@ def read_track(path: Path) -> list[Fix]:
         raise InputError(f"{path}: {error}") from None
 
 
-def _text(data: bytes) -> str:
-    """Only markup, numbers and times are read, so a code page need not be known."""
-    marked = (name for mark, name in _MARKS.items() if data.startswith(mark))
-    unmarked = (name for pattern, name in _UNMARKED.items() if re.match(pattern, data))
-    return data.decode(next(marked, None) or next(unmarked, "utf-8"), "replace")
-
-
 def _parse_nmea(text: str) -> list[Fix]:
-    reader = NmeaReader()
-    fixes = reader.feed(text.encode("ascii", "replace")) + reader.finish()
+    data, reader = text.encode("ascii", "replace"), NmeaReader()
+    fixes = reader.feed(data) + reader.finish()
+    if fixes and not fixes[0].utc and reader.first_day:
+        # The date came late, and holds for what came before it too.
+        reader = NmeaReader(reader.first_day)
+        fixes = reader.feed(data) + reader.finish()
     if len(fixes) > MOST_POINTS:
         raise InputError(f"more than {MOST_POINTS:,} points; split the track")
     if fixes:

@@ -14,6 +14,7 @@ from typing import IO
 from .model import Capture, InputError, Recording
 from .names import plausible_time, unix_time
 from .sample_types import SampleType
+from .wav_series import STAMP, is_series, read_series
 
 MAGICS = (b"RIFF", b"RF64", b"BW64")
 
@@ -29,7 +30,7 @@ def read_wav(recording: Recording, stream: IO[bytes], size: int | None) -> None:
     if stream.read(4) != b"WAVE":
         raise InputError("it starts like a WAV file but is not one, or is cut short")
     chunks: dict[bytes, bytes] = {}
-    position, data = 12, None
+    position, data, series_at = 12, None, None
     for _ in range(_MAX_CHUNKS):
         stream.seek(position)
         header = stream.read(8)
@@ -40,12 +41,14 @@ def read_wav(recording: Recording, stream: IO[bytes], size: int | None) -> None:
         if name == b"data" and data is None:
             if length == 0xFFFFFFFF and len(chunks.get(b"ds64", b"")) >= 16:
                 length = struct.unpack_from("<Q", chunks[b"ds64"], 8)[0]
-            if size is None:
-                data = Capture([(position, None)])
+            if size is None and STAMP in chunks:
+                raise InputError("a KiwiSDR's WAV is not read from a pipe; give it as a file")
+            if size is None or STAMP in chunks or is_series(stream, position + length + length % 2):
+                data, series_at = Capture([(position, None)]), position - 8
                 break
             length = _data_length(recording, stream, position, length, size)
             data = Capture([(position, length)])
-        elif name in (b"fmt ", b"ds64", b"auxi") and length <= _MAX_METADATA_BYTES:
+        elif name in (b"fmt ", b"ds64", b"auxi", STAMP) and length <= _MAX_METADATA_BYTES:
             chunks.setdefault(name, stream.read(length))
         position += length + length % 2
         if size is not None and position >= size:
@@ -57,8 +60,12 @@ def read_wav(recording: Recording, stream: IO[bytes], size: int | None) -> None:
         )
     recording.captures = [data]
     _read_format(recording, chunks[b"fmt "])
+    if size and series_at:
+        read_series(recording, stream, series_at, size)
     if b"auxi" in chunks:
-        _read_auxi(data, chunks[b"auxi"])
+        _read_auxi(recording.captures[0], chunks[b"auxi"])
+        for capture in recording.captures[1:]:
+            capture.center_hz = recording.captures[0].center_hz
     recording.origins = dict.fromkeys(("format", "rate"), "the WAV header")
     recording.origins.update(dict.fromkeys(("centre", "time"), "the auxi chunk"))
 

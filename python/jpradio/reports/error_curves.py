@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .._types import Record
-from ..recordings.output import whole_file
+from .plot_style import save_figure
 from .writers import Column, column
 
 
@@ -91,6 +91,4 @@ def save_curves(
         axes.legend()
     panels[0].set_title(textwrap.fill(title, 80), fontsize=11)
     panels[-1].set_xlabel("Input level (dBm)" if by_level else "Eb/N0 per channel bit (dB)")
-    kind = path.suffix[1:].lower()
-    with whole_file(path) as stream:
-        figure.savefig(stream, format=kind if kind in ("svg", "pdf") else "png", dpi=110)
+    save_figure(figure, path)

@@ -2,7 +2,12 @@
 """Settings that every plot shares."""
 
 import logging
+import warnings
+from pathlib import Path
+from typing import Any
 
+from ..recordings.file_types import PICTURE
+from ..recordings.output import whole_file
 from .text import printable
 
 _JAPANESE_FONTS = ("Noto Sans CJK JP", "IPAexGothic", "IPAGothic", "TakaoGothic", "VL Gothic")
@@ -21,3 +26,11 @@ def drawable(text: str) -> str:
         if has_font
         else printable(text).encode("latin-1", "backslashreplace").decode("latin-1")
     )
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    """As the type that its name says, or else as PNG."""
+    ending = path.suffix.lower() if path.suffix.lower() in PICTURE else PICTURE[0]
+    with whole_file(path) as stream, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # A glyph that no installed font has
+        figure.savefig(stream, format=ending[1:], dpi=110)

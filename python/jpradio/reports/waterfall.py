@@ -2,7 +2,6 @@
 """A waterfall picture of a recording, with each call boxed and labelled."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +9,8 @@ import numpy as np
 
 from .._types import Floats, Record, Samples
 from ..recordings import Recording
-from ..recordings.output import whole_file
 from .placement import half_width_hz, label, place
-from .plot_style import drawable
+from .plot_style import drawable, save_figure
 from .text import plural, printable
 
 _MAX_COLUMNS = 1600
@@ -103,10 +101,7 @@ class Waterfall:
         axes.set_ylabel("Frequency (MHz)" if center_hz else "Offset (kHz)")
         axes.ticklabel_format(useOffset=False)
         figure.colorbar(picture, label="dB above the noise", pad=0.01, aspect=40)
-        kind = self.path.suffix[1:].lower()
-        with whole_file(self.path) as stream, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # A glyph that no installed font has
-            figure.savefig(stream, format=kind if kind in ("svg", "pdf") else "png", dpi=110)
+        save_figure(figure, self.path)
 
     def _span_hz(self, recording: Recording) -> tuple[float, float]:
         """The whole band, or the part with the calls where that is much narrower."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...recordings.sigmf_writer import pair_of, write_sigmf
+from ...recordings.writer import files_for, write_recording
 from ...rules import channel_plan
 from .simulation import plan_busy_band, render
 
@@ -22,5 +22,7 @@ def write_demo(path: Path, seed: int, whole_band: bool = False) -> Path:
     offsets_hz = [channel.frequency_hz - center_hz for channel in channel_plan("dcr")[:count]]
     chosen = rng.choice(offsets_hz, CHANNELS * (count // 30), replace=False).tolist()
     calls = plan_busy_band(chosen, CALLS_EACH, _DURATION_S, 14, rng, (9, 35), _MODULATIONS)
-    write_sigmf(path, render(calls, rate, _DURATION_S, rng), rate, center_hz, "Simulated DCR calls")
-    return pair_of(path)[0]
+    chunks = list(render(calls, rate, _DURATION_S, rng))
+    peak = max(float(abs(chunk).max()) for chunk in chunks)
+    write_recording(path, chunks, rate, center_hz, "Simulated DCR calls", 1.1 * peak)
+    return files_for(path)[0]
