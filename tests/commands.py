@@ -16,6 +16,12 @@ class Result(NamedTuple):
 
     @property
     def records(self):
+        """Any call among them must be fit for a log."""
+        from gnuradio.jpradio.reports.log_lines import read_line
+
+        for line in self.out.splitlines():
+            if '"bad_frames"' in line:
+                read_line(line)
         return [json.loads(line) for line in self.out.splitlines()]
 
     def column(self, key):

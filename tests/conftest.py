@@ -120,6 +120,14 @@ def example(compiled):
     return load
 
 
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    from browser import Browser
+
+    with Browser(tmp_path_factory.mktemp("profile")) as opened:
+        yield opened
+
+
 @pytest.fixture(scope="session")
 def qt():
     os.environ["QT_QPA_PLATFORM"] = "offscreen"

@@ -2,11 +2,9 @@
 """Stations' whereabouts, and the map, GeoJSON and GPX that show them."""
 
 import json
-import os
 import re
 import shutil
 import signal
-import subprocess
 from argparse import Namespace
 from html import escape
 from xml.etree import ElementTree
@@ -159,18 +157,11 @@ def test_gpx(tmp_path):
     ]
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_the_page_in_a_browser_with_no_network(tmp_path):
+def test_the_page_in_a_browser_with_no_network(browser, tmp_path):
     (path := tmp_path / "map.html").write_text(MapPage().render(party(), False), "utf-8")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync no-proxy-server dump-dom"
-    flags += " no-sandbox" * (os.geteuid() == 0)
-    command = [
-        *("chromium", *(f"--{flag}" for flag in flags.split())),
-        *("--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"),
-    ]
-    done = subprocess.run([*command, path.as_uri()], capture_output=True, check=True, timeout=90)
-    dom = re.sub(r"<(script|style).*?</\1>", "", done.stdout.decode(), flags=re.S)
+    browser.open(path)
+    assert all("cyberjapandata" in fault for fault in browser.faults())
+    dom = re.sub(r"<(script|style).*?</\1>", "", browser.page_source, flags=re.S)
     assert "<title>EMERGENCY - Stations</title>" in dom
     assert "EMERGENCY: 山田, no position" in dom
     assert dom.count(escape(HOSTILE, quote=False)) == 3  # Its pin, its name and its text
@@ -202,7 +193,8 @@ def test_rewriting_is_throttled_and_outlives_a_lost_folder(tmp_path, monkeypatch
 @pytest.mark.parametrize("command", [("decode", "{}"), ("monitor", "--radio", "file:{}")])
 def test_bad_outputs_are_refused_up_front(cli, quiet, tmp_path, monkeypatch, command):
     command, out = [word.format(quiet) for word in command], tmp_path / "out"
-    cli(*command, "--gpx", quiet.with_suffix(".sigmf-data")).assert_one_line(1, "is an input")
+    (alias := tmp_path / "alias").symlink_to(quiet.with_suffix(".sigmf-data"))
+    cli(*command, "--gpx", alias).assert_one_line(1, "is an input")
     cli(*command, "--gpx", out, "--map", out).assert_one_line(2, "two outputs")
     cli(*command, "--geojson", out / "x").assert_one_line(1, "does not exist")
     cli(*command, "--here", "139,35").assert_one_line(2, "latitude and longitude")

@@ -144,9 +144,13 @@ def test_voice_is_saved_for_clear_calls_only(cli, tmp_path):
 def test_inputs_are_never_overwritten(cli, path, tmp_path, option, target):
     (tmp_path / "link.x").symlink_to(path)
     before = {each: each.read_bytes() for each in tmp_path.iterdir()}
-    cli(
-        "decode", tmp_path / "band", option, tmp_path / target.replace("link", "link.x")
-    ).assert_one_line(1)
+    result = cli("decode", tmp_path / "band", option, tmp_path / target.replace("link", "link.x"))
+    for misnamed in tmp_path.glob(f"{target}.[ps]*"):
+        assert f"so it goes to {misnamed}" in result.err
+        misnamed.unlink()
+        break
+    else:
+        result.assert_one_line(1)
     assert {each: each.read_bytes() for each in tmp_path.iterdir()} == before
 
 

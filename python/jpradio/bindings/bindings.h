@@ -23,5 +23,6 @@ std::vector<float> finite_soft_bits(const input_array<float>& soft);
 void bind_blocks(py::module_& module);
 void bind_dsp(py::module_& module);
 void bind_fec(py::module_& module);
+void bind_json_lines(py::module_& module);
 void bind_modems(py::module_& module);
 void bind_relief(py::module_& module);

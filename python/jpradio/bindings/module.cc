@@ -34,6 +34,7 @@ PYBIND11_MODULE(_native, module)
     bind_blocks(module);
     bind_dsp(module);
     bind_fec(module);
+    bind_json_lines(module);
     bind_modems(module);
     bind_relief(module);
 }

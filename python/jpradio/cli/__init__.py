@@ -16,6 +16,7 @@ COMMANDS = {
     "radios": "list the radios that are plugged in, and what keeps one from working",
     "monitor": "show the calls that a radio hears, live",
     "receiver": "the same in a window, with a waterfall",
+    "report": "sum up the calls in logs: who was heard, when, and on which channels",
     "transmit": "send a system's signal to a file or a radio",
     "link": "run a two-way station that carries a program's bytes, or a network",
     "channels": "list a system's channels and bonded sets",

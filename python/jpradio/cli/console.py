@@ -5,15 +5,18 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from .._types import Record
+from ..reports.tables import Column, TableWriter
 from ..reports.text import printable
-from ..reports.writers import Column, JsonWriter, TableWriter, Writer
+from ..reports.writers import JsonWriter, Writer
 
 _REFRESH_S = 0.1
-_Columns = Callable[[Record], list[Column]]
+_BUFFER_BYTES = 1 << 13
+_Columns = Callable[[Record], Sequence[Column]]
 
 
 def say(message: str) -> None:
@@ -21,16 +24,28 @@ def say(message: str) -> None:
     print(f"jpradio: {printable(message)}", file=sys.stderr, flush=True)
 
 
+def terminal_width() -> int | None:
+    """None for a pipe or a file, unless COLUMNS is set."""
+    with suppress(KeyError, ValueError):
+        if (columns := int(os.environ["COLUMNS"])) > 0:
+            return columns
+    with suppress(OSError, ValueError):
+        return os.get_terminal_size(sys.stdout.fileno()).columns or 80
+    return None
+
+
 class Console:
     """While it is open, Ctrl-C and a closed pipe ask the work to stop and do not abort it."""
 
     def __init__(self, encoding: str | None = None) -> None:
         self.interrupted = False
-        self._pipe_closed = False
+        self.is_prompt = True  # Whether each result is written at once
+        self._pipe_closed = self._is_abrupt = False
         self._encoding = encoding or sys.stdout.encoding
         self._bar: Any = None
+        self._unwritten = bytearray()
         self._drawn_at = time.monotonic()
-        self._has_terminal = sys.stderr.isatty()
+        self._has_terminal, self._shows_results = sys.stderr.isatty(), sys.stdout.isatty()
 
     def __enter__(self) -> "Console":
         self._handlers = {
@@ -41,6 +56,7 @@ class Console:
 
     def __exit__(self, *_: object) -> None:
         self._hide_bar()
+        self._put(b"", flush=True)
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
 
@@ -49,21 +65,44 @@ class Console:
 
     def say(self, message: str) -> None:
         self._hide_bar()
+        self._put(b"", flush=True)
         say(message)
 
-    def write(self, text: str) -> None:
-        """Results, on standard output and at once."""
-        if self._bar and sys.stdout.isatty():
-            self._hide_bar()
+    @contextmanager
+    def abruptly(self, is_so: bool) -> Iterator[None]:
+        """Even the first Ctrl-C raises KeyboardInterrupt, as it must to end a wait for input."""
+        self._is_abrupt = is_so
         try:
-            sys.stdout.buffer.write(text.encode(self._encoding, "backslashreplace"))
+            yield
+        finally:
+            self._is_abrupt = False
+
+    def write(self, text: str) -> None:
+        """Results, on standard output."""
+        if self._bar and self._shows_results:
+            self._hide_bar()
+        self._put(
+            text.encode(self._encoding, "backslashreplace"), self.is_prompt or self._shows_results
+        )
+
+    def _put(self, data: bytes, flush: bool) -> None:
+        self._unwritten += data
+        if not flush and len(self._unwritten) < _BUFFER_BYTES:
+            return
+        rest, self._unwritten = memoryview(self._unwritten), bytearray()
+        try:
+            # With PYTHONUNBUFFERED, a write may take only a part.
+            while rest:
+                rest = rest[sys.stdout.buffer.write(rest) or 0 :]
             sys.stdout.buffer.flush()
         except BrokenPipeError:
             self._pipe_closed = True
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
-    def writer(self, columns: _Columns, as_json: bool, names_files: bool = False) -> Writer:
-        return JsonWriter(self.write) if as_json else TableWriter(self.write, columns, names_files)
+    def writer(self, columns: _Columns, as_json: bool, names_files: bool | None = False) -> Writer:
+        if as_json:
+            return JsonWriter(self.write)
+        return TableWriter(self.write, columns, names_files, terminal_width())
 
     def progress(self, share: float) -> None:
         if not self._has_terminal or time.monotonic() - self._drawn_at < _REFRESH_S:
@@ -91,6 +130,6 @@ class Console:
             self._bar.stop()
 
     def _interrupt(self, *_: object) -> None:
-        if self.interrupted:
+        is_urgent, self.interrupted = self.interrupted or self._is_abrupt, True
+        if is_urgent:
             raise KeyboardInterrupt
-        self.interrupted = True

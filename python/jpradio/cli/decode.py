@@ -19,9 +19,10 @@ from . import arguments
 from .arguments import UsageError, output
 from .console import Console
 from .decode_results import Outputs, Results
-from .filters import add_filter_arguments, filter_of
+from .filters import add_filter_arguments
 from .inputs import add_input_arguments, input_options
 from .listening import add_listening_arguments, add_map_arguments, levels_of, map_paths
+from .listing import Listing, add_listing_arguments
 
 if TYPE_CHECKING:
     from ..receive.archives.workers import Workers
@@ -33,13 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _add_archive_arguments(parser)
     add_input_arguments(parser, auto_ppm=True)
     add_listening_arguments(parser, has_calibration=False)
-    group = parser.add_argument_group("output")
-    style = group.add_mutually_exclusive_group()
-    style.add_argument("--json", action="store_true", help="JSON Lines in place of the table")
-    style.add_argument("--csv", action="store_true", help="CSV for Excel in place of the table")
-    rows = group.add_mutually_exclusive_group()
+    group, rows = add_listing_arguments(parser)
     rows.add_argument("--frames", action="store_true", help="a row for each 4FSK frame")
-    rows.add_argument("--stations", action="store_true", help="a row for each call sign")
     add = group.add_argument
     add("--annotate", type=output(SIGMF_META), metavar="OUT", help="write SigMF annotations")
     add("--plot", type=output(PICTURE), metavar="OUT.png", help="draw a labelled waterfall")
@@ -84,11 +80,11 @@ def run(args: argparse.Namespace) -> int:
     with ExitStack() as closing:
         workers = None if has_pipe else _workers(args.jobs, args.scheduler, closing)
         console = closing.enter_context(Console("utf-8" if args.csv else None))
-        record_filter = filter_of(args)
         inputs = chain.from_iterable(map(files_of, names))
         maps = Maps(*map_paths(args, inputs, (args.annotate, args.plot)), args.here, console.say)
         outputs = Outputs(**{each.name: getattr(args, each.name) for each in fields(Outputs)})
-        results = Results(names, args.ppm, outputs, record_filter, maps, console, closing)
+        listing = Listing(args, maps, console, names_files=len(names) > 1)
+        results = Results(names, args.ppm, outputs, listing, maps, console, closing)
         settings = Settings(
             CATALOGUE,
             input_options(args),

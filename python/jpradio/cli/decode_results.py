@@ -10,32 +10,26 @@ from pathlib import Path
 from ..receive.correction import Corrector, Ppm
 from ..receive.decoder import Found
 from ..receive.files import Closed, Event, Failed, Opened, Progress
-from ..receive.records import CALL_KEYS, FRAME_KEYS
 from ..recordings.opener import files_of
 from ..recordings.output import check_output
 from ..reports.advice import Notices, overload_advice, what_was_undone, why_nothing
 from ..reports.annotations import Annotations
-from ..reports.call_tables import call_columns, frame_columns
 from ..reports.capture import Capture
+from ..reports.duplicates import Duplicates
 from ..reports.maps import Maps
-from ..reports.record_filter import Filter
-from ..reports.stations import STATION_KEYS, Stations, station_columns
 from ..reports.text import plural
 from ..reports.voice import VoiceFolder
 from ..reports.waterfall import Waterfall
-from ..reports.writers import CsvWriter, Writer
 from ..systems import CATALOGUE
 from .arguments import UsageError
 from .console import Console
 from .listening import alarm_of
+from .listing import Listing
 
 
 @dataclass(frozen=True)
 class Outputs:
-    json: bool
-    csv: bool
     frames: bool
-    stations: bool
     annotate: Path | None
     plot: Path | None
     voice: Path | None
@@ -48,22 +42,22 @@ class Results:
         names: Sequence[str],
         ppm: Ppm,
         outputs: Outputs,
-        record_filter: Filter,
+        listing: Listing,
         maps: Maps,
         console: Console,
         closing: ExitStack,
     ) -> None:
-        self._ppm, self._outputs, self._filter, self._maps = ppm, outputs, record_filter, maps
+        self._ppm, self._outputs, self._listing, self._maps = ppm, outputs, listing, maps
         self._console, self._closing = console, closing
         self._capture: Capture | None = None
         self._open_files(names)
         self._inputs = len(names)
-        self._writer = self._make_writer()
-        self._stations = Stations()
+        self._duplicates: Duplicates[Found] = Duplicates(holds=True)
+        self._saved_start_s: float | None = None
         self._begin("", is_pipe=False)
         self._began_at = time.monotonic()
         self._duration_s = self._resumed_s = 0.0
-        self._recordings = self._shown = self._hidden = self._found_here = self.failures = 0
+        self._recordings = self._found_here = self.failures = 0
 
     def _open_files(self, names: Sequence[str]) -> None:
         outputs = self._outputs
@@ -79,14 +73,6 @@ class Results:
         if outputs.pcap:
             check_output(outputs.pcap, [file for name in names for file in files_of(name)])
         self._voice = VoiceFolder(CATALOGUE, outputs.voice, names) if outputs.voice else None
-
-    def _make_writer(self) -> Writer:
-        frames, stations = self._outputs.frames, self._outputs.stations
-        if self._outputs.csv:
-            keys = FRAME_KEYS if frames else STATION_KEYS if stations else CALL_KEYS
-            return CsvWriter(self._console.write, keys)
-        columns = frame_columns if frames else station_columns if stations else call_columns
-        return self._console.writer(columns, self._outputs.json, names_files=self._inputs > 1)
 
     def take(self, event: Event) -> None:
         match event:
@@ -117,6 +103,8 @@ class Results:
             self._console.say(f"{opened.name}: {line}")
         self._begin(opened.name, opened.is_pipe)
         self._found_here = 0
+        is_among_others = self._inputs > 1 and not self._outputs.frames
+        self._saved_start_s = opened.saved_start_s if is_among_others else None
         # Not before now, or an input that fails would replace a good file with an empty one.
         if self._outputs.pcap and not self._capture:
             self._capture = Capture(self._outputs.pcap, self._closing)
@@ -138,21 +126,20 @@ class Results:
             self._found(found)
 
     def _found(self, found: Found) -> None:
-        record = found.record
         self._found_here += 1
-        if not self._outputs.frames:
-            record = self._maps.ranged(record)
-        if not self._filter.passes(record):
-            self._hidden += 1
+        if self._saved_start_s is None:
+            due = [*self._duplicates.finish(), found]
+        else:
+            start_s = self._saved_start_s + found.record["time_s"]
+            due = self._duplicates.take(found.record, found, start_s, self._name)
+        for each in due:
+            self._list(each)
+
+    def _list(self, found: Found) -> None:
+        if not (record := self._listing.take(found.record)):
             return
-        self._shown += 1
         if alarm := alarm_of(record):
             self._console.say(alarm)
-        if not self._outputs.stations:
-            self._writer.add(record)
-        if not self._outputs.frames:
-            self._stations.add(record)
-            self._maps.add(record)
         for picture in self.pictures:
             picture.mark(record, found.ppm)
         if self._voice:
@@ -173,28 +160,20 @@ class Results:
         self._console.progress(min((self._recordings + self.failures) / self._inputs, 1))
 
     def finish(self) -> None:
-        stations = self._stations.records()
-        for station in stations if self._outputs.stations else ():
-            self._writer.add(station)
+        for found in self._duplicates.finish():
+            self._list(found)
+        self._listing.finish()
         # With no input read, an empty map would only replace a good one.
-        if self._recordings or self._shown or not self.failures:
+        if self._recordings or self._listing.shown or not self.failures:
             self._maps.finish()
         for picture in self.pictures:
             picture.save()
         if self._recordings:
-            self._console.say(self._summary(len(stations)))
+            self._console.say(self._summary())
 
-    def _summary(self, stations: int) -> str:
-        found = f"{plural(self._shown, 'call')} from {plural(stations, 'station')}"
-        if self._shown and not stations:
-            found = plural(self._shown, "call")
-        if self._outputs.frames:
-            found = plural(self._shown, "frame")
+    def _summary(self) -> str:
         where = f"{plural(self._recordings, 'recording')}, " if self._recordings > 1 else ""
         parts = {
-            f"{found} in {where}{self._duration_s:.1f} s": True,
-            f"{self._hidden} more left out by the filters": self._hidden,
-            f"a filter needs {self._filter.lacked}, which some lack": self._filter.lacked,
             plural(len(self._voice.names) if self._voice else 0, "voice file"): self._voice,
             plural(self._capture.frames if self._capture else 0, "Ethernet frame"): self._capture,
             f"{plural(self.failures, 'input')} failed": self.failures,
@@ -202,4 +181,5 @@ class Results:
             "stopped early": self._console.stopped(),
             f"took {time.monotonic() - self._began_at:.1f} s": True,
         }
-        return "; ".join(part for part, applies in parts.items() if applies)
+        found = self._listing.summary(f"{where}{self._duration_s:.1f} s", self._duplicates.count)
+        return "; ".join(found + [part for part, applies in parts.items() if applies])

@@ -2,8 +2,11 @@
 """The options that choose which records are shown."""
 
 import argparse
+import time
+from collections.abc import Callable
 from datetime import datetime, timezone
 from operator import attrgetter
+from typing import Any
 
 from ..reports.record_filter import Filter, plain_name
 from ..rules import SYSTEMS, channel_plan
@@ -20,36 +23,57 @@ def _moment(text: str) -> float | datetime:
         raise argparse.ArgumentTypeError(
             f"{text!r} is neither seconds nor a time like 2024-01-31T23:59:59Z"
         ) from None
-    return moment if moment.tzinfo else moment.replace(tzinfo=timezone.utc)
+    return moment
 
 
-def add_filter_arguments(parser: argparse.ArgumentParser) -> None:
+def _zoned(moment: float | datetime | None, say: Callable[[str], None]) -> float | datetime | None:
+    if not isinstance(moment, datetime) or moment.tzinfo:
+        return moment
+    if offset := time.strftime("%z").replace("+0000", ""):
+        local = f"{moment.isoformat()}{offset[:3]}:{offset[3:]}"
+        say(f"a time with no zone is taken as UTC; for local time, write {local}")
+    return moment.replace(tzinfo=timezone.utc)
+
+
+def add_filter_arguments(parser: argparse.ArgumentParser, has_band: bool = True) -> Any:
     group = parser.add_argument_group("filters")
     for name, summary in (
         ("--channel", "only these channels, such as 15 or 1,2,S1"),
         ("--band", "only this band, such as dcr351 or 142"),
         ("--caller", "only these identifiers, in systems with no call sign"),
         ("--csm", "only these call signs"),
+        ("--user-code", "only these user codes"),
     ):
-        group.add_argument(name, type=arguments.name_list, action="extend", help=summary)
+        if has_band or name != "--band":
+            kept = {
+                "dest": "only_" + name[2:].replace("-", "_"),
+                "metavar": "LIST",
+                "help": summary,
+            }
+            group.add_argument(name, type=arguments.name_list, action="extend", **kept)  # type: ignore[arg-type]
     group.add_argument("--frequency", type=arguments.frequency, help="only the channel at this")
-    moment = "seconds into the file, or a time like 2024-01-31T23:59:59Z"
+    moment = "seconds into the file, or a time like 2024-01-31T23:59+09:00"
     group.add_argument("--start", type=_moment, metavar="T", help=f"only after this: {moment}")
     group.add_argument("--end", type=_moment, metavar="T", help="only before this")
+    return group
 
 
-def filter_of(args: argparse.Namespace) -> Filter:
-    given = {key: getattr(args, key) for key in ("channel", "band", "csm", "caller")}
+def filter_of(args: argparse.Namespace, say: Callable[[str], None]) -> Filter:
+    given = {key[5:]: names for key, names in vars(args).items() if key.startswith("only_")}
     wanted = {key: {plain_name(key, n) for n in names} for key, names in given.items() if names}
     if args.frames and (wanted or args.frequency):
         raise UsageError("frames have no channel or call sign; with --frames, filter by time")
     if any(not (len(csm) == 9 and csm.isdigit()) for csm in wanted.get("csm", ())):
         raise UsageError("--csm takes call signs of nine digits, such as 212345678")
+    if any(not (code.isdigit() and int(code) < 512) for code in given["user_code"] or ()):
+        raise UsageError("--user-code takes numbers from 0 to 511")
     for key, name_of in (("band", attrgetter("band")), ("channel", attrgetter("name"))):
         plans = (channel_plan(system) for system in SYSTEMS if key in wanted)
         known = {str(name_of(channel)).upper() for plan in plans for channel in plan}
         if unknown := sorted(wanted.get(key, set()) - known):
             raise UsageError(f"there is no {key} {unknown[0]}; see jpradio channels SYSTEM")
-    if type(args.start) is type(args.end) and args.start and args.start > args.end:
+    start: Any = _zoned(args.start, say)
+    end: Any = _zoned(args.end, say)
+    if type(start) is type(end) and start and start > end:
         raise UsageError("--start is after --end; swap them")
-    return Filter(wanted, args.frequency, args.start, args.end)
+    return Filter(wanted, args.frequency, start, end)

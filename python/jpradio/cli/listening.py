@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options of `decode` and `monitor` that say what to listen for, and what to map."""
+"""The options that say what to listen for, and what to map."""
 
 import argparse
 from collections.abc import Iterable
@@ -38,11 +38,14 @@ def add_map_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def map_paths(
-    args: argparse.Namespace, inputs: Iterable[Path], other_outputs: Iterable[Path | None]
+    args: argparse.Namespace,
+    inputs: Iterable[Path],
+    other_outputs: Iterable[Path | None] = (),
+    pages: Iterable[Path | None] = (),
 ) -> tuple[Path | None, Path | None, Path | None]:
     """Of the page, the GeoJSON and the GPX. None of them may replace another file in use."""
-    paths = [path for path in (args.map, args.geojson, args.gpx) if path]
-    files = list(inputs) if paths else []
+    paths = [path for path in (args.map, args.geojson, args.gpx, *pages) if path]
+    files = [*inputs, *filter(None, [args.names])] if paths else []
     for path in paths:
         check_output(path, files)
     taken = {path.resolve() for path in other_outputs if path}
@@ -57,4 +60,5 @@ def alarm_of(call: Record) -> str | None:
     if not call.get("alarm"):
         return None
     where = f" at {call['frequency_hz'] / 1e6:.4f} MHz" if call["frequency_hz"] else ""
-    return f"ALARM: collar {call['caller'] or 'pulses'}{where}, {call['level_dbm']:.0f} dBm"
+    collar = call["alias"] or call["caller"] or "pulses"
+    return f"ALARM: collar {collar}{where}, {call['level_dbm']:.0f} dBm"

@@ -19,9 +19,11 @@ from ..reports.advice import Notices
 from ..reports.live_board import LiveBoard
 from ..reports.maps import Maps
 from ..reports.voice import VoiceFolder
+from ..reports.writers import Writer
 from .arguments import tuned_ppm
 from .console import Console
 from .listening import alarm_of
+from .listing import Chooser
 
 _OVERLOAD_SHOWN_S = 5.0
 
@@ -29,7 +31,8 @@ _OVERLOAD_SHOWN_S = 5.0
 @dataclass(frozen=True)
 class Outputs:
     console: Console
-    as_json: bool
+    chooser: Chooser
+    rows: Writer | None  # With none, there is a display
     early: bool
     log: IO[str] | None
     maps: Maps
@@ -105,14 +108,17 @@ class LiveCalls:
             found = found.corrected(ppm)
         assert found.call
         unknown = {"band": None, "channel": None} if self._corrector.is_holding else {}
-        return self._out.maps.ranged(self._dated(found.call, found.record | unknown))
+        return self._out.chooser.completed(self._dated(found.call, found.record | unknown))
 
     def _report(self, ended: list[Found]) -> None:
         for line in self._notices.fresh(self._clipped_s > -math.inf):
             self._out.console.say(line)
+        passes = self._out.chooser.filter.passes
         for found in ended:
             assert found.call
-            record = self._out.maps.ranged(self._dated(found.call, found.record))
+            record = self._out.chooser.completed(self._dated(found.call, found.record))
+            if not passes(record):
+                continue
             self._out.maps.add(record)
             if self._out.log:
                 self._out.log.write(json.dumps(record) + "\n")
@@ -126,23 +132,25 @@ class LiveCalls:
             self.board.add(record)
             if alarm := alarm_of(record):
                 self.alarm = alarm
-                if self._out.as_json:
+                if self._out.rows:
                     self._out.console.say(alarm)
                 else:
                     self._out.console.write("\a")
-            if self._out.as_json:
-                self._out.console.write(json.dumps(record) + "\n")
+            if self._out.rows:
+                self._out.rows.add(record)
         calls = self._decoder.open_calls()
-        self.board.open = [self._so_far(self._decoder.record_of(call)) for call in calls]
-        self.board.waiting = list(map(self._so_far, self._corrector.held))
+        records = ((call, self._so_far(self._decoder.record_of(call))) for call in calls)
+        shown = {call: record for call, record in records if passes(record)}
+        self.board.open = list(shown.values())
+        self.board.waiting = list(filter(passes, map(self._so_far, self._corrector.held)))
         waiting = [found.call for found in self._corrector.held if found.call]
-        for call, record in zip(calls, self.board.open, strict=True):
+        for call, record in shown.items():
             # A call for help does not wait for the caller to stop talking.
             if record["emergency"]:
                 self._out.maps.add(record)
-            if self._out.as_json and self._out.early and call not in self._announced:
-                self._out.console.write(json.dumps(record | {"duration_s": None}) + "\n")
-        self._announced = set(calls)
+            if self._out.rows and self._out.early and call not in self._announced:
+                self._out.rows.add(record | {"duration_s": None})
+        self._announced = set(shown)
         kept = {*calls, *waiting}
         self._started = {call: utc for call, utc in self._started.items() if call in kept}
         if self._saver:

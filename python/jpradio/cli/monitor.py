@@ -22,7 +22,7 @@ from ..radios.outage import Outage
 from ..radios.running import Chatter, Tap
 from ..receive.call_saver import CallSaver
 from ..receive.decoder import BandDecoder
-from ..receive.records import Tuning
+from ..receive.records import CALL_KEYS, Tuning
 from ..recordings import open_recordings
 from ..recordings.file_types import LOG
 from ..recordings.opener import files_of
@@ -30,12 +30,15 @@ from ..recordings.output import check_output, make_folder
 from ..reports.maps import Maps
 from ..reports.text import plural
 from ..reports.voice import VoiceFolder
+from ..reports.writers import CsvWriter, JsonWriter, Writer
 from ..rules.channels import bands_of
 from ..systems import CATALOGUE
 from . import arguments
 from .bands import tuning_for
 from .console import Console
+from .filters import add_filter_arguments
 from .listening import add_listening_arguments, add_map_arguments, levels_of, map_paths
+from .listing import Chooser, add_listing_arguments
 from .live_calls import LiveCalls, Outputs
 from .radio_options import add_radio_arguments
 
@@ -53,18 +56,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--duration", type=arguments.seconds, metavar="S", help="stop after this")
     group.add_argument("--fast", action="store_true", help="play a recording as fast as possible")
     add_listening_arguments(parser, has_calibration=True)
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="JSON Lines, as when piped")
-    add("--early", action="store_true", help="in JSON, also a line as each call starts")
-    add(
-        "--log",
-        type=arguments.output(LOG),
-        metavar="FILE",
-        help="append each call as a line of JSON",
-    )
+    add = add_listing_arguments(parser, has_stations=False)[0].add_argument
+    add("--early", action="store_true", help="in JSON or CSV, also a line as each call starts")
+    summary = "append each call as a line of JSON, for jpradio report"
+    add("--log", type=arguments.output(LOG), metavar="FILE", help=summary)
     add("--save", type=Path, metavar="DIR", help="keep each call's samples as SigMF")
     add("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
     add_map_arguments(parser)
+    add_filter_arguments(parser, has_band=False)
 
 
 def _open_log(path: Path, inputs: list[Path]) -> IO[str]:
@@ -117,7 +116,7 @@ class _Monitor:
         return self._console.stopped() or self.seconds >= self._duration_s
 
     def draw(self, heading: str) -> None:
-        board = self._calls.board.render(heading, self._display.console.height)
+        board = self._calls.board.render(heading, *self._display.console.size)
         self._display.update(board, refresh=True)
         self._drawn_at = time.monotonic()
 
@@ -147,7 +146,7 @@ class _Monitor:
 
 def run(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
-        console = stack.enter_context(Console())
+        console = stack.enter_context(Console("utf-8" if args.csv else None))
         stack.enter_context(Chatter(console.say))
         model, systems = model_of(args.radio), args.system or ()
         is_live, duration_s = model.driver != "file", args.duration or math.inf
@@ -162,12 +161,16 @@ def run(args: argparse.Namespace) -> int:
         center_hz, rate = tuned
         inputs = [] if is_live else files_of(model.arguments)
         maps = Maps(*map_paths(args, inputs, [args.log]), args.here, console.say, is_live=True)
-        log = stack.enter_context(_open_log(args.log, inputs)) if args.log else None
+        chooser = Chooser(args, maps, console)
+        kept = [*inputs, *filter(None, [args.names])]
+        log = stack.enter_context(_open_log(args.log, kept)) if args.log else None
         voices = VoiceFolder(CATALOGUE, args.voice, list(map(str, inputs))) if args.voice else None
         if args.save:
             make_folder(args.save)
-        as_json = args.json or not sys.stdout.isatty()
-        outputs = Outputs(console, as_json, args.early, log, maps, voices)
+        rows: Writer | None = None
+        if args.csv or args.json or not sys.stdout.isatty():
+            rows = CsvWriter(console.write, CALL_KEYS) if args.csv else JsonWriter(console.write)
+        outputs = Outputs(console, chooser, rows, args.early, log, maps, voices)
         calls = LiveCalls(rate, args.ppm, is_live, outputs)
         start_utc = None if is_live else open_recordings(model.arguments)[0].captures[0].utc
         tuning = Tuning(center_hz, 0, args.radio, 0, start_utc, False, **levels_of(args))
@@ -191,7 +194,7 @@ def run(args: argparse.Namespace) -> int:
         place = (args.radio, center_hz or 0, rate)
         open_source = partial(MeteredSource, *place, *settings, paced=not args.fast)
         where = f"{(center_hz or 0) / 1e6:.5f} MHz +-{USABLE * rate / 2e3:.0f} kHz"
-        title, display = f"{args.radio}  {where}", None if as_json else _live_display()
+        title, display = f"{args.radio}  {where}", None if rows else _live_display()
         monitor = _Monitor(calls, outage, console, title, display, duration_s)
         # Unless it is to wait, a radio that cannot be opened leaves only its one line.
         source = None if args.reconnect else open_source()

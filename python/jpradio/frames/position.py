@@ -14,6 +14,10 @@ def utc_text(moment: datetime, timespec: str = "seconds") -> str:
     return moment.astimezone(timezone.utc).isoformat(timespec=timespec).replace("+00:00", "Z")
 
 
+def moment_of(utc: str) -> datetime:
+    return datetime.fromisoformat(utc.replace("Z", "+00:00"))
+
+
 @dataclass(frozen=True)
 class Fix:
     """Decimal degrees, north and east positive."""

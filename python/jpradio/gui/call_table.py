@@ -8,6 +8,7 @@ from PyQt5 import QtCore, QtWidgets
 
 from .._types import Record
 from ..blocks.pdus import MessageBlock
+from ..receive.records import CALL_KEYS
 from ..reports.call_tables import call_columns
 from ..reports.text import printable
 
@@ -19,7 +20,7 @@ class _Table(QtWidgets.QTableWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._use_columns({"frequency_hz": 0})
+        self._use_columns(dict.fromkeys(CALL_KEYS) | {"frequency_hz": 0, "system": "dcr"})
         self.horizontalHeader().setDefaultSectionSize(84)
         self.horizontalHeader().setStretchLastSection(True)
         self.verticalHeader().hide()
@@ -30,7 +31,7 @@ class _Table(QtWidgets.QTableWidget):
         self.arrived.connect(self._add)
 
     def _use_columns(self, like: Record) -> None:
-        self._columns = [c for c in call_columns(like) if c.title not in ("Time s", "UTC")]
+        self._columns = [c for c in call_columns(like) if not c.title.startswith("Time ")]
         self.setColumnCount(1 + len(self._columns))
         self.setHorizontalHeaderLabels(["Ended", *(column.title for column in self._columns)])
 

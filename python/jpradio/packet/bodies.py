@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime, timezone
 
 from .._types import Record
-from ..frames.position import Fix
+from ..frames.position import Fix, moment_of
 from .packets import Packet, id_text
 
 KEPT_FIXES = 24
@@ -67,7 +67,7 @@ def fix_of(meta: Record) -> Fix | None:
     if meta.get("latitude") is None:
         return None
     text = meta.get("fix_utc")
-    utc = datetime.fromisoformat(str(text).replace("Z", "+00:00")) if text else None
+    utc = moment_of(str(text)) if text else None
     utc = utc and (utc if utc.tzinfo else utc.replace(tzinfo=timezone.utc))
     altitude = meta.get("altitude_m")
     altitude_m = None if altitude is None else float(altitude)

@@ -5,10 +5,12 @@ import os
 import re
 from collections import deque
 from contextlib import ExitStack
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 
 from .._types import Record, Samples
+from ..frames.position import moment_of
+from ..recordings import Recording
 from ..recordings.output import make_folder, whole_file
 from ..recordings.sigmf_writer import dump_meta, new_meta, pair_of
 from .calls import Call
@@ -21,8 +23,20 @@ _HALF_WIDTH_HZ = 9000
 
 
 def _earlier(utc: str, seconds: float) -> str:
-    moment = datetime.fromisoformat(utc.replace("Z", "+00:00")) - timedelta(seconds=seconds)
+    moment = moment_of(utc) - timedelta(seconds=seconds)
     return f"{moment:%Y-%m-%dT%H:%M:%S.%fZ}"
+
+
+def saved_start_s(recording: Recording) -> float | None:
+    """If a CallSaver made it: its Unix time or, with no date, its time in the monitor's input."""
+    about = (recording.sigmf or {}).get("global", {})
+    is_ours = about.get("core:recorder") == "gr-jpradio" and recording.captures
+    if not (is_ours and re.fullmatch(r"\S+ \S+ from \S+", str(about.get("core:description")))):
+        return None
+    if utc := recording.captures[0].utc:
+        return utc.timestamp()
+    named = re.match(r"(\d{5,12}\.\d{3})s_ch", Path(recording.name).name)
+    return max(float(named[1]) - _MARGIN_S, 0) if named else None
 
 
 class _Take:

@@ -12,6 +12,7 @@ from ..catalogue import Catalogue
 from ..recordings import Capture, InputError, Options, Recording, open_recordings
 from ..recordings.model import MAX_AUDIO_RATE
 from ..recordings.summary import Levels, describe
+from .call_saver import saved_start_s
 from .decoder import BandDecoder, Content, Found
 from .records import Tuning
 
@@ -40,6 +41,12 @@ class Opened:
     description: str
     warnings: list[str]
     is_pipe: bool = False
+    saved_start_s: float | None = None  # Of a file of `monitor --save`, which others may overlap
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Opened":
+        about = recording.name, describe(recording), recording.warnings, recording.is_pipe
+        return cls(*about, saved_start_s(recording))
 
 
 @dataclass
@@ -84,7 +91,7 @@ def decode_file(
     """Everything that happens in decoding one input. A bad input is an event, not an error."""
     try:
         for recording in open_recordings(name, settings.options):
-            yield Opened(recording.name, describe(recording), recording.warnings, recording.is_pipe)
+            yield Opened.of(recording)
             for watcher in watchers:
                 watcher.begin(recording)
             yield from _decode_recording(recording, settings, stopped, watchers)

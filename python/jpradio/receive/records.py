@@ -18,7 +18,7 @@ CALL_KEYS = (
     *("fix_utc", "speed_m_s", "course_deg", "fixes", "message", "text", "codec", "call_control"),
     *("sequence", "hops", "spacing_hz", "bit_rate", "period_s", "level_dbfs", "level_dbm", "alarm"),
     *("distance_m", "bearing_deg", "ctcss_hz", "dcs", "servos_us"),
-    *("snr_db", "inverted", "frames", "bad_frames", "data", "overload"),
+    *("snr_db", "inverted", "frames", "bad_frames", "data", "overload", "alias"),
 )
 FRAME_KEYS = ("file", "time_s", "offset_hz", "snr_db", "inverted", "rich", "sacch", "blocks")
 

@@ -2,10 +2,10 @@
 """The Ethernet frames of decoded bursts, as a pcap file."""
 
 from contextlib import ExitStack
-from datetime import datetime
 from pathlib import Path
 
 from .._types import Record
+from ..frames.position import moment_of
 from ..recordings.output import whole_file
 from ..recordings.pcap import PCAP_HEADER, pcap_record
 
@@ -23,7 +23,7 @@ class Capture:
             return
         time_s = record["time_s"]
         if record["utc"]:
-            time_s = datetime.fromisoformat(record["utc"].replace("Z", "+00:00")).timestamp()
+            time_s = moment_of(record["utc"]).timestamp()
         for frame in record["data"]:
             self._stream.write(pcap_record(time_s, bytes.fromhex(frame)))
             self.frames += 1

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from .._types import Record
 from ..measure.checks import Check
 from ..measure.emissions import NO_LIMIT
-from .writers import Column
+from .tables import Column
 
 VERDICTS = {True: "pass", False: "FAIL", None: "unknown"}
 _TITLES = {

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._types import Record
 from .plot_style import save_figure
-from .writers import Column, column
+from .tables import Column, column
 
 
 def _interval(name: str, layout: str, width: int) -> Column:

@@ -31,7 +31,8 @@ def geojson(whereabouts: Whereabouts) -> str:
         style = {"marker-color": "#d00000"} if station["emergency"] else {}
         features.append(_feature(track[-1:], {"kind": "station"} | station | style))
         if len(track) > 1:
-            who = {key: station[key] for key in ("id", "system", "caller", "name", "emergency")}
+            keys = ("id", "system", "caller", "name", "alias", "emergency")
+            who = {key: station[key] for key in keys}
             times = [point.utc for point in track]
             features.append(_feature(track, {"kind": "track", **who, "times": times}))
     if whereabouts.here:
@@ -52,7 +53,7 @@ def _point(tag: str, point: Point, more: str = "") -> str:
 
 
 def _title(station: Record) -> str:
-    return f"{'EMERGENCY ' * station['emergency']}{station['name']}"
+    return f"{'EMERGENCY ' * station['emergency']}{station['alias'] or station['name']}"
 
 
 def gpx(whereabouts: Whereabouts) -> str:

@@ -7,9 +7,11 @@ from typing import Any
 from .._types import Record
 from ..receive.records import station_of
 from .call_tables import call_columns
-from .text import printable
+from .tables import Layout
+from .text import clipped, columns_of, printable
 
 _RECENT = 200
+_MOST_LINES, _MOST_URGENT = 2, 3
 
 
 class LiveBoard:
@@ -18,24 +20,50 @@ class LiveBoard:
         self.open: list[Record] = []
         self.waiting: list[Record] = []  # Over, but with no channel until the tuner is measured
         self.calls = 0
+        self._urgent: dict[str | None, Record] = {}  # By station, until it says that it is safe
         self._channels: dict[str, Record] = {}
 
     def add(self, call: Record) -> None:
         self.recent.appendleft(call)
         self.calls += 1
+        if call["emergency"] is not None:
+            self._urgent.pop(station_of(call), None)
+        if call["emergency"]:
+            self._urgent = dict([*self._urgent.items(), (station_of(call), call)][-_MOST_URGENT:])
         if call["channel"]:
             count = self._channels.get(call["channel"], {}).get("calls", 0)
             self._channels[call["channel"]] = call | {"calls": count + 1}
 
     def _cell(self, name: str, call: Record) -> str:
         count = self._channels.get(name, {}).get("calls", 0)
-        return printable(f"{name:>3} {station_of(call) or '-':9} x{count:<3}")
+        who = clipped(printable(call["alias"] or station_of(call) or "-"), 12)
+        return f"{printable(name):>3} {who}{' ' * (9 - columns_of(who))} x{count:<3}"
 
-    def render(self, status: str, height: int) -> Any:
+    def _table(self, width: int, height: int) -> list[tuple[str, str]]:
+        """Its lines with their styles. Calls for help stay at the top, however many follow."""
+        rows = [(call, "green") for call in sorted(self.open, key=lambda call: -call["time_s"])]
+        rows += [(call, "") for call in (*reversed(self.waiting), *self.recent)]
+        heard = {station_of(call) for call in self.open if call["emergency"]}
+        urgent = [call for who, call in self._urgent.items() if who not in heard]
+        rows = [(call, "") for call in urgent[::-1]] + [r for r in rows if r[0] not in urgent]
+        rows.sort(key=lambda row: not row[0]["emergency"] or row[0] not in (*urgent, *self.open))
+        has_alias = any(call["alias"] for call, _ in rows)
+        lines: list[tuple[str, str]] = []
+        titles: list[str] = []
+        for call, style in rows[:height]:
+            columns = call_columns(call, has_alias)
+            layout = Layout(columns[bool(call["utc"]) :], width)
+            if layout.titles != titles:
+                titles = layout.titles
+                lines.append((layout.lines(titles).rstrip(), "bold"))
+            style = "bold red" if call["emergency"] or call["alarm"] else style
+            lines += [(line, style) for line in layout.row(call).splitlines()[:_MOST_LINES]]
+        return lines[:height]
+
+    def render(self, status: str, width: int, height: int) -> Any:
         """For Rich. Every cell is Text, so that nothing from the air is taken for markup."""
         from rich.columns import Columns
         from rich.console import Group
-        from rich.table import Table
         from rich.text import Text
 
         active = {call["channel"]: call for call in self.open if call["channel"]}
@@ -44,31 +72,15 @@ class LiveBoard:
             Text(self._cell(name, call), "bold reverse green" if name in active else "")
             for name, call in shown
         ]
-        rows = sorted(self.open, key=lambda call: -call["time_s"])
-        rows += [*reversed(self.waiting), *self.recent]
-        table = Table(box=None, pad_edge=False, header_style="bold")
-        hidden = ("Class", "Time s") if rows and rows[0]["utc"] else ("Class",)
-        columns = [c for c in call_columns(rows[0]) if c.title not in hidden] if rows else []
-        for column in columns:
-            table.add_column(
-                column.title, justify="left" if column.align_left else "right", no_wrap=True
-            )
-        for index, call in enumerate(rows[: max(height - 6 - len(cells) // 4, 3)]):
-            texts = (column.show(call) for column in columns)
-            style = "green" if index < len(self.open) else ""
-            style = "bold red" if call["emergency"] or call["alarm"] else style
-            table.add_row(
-                *(Text(printable("-" if text is None else text)) for text in texts), style=style
-            )
+        across = max(width // (max(map(len, cells), default=0) + 2), 1)
+        cells = cells if len(cells) <= across * (height // 3) else [c for c in cells if c.style]
+        cells = cells[: across * (height // 3)]
+        heading = "Channels (last call sign, calls; lit while in use)" if shown else "Listening..."
+        room = height - 5 - -(-len(cells) // across) - columns_of(status) // width
         return Group(
             Text(printable(status), "bold"),
-            Text(
-                "\nChannels (last call sign, calls; lit while in use)"
-                if cells
-                else "\nListening...",
-                "dim",
-            ),
-            Columns(cells, padding=(0, 2)),
+            Text("\n" + heading, "dim"),
+            Columns(cells, padding=(0, 2), equal=True),
             Text(""),
-            table,
+            *(Text(*line, no_wrap=True) for line in self._table(width, max(room, 4))),
         )

@@ -1,42 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Text from the air reaches the page only through textContent.
-"use strict";
+
+if (["en", "ja"].includes(window.name)) language = window.name;
 
 const TILES = "https://cyberjapandata.gsi.go.jp/xyz/std/{z}/{x}/{y}.png";
 const CREDIT = '<a href="https://maps.gsi.go.jp/development/ichiran.html">地理院タイル (GSI)</a>';
-const NO_TILES = "No base map";
+const NO_TILES = t("No base map");
 // Red is kept for emergencies.
 const COLOURS = ["#1558b0", "#0b7a4b", "#7b3fb5", "#007c91", "#6b5b00", "#a3338a", "#3f4a5a"];
 const COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split(" ");
 const STALE_S = 30;
 
-const byId = (id) => document.getElementById(id);
 const map = L.map("map", { tap: false, minZoom: 2, maxZoom: 18 }).setView([37, 137], 5);
 const views = new Map();
 let data, dataAtMs, herePin, selected;
 let coloursUsed = 0;
 let followsAll = true; // Until the viewer moves the map
 
-function element(tag, className, text = "") {
-  return Object.assign(document.createElement(tag), { className, textContent: text });
-}
-
-// Unchanged text is left alone, so that a screen reader does not repeat it.
-function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
-}
-
-function span(seconds) {
-  if (seconds < 90) return `${Math.round(seconds)} s`;
-  if (seconds < 5400) return `${Math.round(seconds / 60)} min`;
-  if (seconds < 172800) return `${(seconds / 3600).toFixed(1)} h`;
-  return `${Math.round(seconds / 86400)} days`;
-}
-
 const dataAgeS = () => (data.live ? Math.max(Date.now() - dataAtMs, 0) / 1000 : 0);
-const ago = (seconds) => `${span(seconds + dataAgeS())} ${data.live ? "ago" : "before the end"}`;
-const localTime = (time) => new Date(time).toLocaleString([], { timeZoneName: "short" });
-const joined = (separator, ...parts) => parts.filter(Boolean).join(separator);
+const ago = (seconds) => (data.live ? t("{0} ago", span(seconds + dataAgeS())) : t("{0} before the end", span(seconds)));
+const localTime = (time) => new Date(time).toLocaleString(language === "ja" ? "ja" : [], { timeZoneName: "short" });
+const nameOf = (station) => station.alias ?? station.name;
 
 function range({ distance_m: metres, bearing_deg: bearing }) {
   if (metres === null) return "";
@@ -55,7 +38,7 @@ function addBaseMap() {
     if (!loaded) map.attributionControl.addAttribution(NO_TILES);
   });
   addEventListener("online", () => tiles.redraw());
-  L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
+  byId("tiles").hidden = true;
 }
 
 function addGrid() {
@@ -137,7 +120,7 @@ function drawStation(station, index) {
   view.line.setStyle({ color: colour, weight: isSelected ? 6 : 3 });
   view.pin.setLatLng(station.track.at(-1)).addTo(map);
   view.pin.setZIndexOffset(2000 * station.emergency + 1000 * isSelected);
-  setText(view.label, joined(" ", station.emergency && "SOS", station.name));
+  setText(view.label, joined(" ", station.emergency && "SOS", nameOf(station)));
   const pin = view.pin.getElement();
   pin.style.setProperty("--colour", colour);
   pin.classList.toggle("emergency", station.emergency);
@@ -158,28 +141,28 @@ function drawStations() {
 
 function writeRow(station) {
   const isPlaced = station.latitude !== null;
-  const emergency = station.emergency ? "EMERGENCY" : "Emergency cleared";
+  const emergency = station.emergency ? t("EMERGENCY") : t("Emergency cleared");
   const texts = {
-    name: station.name,
-    range: isPlaced ? range(station) : "No position",
+    name: nameOf(station),
+    range: isPlaced ? range(station) : t("No position"),
     state: joined(
       " · ",
-      station.had_emergency && `${emergency}, last sent ${ago(station.emergency_age_s)}`,
-      station.alarm && "APPROACH ALARM",
+      station.had_emergency && t("{0}, last sent {1}", emergency, ago(station.emergency_age_s)),
+      station.alarm && t("APPROACH ALARM"),
     ),
     text: station.text ? `“${station.text}”` : "",
     ages: joined(
       "\n",
-      `Heard ${ago(station.heard_age_s)}`,
-      isPlaced && station.fix_age_s > station.heard_age_s + 30 && `Position from ${ago(station.fix_age_s)}`,
+      t("Heard {0}", ago(station.heard_age_s)),
+      isPlaced && station.fix_age_s > station.heard_age_s + 30 && t("Position from {0}", ago(station.fix_age_s)),
     ),
     more: joined(
       "\n",
-      joined(", ", station.id, station.channel && `channel ${station.channel}`),
+      joined(", ", station.id, station.alias && station.name !== station.caller && station.name, station.channel && t("channel {0}", station.channel)),
       isPlaced && `${station.latitude.toFixed(5)}, ${station.longitude.toFixed(5)}`,
-      station.altitude_m !== null && `Altitude ${Math.round(station.altitude_m)} m`,
-      station.fix_utc && `Fix at ${localTime(station.fix_utc)}`,
-      station.utc && `Heard at ${localTime(station.utc)}`,
+      station.altitude_m !== null && t("Altitude {0} m", Math.round(station.altitude_m)),
+      station.fix_utc && t("Fix at {0}", localTime(station.fix_utc)),
+      station.utc && t("Heard at {0}", localTime(station.utc)),
     ),
   };
   for (const [part, text] of Object.entries(texts)) setText(views.get(station.id)[part], text);
@@ -189,14 +172,14 @@ function writeTexts() {
   data.stations.forEach(writeRow);
   const urgent = data.stations
     .filter((station) => station.emergency)
-    .map((each) => joined(", ", each.name, each.track.length ? range(each) : "no position"));
+    .map((each) => joined(", ", nameOf(each), each.track.length ? range(each) : t("no position")));
   byId("banner").hidden = !urgent.length;
-  setText(byId("banner"), urgent.length ? `EMERGENCY: ${urgent.join("  |  ")}` : "");
-  document.title = urgent.length ? "EMERGENCY - Stations" : "Stations";
+  setText(byId("banner"), urgent.length ? `${t("EMERGENCY")}: ${urgent.join("  |  ")}` : "");
+  document.title = joined(" - ", urgent.length && t("EMERGENCY"), t("Stations"));
   const isStale = dataAgeS() > STALE_S;
-  const live = isStale ? `no update for ${span(dataAgeS())}` : "live";
-  const state = data.live ? live : `not live, written ${localTime(data.written_ms)}`;
-  setText(byId("status"), `${data.stations.length || "None"} heard; ${state}`);
+  const live = isStale ? t("no update for {0}", span(dataAgeS())) : t("live");
+  const state = data.live ? live : t("not live, written {0}", localTime(data.written_ms));
+  setText(byId("status"), t("{0} heard; {1}", data.stations.length, state));
   byId("status").classList.toggle("stale", isStale);
 }
 
@@ -216,7 +199,7 @@ function show(next) {
   data = next;
   herePin?.remove();
   if (data.here) {
-    herePin = makePin(element("span", "", "Here")).setLatLng(data.here).addTo(map);
+    herePin = makePin(element("span", "", t("Here"))).setLatLng(data.here).addTo(map);
     herePin.getElement().classList.add("here");
   }
   drawStations();
@@ -232,8 +215,13 @@ byId("all").addEventListener("click", () => {
   showAll();
 });
 map.on("resize", () => followsAll && showAll());
+byId("tiles").addEventListener("click", addBaseMap);
+document.documentElement.lang = language;
+const texts = { title: t("Stations"), all: t("Show all"), tiles: t("Load the base map from the internet") };
+for (const [id, text] of Object.entries(texts)) setText(byId(id), text);
 show(firstData);
-addBaseMap();
+if (data.tiles) addBaseMap();
+L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
 addGrid();
 if (data.live) {
   keepFresh(show);

@@ -1,9 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The map: one HTML file that holds Leaflet, its own code and the stations."""
 
-import base64
-import hashlib
-import json
 import os
 import re
 import time
@@ -11,13 +8,10 @@ from pathlib import Path
 from string import Template
 
 from ..recordings.output import OutputError
+from .pages import own_file, policy_hashes, script_json, with_words
 from .whereabouts import Whereabouts
 
 _DEBIAN_LEAFLET = "/usr/share/javascript/leaflet"
-
-
-def _own(name: str) -> str:
-    return Path(__file__).with_name(name).read_text("utf-8")
 
 
 def _leaflet() -> tuple[str, str]:
@@ -35,29 +29,25 @@ def _leaflet() -> tuple[str, str]:
     return script, style
 
 
-def _policy_hash(script: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
-
-
 class MapPage:
     def __init__(self) -> None:
         leaflet, leaflet_style = _leaflet()
         scripts = {
-            "refresh": _own("map_refresh.js"),
+            "refresh": own_file("map_refresh.js"),
             "leaflet": leaflet,
-            "script": _own("map_page.js"),
+            "script": with_words("map_page.js"),
         }
-        self._template = Template(_own("map_page.html"))
-        self._parts = scripts | {
-            "style": leaflet_style + _own("map_page.css"),
-            # The browser runs these three scripts and no other, whatever a name may hold.
-            "hashes": " ".join(map(_policy_hash, scripts.values())),
-        }
+        # The browser runs these three scripts and no other, whatever a name may hold.
+        self.hashes = policy_hashes(scripts.values())
+        self._template = Template(own_file("map_page.html"))
+        self._parts = scripts | {"style": leaflet_style + own_file("map_page.css")}
 
-    def render(self, whereabouts: Whereabouts, is_live: bool) -> str:
+    def render(self, whereabouts: Whereabouts, is_live: bool, has_tiles: bool = True) -> str:
+        """Without `has_tiles`, the page asks the network for nothing until its reader does."""
         here = whereabouts.here
         data = {
             "live": is_live,
+            "tiles": has_tiles,
             "written_ms": time.time() * 1e3,
             "here": here and [here.latitude, here.longitude],
             "stations": [
@@ -65,5 +55,4 @@ class MapPage:
                 for station, track in whereabouts.stations()
             ],
         }
-        text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
-        return self._template.substitute(self._parts, data=text)
+        return self._template.substitute(self._parts, data=script_json(data), hashes=self.hashes)

@@ -30,8 +30,13 @@ class Maps:
         here: Fix | None,
         say: Callable[[str], None],
         is_live: bool = False,
+        is_for_page: bool = False,
     ) -> None:
-        self.whereabouts = Whereabouts(here, _MOST_LIVE_POINTS if is_live else _MOST_POINTS)
+        """`is_for_page` keeps the whereabouts for a report's page, even with no file to write."""
+        has_files = any((page_path, geojson_path, gpx_path))
+        is_small = is_live or not has_files
+        self.whereabouts = Whereabouts(here, _MOST_LIVE_POINTS if is_small else _MOST_POINTS)
+        self._is_wanted = has_files or is_for_page
         self._say, self._is_live = say, is_live
         self._written_at = -_HEARTBEAT_S
         self._has_news = self._has_positions = self._is_failing = False
@@ -44,10 +49,12 @@ class Maps:
 
     def ranged(self, call: Record) -> Record:
         """With its distance and bearing from `here`."""
+        if not self.whereabouts.here:
+            return call
         return call | range_keys(self.whereabouts.here, call["latitude"], call["longitude"])
 
     def add(self, call: Record) -> None:
-        if self._outputs:
+        if self._is_wanted:
             self.whereabouts.add(call)
             self._has_news = True
             self._has_positions |= call["latitude"] is not None or bool(call["fixes"])

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from .._types import Record
+from ..frames.position import moment_of
 
 _SAME_CHANNEL_HZ = 3125
+_NUMBERS = ("caller", "user_code")
 
 
 def plain_name(key: str, name: str) -> str:
     """An identifier may be written as `--id` takes it: short, or with colons."""
-    return name.upper().replace(":", "").lstrip("0") if key == "caller" else name.upper()
+    return name.upper().replace(":", "").lstrip("0") if key in _NUMBERS else name.upper()
 
 
 @dataclass
@@ -24,15 +26,19 @@ class Filter:
     end: float | datetime | None
     lacked: str | None = None  # What a record did not have that a filter asked about
 
+    def __post_init__(self) -> None:
+        self._by_date = datetime in map(type, (self.start, self.end))
+        self._by_place = bool(self.frequency_hz or self.wanted.keys() & {"channel", "band"})
+        self.is_open = not (self.wanted or self.frequency_hz) and self.start is self.end is None
+
     def passes(self, record: Record) -> bool:
-        if datetime in map(type, (self.start, self.end)) and not record.get("utc"):
+        if self._by_date and not record.get("utc"):
             self.lacked = "a date and time"
-        by_place = self.frequency_hz or self.wanted.keys() - {"csm", "caller"}
-        if by_place and record["frequency_hz"] is None:
+        if self._by_place and record["frequency_hz"] is None:
             self.lacked = "a centre frequency"
-        wanted = self.wanted.items()
-        if any(plain_name(key, record[key] or "") not in names for key, names in wanted):
-            return False
+        for key, names in self.wanted.items():
+            if record[key] is None or plain_name(key, str(record[key])) not in names:
+                return False
         if self.frequency_hz and (
             abs((record["frequency_hz"] or 0) - self.frequency_hz) > _SAME_CHANNEL_HZ
         ):
@@ -48,5 +54,5 @@ def _seconds_after(record: Record, moment: float | datetime) -> float:
         return record["time_s"] - moment
     if not record.get("utc"):
         return float("nan")
-    utc = datetime.fromisoformat(record["utc"].replace("Z", "+00:00"))
+    utc = moment_of(record["utc"])
     return (utc - moment) / timedelta(seconds=1)

@@ -7,7 +7,7 @@ from .._types import Record
 from ..rules import Channel, Rules
 from ..rules.channels import megahertz
 from ..rules.limits import Emission, Timer, watts
-from .writers import Column, column
+from .tables import Column, column
 
 _TIMERS = {
     "each": "stop within {max_on_s:g} s, then rest {min_off_s:g} s",

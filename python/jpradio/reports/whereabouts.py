@@ -3,12 +3,11 @@
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
-from datetime import datetime
 from operator import attrgetter
 from typing import NamedTuple
 
 from .._types import Record
-from ..frames.position import Fix
+from ..frames.position import Fix, moment_of
 from ..receive.records import station_of
 from .text import printable
 
@@ -32,7 +31,7 @@ def range_keys(here: Fix | None, latitude: float | None, longitude: float | None
 
 
 def _epoch_s(utc: str | None) -> float | None:
-    return datetime.fromisoformat(utc.replace("Z", "+00:00")).timestamp() if utc else None
+    return moment_of(utc).timestamp() if utc else None
 
 
 class Moment(NamedTuple):
@@ -75,7 +74,7 @@ class Station:
     _emergency_fix_s: float | None = None
     _calm_heard: Moment | None = None
 
-    _KEPT = ("name", "text", "message", "alarm", "channel", "utc")
+    _KEPT = ("alias", "name", "text", "message", "alarm", "channel", "utc")
 
     def add(self, call: Record, moment: Moment) -> None:
         said = {key: call[key] for key in self._KEPT if call[key] not in (None, "")}
@@ -143,7 +142,8 @@ class Whereabouts:
 
     def add(self, call: Record) -> None:
         is_located = call["latitude"] is not None or call["fixes"]
-        if not (call["caller"] or call["emergency"] or call["alarm"] or is_located):
+        is_terminal = call["caller"] and call["system"] != "dcr"
+        if not (is_terminal or call["emergency"] or call["alarm"] or is_located):
             return
         moment = Moment(self._start_s + call["time_s"], _epoch_s(call["utc"]))
         if moment.epoch_s is not None:
@@ -171,7 +171,7 @@ class Whereabouts:
         if len(self._stations) > MOST_STATIONS:
             key, gone = min(
                 self._stations.items(),
-                key=lambda item: (item[1].emergency, item[1].heard.elapsed_s),
+                key=lambda item: (item[1].emergency, item[1].heard.epoch_s or 0, item[1].heard[0]),
             )
             del self._stations[key]
             self._points -= len(gone.track)
@@ -206,6 +206,7 @@ class Whereabouts:
             "system": station.system,
             "caller": identifier,
             "name": said.get("name", identifier),
+            "alias": said.get("alias"),
             **{key: said.get(key) for key in ("text", "message", "channel", "utc")},
             "emergency": station.emergency,
             "had_emergency": station.emergency_heard is not None,

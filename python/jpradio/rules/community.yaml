@@ -3,7 +3,7 @@ modulations: [4fsk]
 spacing_hz: 6250
 runs:
   - {band: "142", name: "{n}", first: 1, count: 9, hz: [142934375, 142984375]}
-  - {band: "146", name: "{n}", first: 10, count: 9, hz: [146934375, 146984375]}
+  - {band: "146", name: "{n}", first: 10, count: 9, hz: [146934375, 146984375], calling: [146984375]}
 limits:
   - obw_hz: 5800
     tolerance_ppm: 2.5

@@ -2,7 +2,7 @@
 modulations: [4fsk, pi4qpsk, rzssb]
 spacing_hz: 6250
 runs:
-  - {band: dcr351, name: "{n}", first: 1, count: 70, hz: [351200000, 351631250]}
+  - {band: dcr351, name: "{n}", first: 1, count: 70, hz: [351200000, 351631250], calling: [351287500]}
   - {band: dcr351, name: "{n}", first: 71, count: 12, hz: [351031250, 351100000]}
   - {band: dcr351, name: "S{n}", first: 1, count: 5, hz: [351168750, 351193750], use: air}
   - {band: dcr351, name: "S{n}", first: 6, count: 10, hz: [351106250, 351162500], use: air}

@@ -28,14 +28,15 @@ class Run:
     name: str = "{mhz}"
     first: int = 1
     control: list[int] = field(default_factory=list)
+    calling: list[int] = field(default_factory=list)
     bond: int = 1
 
     def __post_init__(self) -> None:
         frequencies = self.frequencies_hz
         if len(frequencies) != self.count or frequencies[-1] != self.hz[1]:
             raise ValueError(f"{self.count} channels do not lead from {self.hz[0]} to {self.hz[1]}")
-        if not set(self.control) <= set(frequencies):
-            raise ValueError(f"a control channel in {self.control} is not in its run")
+        if not {*self.control, *self.calling} <= set(frequencies):
+            raise ValueError(f"a channel in {self.control + self.calling} is not in its run")
 
     @property
     def frequencies_hz(self) -> range:

@@ -8,7 +8,6 @@ from itertools import chain, groupby
 
 from ...recordings import InputError
 from ...recordings.model import CHUNK_SAMPLES
-from ...recordings.summary import describe
 from ..decoder import Collector, Found, FrameBatch
 from ..files import Closed, Event, Failed, Opened, Progress, Watcher, tunings_of
 from .pieces import StepReader, Tally
@@ -42,7 +41,7 @@ def _decode_recording(
 ) -> Iterator[Event]:
     first = next(jobs)
     recording = first.recording
-    yield Opened(recording.name, describe(recording), recording.warnings)
+    yield Opened.of(recording)
     for watcher in watchers:
         watcher.begin(recording)
     joiner = _Joiner(schedule, watchers if with_samples else (), recording.samples)

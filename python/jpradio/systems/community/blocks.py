@@ -3,7 +3,7 @@
 
 import math
 from dataclasses import replace
-from datetime import datetime, timezone
+from datetime import timezone
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..._types import Record
 from ...blocks.pdus import MessageBlock
 from ...blocks.transmit_gate import transmit_gate
 from ...blocks.transmitter_chain import TransmitterChain
-from ...frames.position import Fix
+from ...frames.position import Fix, moment_of
 from .framer import CallContent, CallFramer, emergency_control
 
 
@@ -25,7 +25,7 @@ def _fix_of(meta: Record) -> Fix | None:
         raise ValueError("its altitude, speed or course is not finite")
     utc = None
     if "fix_utc" in meta:
-        utc = datetime.fromisoformat(str(meta["fix_utc"]).replace("Z", "+00:00"))
+        utc = moment_of(str(meta["fix_utc"]))
         utc = utc if utc.tzinfo else utc.replace(tzinfo=timezone.utc)
     return Fix(meta["latitude"], meta["longitude"], utc=utc, **numbers)
 
