@@ -54,6 +54,12 @@ outputs:
 - domain: message
   id: frames
   optional: true
+- domain: message
+  id: voice
+  optional: true
+- domain: message
+  id: activity
+  optional: true
 asserts:
 - ${ 8e3 <= sample_rate <= 64e6 }
 templates:
@@ -72,6 +78,10 @@ documentation: |
 
   frames: a PDU for each frame with what is known of its call, such as the call sign, as soon as
   that is heard.
+
+  voice: for a Voice Player.
+
+  activity: five times a second, the calls that are on the air or have just ended, for the panels.
 
   With a full scale, the power at the antenna that gives samples of size 1, calls have level_dbm.
 

@@ -22,7 +22,18 @@ PACKAGE = ROOT / "python/jpradio"
 # Each may import those before it.
 LAYERS = [
     *("_types", "_native", "catalogue", "rules", "frames", "recordings", "receive", "transmit"),
-    *("packet", "measure", "simulation", "blocks", "radios", "systems", "reports", "gui", "cli"),
+    *(
+        "packet",
+        "voice",
+        "measure",
+        "simulation",
+        "blocks",
+        "radios",
+        "systems",
+        "reports",
+        "gui",
+        "cli",
+    ),
 ]
 SYSTEMS = sorted(path.parent.name for path in PACKAGE.glob("systems/*/__init__.py"))
 # These subcommands belong to one system.
@@ -49,7 +60,7 @@ def is_allowed(place, name):
         return has_blocks or name[0] not in ("gnuradio", "pmt")
     other, *inner = name[2:]
     if other == "systems" and inner[:1] == ["CATALOGUE"]:
-        return layer in ("blocks", "cli") or place[-1] == "simulation.py"
+        return layer in ("blocks", "gui", "cli") or place[-1] == "simulation.py"
     if other == "systems":
         is_own_command = layer == "cli" and place[-1] in OWN_COMMANDS
         return inner[:1] == list(place[1:2]) if is_system else is_own_command

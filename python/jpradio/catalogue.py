@@ -23,6 +23,9 @@ class System:
     analysers: Mapping[str, str] = field(default_factory=dict)
     test_signals: Mapping[str, str] = field(default_factory=dict)
     voice_files: Mapping[str, str] = field(default_factory=dict)
+    voice_decoders: Mapping[str, str] = field(default_factory=dict)  # See voice/decoders.py
+    # For live sound, in place of a receiver that looks too far ahead for that.
+    prompt_receivers: Mapping[str, str] = field(default_factory=dict)
     blocks: tuple[str, ...] = ()
     # The classes in its frames, by the names that resume state has for them. Those never change.
     stored: Mapping[str, str] = field(default_factory=dict)
@@ -31,6 +34,7 @@ class System:
     sought: str = "in its band"
     # Whether its channel raster and its symbol rate are good enough to measure a crystal by.
     is_reference: bool = False
+    demo: str = ""  # Writes the simulated band that the window plays with no radio
     raises_alarm: bool = False  # When it is heard strongly
 
 

@@ -12,7 +12,8 @@ import yaml
 from conftest import ROOT
 from flowgraphs import Inbox, run
 from gnuradio import blocks, gr, jpradio
-from gnuradio.jpradio.blocks.pdus import make_pdu, to_pmt
+from gnuradio.jpradio._native import to_pmt
+from gnuradio.jpradio.blocks.pdus import make_pdu
 from signals import CENTER_HZ, CSM, one_call
 
 RATE = 24000
@@ -196,8 +197,7 @@ def table(port):
 
     def is_shown():
         QApplication.processEvents()
-        cells = (widget.item(0, column) for column in range(widget.columnCount()))
-        return any(cell and "299999999" in cell.text() for cell in cells)
+        return any("299999999" in row.cells for row in widget.model.shown)
 
     keys = ["system", "csm", "frequency_hz", "duration_s", "snr_db", "channel", "latitude"]
     bad = [
@@ -263,9 +263,58 @@ def keeps_running(make, meta, payload, item_size=None):
     return check
 
 
+def listening(name):
+    """For the panels and the player, which must read all and still be drawn."""
+
+    def check(port):
+        from PyQt5.QtWidgets import QApplication
+
+        call = received()["calls"][0][0] | {"emergency": True, "position_hz": 0.0, "call": 1}
+        call |= FIX | {"is_open": True}
+        frame = {"call": 1, "record": call, "time_s": 0.0, "duration_s": 0.08, "voice": bytes(36)}
+        frame |= {"soft": None, "is_clear": True, "is_lost": False, "is_last": False}
+        plain = {"time_s": 1.0, "ppm": 1.0, "playing_hz": [1.0], "only_hz": 1.0, "volume": 1.0}
+        good = call if port == "calls" else plain | {"calls": [call], "frames": [frame]}
+        bad = list(malformed(good, b"", ["message", "priority", "hold_s"]))
+        for key, inner in (
+            (("calls", call), ("frames", frame)) if port in ("activity", "voice") else ()
+        ):
+            for pdu in malformed(inner, b"", []):
+                one = pmt.make_vector(1, pmt.car(pdu) if pmt.is_pair(pdu) else pdu)
+                bad.append(pmt.cons(pmt.dict_add(to_pmt(good), pmt.intern(key), one), BYTES))
+        block = getattr(jpradio, name)(
+            *{"voice_player": [None], "radio_panel": ["none"]}.get(name, [])
+        )
+        bench = Bench(block, port, 8 * block.input_signature().min_streams())
+
+        def has_read_all():
+            is_done = block.empty_handled_p()
+            QApplication.processEvents()
+            return is_done and (
+                name == "voice_player"
+                or not block.widget.grab().isNull()
+                or name == "emergency_banner"
+            )
+
+        bench.survives(bad, [], has_read_all)
+
+    return check
+
+
+LISTENING = {
+    "channel_grid": "activity status",
+    "emergency_banner": "activity",
+    "position_panel": "calls",
+    "radio_panel": "activity",
+    "signal_panel": "activity chosen status",
+    "sound_panel": "status",
+    "spectrum_panel": "activity",
+    "voice_player": "voice control",
+}
 RELIEF = (200e3, "disaster-qam", 417.6e6)
 ETHERNET = bytes(range(2, 62))
 CHECKS = {
+    **{(name, port): listening(name) for name, it in LISTENING.items() for port in it.split()},
     ("approach_alarm", "calls"): alarm,
     ("beacon_transmitter", "payload"): transmitter(
         "beacon_transmitter", "0123456789AB", keys=["emergency"]
@@ -323,7 +372,7 @@ CHECKS = {
 
 @pytest.mark.parametrize(("name", "port"), CHECKS)
 def test_a_port_logs_drops_and_goes_on(name, port, capfd, request):
-    if name == "call_table":
+    if name in ("call_table", *LISTENING):
         request.getfixturevalue("qt")
     CHECKS[name, port](port)
     log = "".join(capfd.readouterr())

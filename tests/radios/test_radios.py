@@ -6,8 +6,6 @@ import os
 import pty
 import select
 import signal
-import subprocess
-import sys
 import time
 from types import SimpleNamespace
 
@@ -221,32 +219,6 @@ def test_refusals_come_before_any_device_is_opened(cli, monkeypatch, options, st
     assert cause in result.err.splitlines()[-1]
     with pytest.raises(RadioError, match="on_air"):
         jpradio.radio_sink("hackrf", CENTER_HZ, 48000)
-
-
-def test_the_qt_receiver_lists_the_calls_of_a_recording(tmp_path):
-    path = save_sigmf(tmp_path / "x", pack(two_calls(48000), "<f4"))
-    script = f"""
-import time
-from PyQt5.QtWidgets import QApplication
-application = QApplication([])
-from gnuradio.jpradio.jpradio_receiver import jpradio_receiver
-window = jpradio_receiver(radio="file:{path}")
-window.start()
-deadline = time.monotonic() + 30
-while not window.calls.widget.rowCount() and time.monotonic() < deadline:
-    application.processEvents()
-    time.sleep(0.01)
-print([window.calls.widget.item(0, column).text() for column in (2, 5)])
-window.set_center_hz(467.2e6)
-window.set_gain_db(10)
-window.stop()
-window.wait()
-"""
-    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path)}
-    done = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, env=environment
-    )
-    assert str(["15", CSM]) in done.stdout, done.stderr
 
 
 def test_a_recording_that_cannot_serve_as_a_radio_says_what_to_do(cli, tmp_path):

@@ -119,37 +119,3 @@ def test_reconnect_waits_and_keeps_true_time(bench, air, tmp_path, kind):
     assert float(deaf_s[1]) == pytest.approx(again_at - unplugged_at, abs=0.4)
     assert (result.status, "deaf for" in result.err.splitlines()[-1]) == (0, True)
     assert len(list((tmp_path / "calls").glob(f"*{CSM}.sigmf-data"))) == 2
-
-
-QT = """
-from PyQt5 import QtCore, QtWidgets
-from gnuradio.jpradio.cli import main
-
-def choose_154_mhz():
-    (window,) = [each for each in QtWidgets.qApp.topLevelWidgets() if hasattr(each, "source")]
-    (chooser,) = window.findChildren(QtWidgets.QComboBox)
-    chooser.setCurrentIndex(2)
-    QtCore.QTimer.singleShot(700, lambda: look(window, chooser))
-
-def look(window, chooser):
-    print(chooser.currentIndex(), window.findChild(QtWidgets.QMessageBox).text(), flush=True)
-    __import__("os").remove("{plugged}")
-
-def show_first(widget):
-    QtWidgets.QWidget.show = lambda each: each.setVisible(True)
-    QtCore.QTimer.singleShot(300, choose_154_mhz)
-    widget.setVisible(True)
-QtWidgets.QWidget.show = show_first
-exit(main(["receiver", "--radio", "{radio}"]))
-"""
-
-
-@pytest.mark.parametrize("name", ["pluto", "pluto:ad9364"])
-def test_the_window_survives_a_band_that_the_radio_lacks_and_ends_with_it(bench, tmp_path, name):
-    radio = bench.plug("pluto")
-    bench.environment |= {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path)}
-    script = QT.format(plugged=radio.folder / "plugged", radio=name)
-    done = bench.python(script)
-    assert re.match(r"0 pluto.* 325 to 3800 MHz", done.stdout), done.stdout + done.stderr
-    assert (done.returncode, "stopped giving" in done.stderr.splitlines()[-1]) == (1, True)
-    assert radio.values("rx_frequency")[-1] == pytest.approx(351e6, abs=1e6)

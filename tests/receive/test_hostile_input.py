@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The C++ against absurd samples, arguments and orders of calls. tools/sanitize runs these too."""
 
+import json
 import re
-from functools import cache
+from functools import cache, reduce
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -343,6 +345,21 @@ def test_blocks_end_on_next_to_no_input(count):
     assert outputs_of(_native.soft_demod(RATE), [noise(count)], []) == []
     for block in (_native.rzssb_demod(), _native.carrier_sense(RATE, [0], 6250, -90, None)):
         assert len(outputs_of(block, [noise(count)], [blocks.vector_sink_f()])[0]) == 0
+
+
+def test_a_log_line_cut_or_changed_anywhere():
+    reader = _native.FlatJsonReader({"a": "number", "b": "text", "c": "flag"})
+    line = _native.flat_json({"a": -1.5, "b": "x", "c": True})
+    for at, char in product(range(len(line) + 1), ["", *'"\\-.0e,}\0あ', "9" * 400]):
+        for text in (line[:at] + char, line[:at] + char + line[at + 1 :]):
+            assert (found := reader.read(text)) is None or found == json.loads(text)
+
+
+def test_pmts_deep_and_odd():
+    nested = reduce(lambda inner, _: {"a": [inner, 1.5, "あ", None]}, range(20), True)
+    assert _native.from_pmt(_native.to_pmt(nested)) == nested
+    with pytest.raises((RuntimeError, TypeError)):
+        _native.to_pmt({"a": 1 << 70})
 
 
 def test_everything_that_can_be_called_is_tried():

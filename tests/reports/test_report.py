@@ -12,6 +12,7 @@ from containers import pack, save_sigmf
 from gnuradio.jpradio._native import flat_json
 from gnuradio.jpradio.reports import log_lines
 from gnuradio.jpradio.reports.text import columns_of
+from gnuradio.jpradio.rules import SYSTEMS, channel_plan
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from logs import HOSTILE, call, hiker, save_log, text_of
@@ -114,7 +115,7 @@ def test_the_short_cuts_agree_with_json(keys):
     assert flat_json(call() | keys) in (None, line)
     for text in (line, json.dumps(call() | keys, ensure_ascii=False)):
         if usual := log_lines._read_usual(text):
-            assert json.dumps(usual) == json.dumps(log_lines._read_any(text)) == line
+            assert json.dumps(usual) == json.dumps(log_lines._typed(json.loads(text))) == line
     assert log_lines._read_usual(flat_json(call())) == call()
 
 
@@ -173,6 +174,18 @@ def test_80_columns_keep_who_and_the_emergency(cli, log, monkeypatch, options):
     assert "212345678" in out
     wanted = ("0000000000A1", "山岳救助", "" if options else "EMERGENCY")
     assert any(all(word in line for word in wanted) for line in out.splitlines())
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_every_system_fits_80_columns(cli, log, monkeypatch, system):
+    monkeypatch.setenv("COLUMNS", "80")
+    names = [each.name for each in channel_plan(system)] or [None]
+    said = {"system": system, "modulation": "pi4qpsk", "emergency": True, "alias": "山岳救助隊"}
+    worst = hiker(**said) | {"channel": max(names, key=lambda name: len(name or ""))}
+    worst |= {"csm": CSM if system == "dcr" else None, "message": "location_request"}
+    out = cli("report", save_log(log, [worst])).out
+    assert max(map(columns_of, out.splitlines())) <= 80
+    assert ((worst["csm"] or worst["caller"]) in out, "EMERGENCY" in out) == (True, True)
 
 
 NAMES = {

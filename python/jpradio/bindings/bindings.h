@@ -25,4 +25,5 @@ void bind_dsp(py::module_& module);
 void bind_fec(py::module_& module);
 void bind_json_lines(py::module_& module);
 void bind_modems(py::module_& module);
+void bind_pdus(py::module_& module);
 void bind_relief(py::module_& module);

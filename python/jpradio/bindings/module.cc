@@ -36,5 +36,6 @@ PYBIND11_MODULE(_native, module)
     bind_fec(module);
     bind_json_lines(module);
     bind_modems(module);
+    bind_pdus(module);
     bind_relief(module);
 }

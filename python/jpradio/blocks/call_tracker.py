@@ -7,10 +7,13 @@ from weakref import WeakKeyDictionary
 
 from .._types import Record
 from ..frames.received import ReceivedFrame, Reception
+from ..receive.archives.steps import StepFormat
 from ..receive.calls import Call, CallTracker
 from ..receive.records import Tuning
+from ..systems import CATALOGUE
 from .pdus import MessageBlock, check_numbers
 
+_FORMAT = StepFormat(CATALOGUE)
 _PLAIN = (str, int, float, type(None))
 _OWN_KEYS = ("duration_s", "system", "modulation", "kind", "good", "typical", "data")
 
@@ -23,7 +26,14 @@ def heard_to_meta(heard: ReceivedFrame) -> Record:
     }
 
 
+def deframed_meta(heard: ReceivedFrame) -> Record:
+    """With all that a call tracker needs."""
+    assembly = {"assembly": _FORMAT.dump_assembly(heard)} if heard.assembler else {}
+    return heard_to_meta(heard) | assembly
+
+
 def meta_to_heard(meta: Record, voice: bytes) -> ReceivedFrame:
+    assembly = meta.pop("assembly", None)
     check_numbers(meta, *Reception._fields, "duration_s", "good", "typical")
     if meta["duration_s"] <= 0 or not isinstance(meta["data"] or [], list):
         raise ValueError("it needs a duration above 0, and its data as a list")
@@ -32,7 +42,10 @@ def meta_to_heard(meta: Record, voice: bytes) -> ReceivedFrame:
     fields: Record = meta | {"data": meta["data"] or []}
     reception = Reception(*(fields.pop(key) for key in Reception._fields))
     own = {key: fields.pop(key) for key in _OWN_KEYS}
-    return ReceivedFrame(reception, **own, fields=fields, voice=voice)
+    heard = ReceivedFrame(reception, **own, fields=fields, voice=voice)
+    if assembly is not None:
+        _FORMAT.load_assembly(assembly.tobytes(), heard)
+    return heard
 
 
 class call_tracker(MessageBlock):

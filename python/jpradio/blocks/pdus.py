@@ -8,28 +8,20 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._native import from_pmt, to_pmt
 from .._types import Record
 
 # Twice the voice of the longest call. Reading more would take a block out for seconds.
 _MOST_BYTES = 1 << 26
 
 
-def to_pmt(value: Any) -> Any:
-    # As pmt.to_pmt, but a dict keeps its order, which is how Message Debug prints it.
-    if isinstance(value, dict):
-        result = pmt.make_dict()
-        for key, item in reversed(value.items()):
-            result = pmt.dict_add(result, pmt.intern(key), to_pmt(item))
-        return result
-    return pmt.to_pmt(value)
-
-
 def make_pdu(meta: Record, payload: Any = b"") -> Any:
     """`payload` is bytes, or an array of bytes, floats or complex samples."""
     if isinstance(payload, np.ndarray) and payload.dtype != np.uint8:
-        make = pmt.init_c32vector if np.iscomplexobj(payload) else pmt.init_f32vector
-        return pmt.cons(to_pmt(meta), make(len(payload), payload.tolist()))
-    return pmt.cons(to_pmt(meta), pmt.init_u8vector(len(payload), list(bytes(payload))))
+        if np.iscomplexobj(payload):
+            return pmt.cons(to_pmt(meta), pmt.init_c32vector(len(payload), payload.tolist()))
+        return pmt.cons(to_pmt(meta), to_pmt(payload.astype(np.float32)))
+    return pmt.cons(to_pmt(meta), to_pmt(bytes(payload)))
 
 
 def read_pdu(pdu: Any) -> tuple[Record, Any]:
@@ -39,13 +31,10 @@ def read_pdu(pdu: Any) -> tuple[Record, Any]:
     vector = pmt.cdr(pdu)
     if pmt.length(vector) * pmt.uniform_vector_itemsize(vector) > _MOST_BYTES:
         raise ValueError(f"its payload is over {_MOST_BYTES >> 20} MiB")
-    meta = pmt.to_python(pmt.car(pdu)) or {}
+    meta = from_pmt(pmt.car(pdu)) or {}
     if not isinstance(meta, dict):
         raise ValueError("its metadata is not a dictionary")
-    if pmt.is_u8vector(vector) and (size := pmt.length(vector)):
-        # Ten times as fast as by way of a list.
-        return meta, np.frombuffer(bytearray(pmt.serialize_str(vector)[-size:]), np.uint8)
-    return meta, pmt.to_python(vector)
+    return meta, from_pmt(vector)
 
 
 def check_numbers(meta: Record, *keys: str) -> None:

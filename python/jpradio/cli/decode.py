@@ -23,6 +23,7 @@ from .filters import add_filter_arguments
 from .inputs import add_input_arguments, input_options
 from .listening import add_listening_arguments, add_map_arguments, levels_of, map_paths
 from .listing import Listing, add_listing_arguments
+from .sound import add_vocoder_argument
 
 if TYPE_CHECKING:
     from ..receive.archives.workers import Workers
@@ -40,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--annotate", type=output(SIGMF_META), metavar="OUT", help="write SigMF annotations")
     add("--plot", type=output(PICTURE), metavar="OUT.png", help="draw a labelled waterfall")
     add("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
+    add_vocoder_argument(group)
     add("--pcap", type=output(PCAP), metavar="OUT.pcap", help="save the Ethernet frames")
     add_map_arguments(parser)
     add_filter_arguments(parser)

@@ -21,6 +21,7 @@ from ..reports.text import plural
 from ..reports.voice import VoiceFolder
 from ..reports.waterfall import Waterfall
 from ..systems import CATALOGUE
+from ..voice.vocoders import find_vocoder
 from .arguments import UsageError
 from .console import Console
 from .listening import alarm_of
@@ -33,6 +34,7 @@ class Outputs:
     annotate: Path | None
     plot: Path | None
     voice: Path | None
+    vocoder: str
     pcap: Path | None
 
 
@@ -72,7 +74,10 @@ class Results:
             check_output(picture.path, files_of(names[0]))
         if outputs.pcap:
             check_output(outputs.pcap, [file for name in names for file in files_of(name)])
-        self._voice = VoiceFolder(CATALOGUE, outputs.voice, names) if outputs.voice else None
+        self._voice = None
+        if outputs.voice:
+            vocoder = find_vocoder(outputs.vocoder)
+            self._voice = VoiceFolder(CATALOGUE, outputs.voice, names, vocoder, self._console.say)
 
     def take(self, event: Event) -> None:
         match event:

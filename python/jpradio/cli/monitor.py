@@ -3,7 +3,6 @@
 
 import argparse
 import math
-import os
 import sys
 import time
 from collections.abc import Callable
@@ -11,36 +10,38 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from gnuradio import gr
 
+from ..radios.bands import tuning_for
 from ..radios.front_end import USABLE
 from ..radios.metered_source import MeteredSource
 from ..radios.models import RadioLostError, model_of
 from ..radios.outage import Outage
 from ..radios.running import Chatter, Tap
 from ..receive.call_saver import CallSaver
-from ..receive.decoder import BandDecoder
 from ..receive.records import CALL_KEYS, Tuning
 from ..recordings import open_recordings
 from ..recordings.file_types import LOG
 from ..recordings.opener import files_of
-from ..recordings.output import check_output, make_folder
+from ..recordings.output import make_folder
+from ..reports.keeper import Keeper, open_log
 from ..reports.maps import Maps
 from ..reports.text import plural
 from ..reports.voice import VoiceFolder
 from ..reports.writers import CsvWriter, JsonWriter, Writer
 from ..rules.channels import bands_of
 from ..systems import CATALOGUE
+from ..voice.vocoders import find_vocoder
 from . import arguments
-from .bands import tuning_for
-from .console import Console
+from .console import Console, say
 from .filters import add_filter_arguments
 from .listening import add_listening_arguments, add_map_arguments, levels_of, map_paths
 from .listing import Chooser, add_listing_arguments
 from .live_calls import LiveCalls, Outputs
 from .radio_options import add_radio_arguments
+from .sound import add_sound_arguments, listener_of, takes_stdout
 
 _REDRAW_S = 0.05
 
@@ -62,18 +63,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--log", type=arguments.output(LOG), metavar="FILE", help=summary)
     add("--save", type=Path, metavar="DIR", help="keep each call's samples as SigMF")
     add("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
+    add_sound_arguments(parser)
     add_map_arguments(parser)
     add_filter_arguments(parser, has_band=False)
-
-
-def _open_log(path: Path, inputs: list[Path]) -> IO[str]:
-    check_output(path, inputs)
-    log = path.open("a", encoding="utf-8")
-    with path.open("rb") as old:
-        # A line that a crash cut short must not swallow the next.
-        if old.seek(max(os.path.getsize(path) - 1, 0)) is not None and old.read(1) not in b"\n":
-            log.write("\n")
-    return log
 
 
 class _Monitor:
@@ -153,7 +145,7 @@ def run(args: argparse.Namespace) -> int:
         outage = Outage(args.reconnect, console.say)
         asked = (args.radio, args.address, systems, args.band, args.center, args.rate)
         tuned = outage.retry(
-            partial(tuning_for, *asked, console),
+            partial(tuning_for, CATALOGUE, *asked, console.say),
             lambda: console.stopped() or outage.length_s >= duration_s,
         )
         if tuned is None:
@@ -163,38 +155,37 @@ def run(args: argparse.Namespace) -> int:
         maps = Maps(*map_paths(args, inputs, [args.log]), args.here, console.say, is_live=True)
         chooser = Chooser(args, maps, console)
         kept = [*inputs, *filter(None, [args.names])]
-        log = stack.enter_context(_open_log(args.log, kept)) if args.log else None
-        voices = VoiceFolder(CATALOGUE, args.voice, list(map(str, inputs))) if args.voice else None
+        has_sound = args.listen or args.audio_out
+        vocoder = find_vocoder(args.vocoder) if has_sound or args.voice else None
+        keeper = Keeper(stack.enter_context(open_log(args.log, kept)) if args.log else None)
+        if args.voice:
+            names = list(map(str, inputs))
+            keeper.voices = VoiceFolder(CATALOGUE, args.voice, names, vocoder, console.say)
         if args.save:
             make_folder(args.save)
+        in_use = [*kept, *filter(None, [args.log])]
+        if listener := listener_of(args, vocoder, in_use, console, say):
+            stack.callback(listener.close)
         rows: Writer | None = None
-        if args.csv or args.json or not sys.stdout.isatty():
+        if (args.csv or args.json or not sys.stdout.isatty()) and not takes_stdout(args):
             rows = CsvWriter(console.write, CALL_KEYS) if args.csv else JsonWriter(console.write)
-        outputs = Outputs(console, chooser, rows, args.early, log, maps, voices)
+        display = None if rows or takes_stdout(args) else _live_display()
+        outputs = Outputs(console, chooser, rows, bool(display), args.early, keeper, maps, listener)
         calls = LiveCalls(rate, args.ppm, is_live, outputs)
         start_utc = None if is_live else open_recordings(model.arguments)[0].captures[0].utc
         tuning = Tuning(center_hz, 0, args.radio, 0, start_utc, False, **levels_of(args))
 
         def begin(start_s: float) -> None:
-            decoder = BandDecoder(
-                CATALOGUE,
-                rate,
-                replace(tuning, start_s=start_s),
-                ordered=False,
-                voice=bool(args.voice),
-                systems=systems,
-                auto_ppm=args.ppm == "auto",
-            )
-            calls.begin(
-                decoder, CallSaver(args.save, rate, center_hz) if args.save else None, start_s
-            )
+            has_voice = bool(args.voice or has_sound)
+            calls.decoder.begin(rate, replace(tuning, start_s=start_s), systems, has_voice)
+            keeper.saver = CallSaver(args.save, rate, center_hz) if args.save else None
 
         ppm = arguments.tuned_ppm(args.ppm)
         settings = (args.gain, ppm, args.antenna, args.address, args.full_scale_dbm)
         place = (args.radio, center_hz or 0, rate)
         open_source = partial(MeteredSource, *place, *settings, paced=not args.fast)
         where = f"{(center_hz or 0) / 1e6:.5f} MHz +-{USABLE * rate / 2e3:.0f} kHz"
-        title, display = f"{args.radio}  {where}", None if rows else _live_display()
+        title = f"{args.radio}  {where}"
         monitor = _Monitor(calls, outage, console, title, display, duration_s)
         # Unless it is to wait, a radio that cannot be opened leaves only its one line.
         source = None if args.reconnect else open_source()

@@ -7,13 +7,13 @@ import shlex
 from collections.abc import Iterator
 
 from .._types import Record
+from ..radios.bands import widest_span
 from ..radios.running import Chatter
 from ..radios.survey import Finding, survey
 from ..reports.text import printable
 from ..rules.channels import bands_of, in_band
 from ..rules.tables import table_of
 from ..systems import CATALOGUE
-from .bands import widest_span
 from .console import Console
 
 

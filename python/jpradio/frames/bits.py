@@ -4,7 +4,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Bits
+from .._types import Bits, Floats
 
 
 def to_bits(value: int, width: int) -> Bits:
@@ -42,3 +42,12 @@ class Layout:
 
     def unpack(self, word: int) -> dict[str, int]:
         return {name: word >> shift & mask for name, (shift, mask) in self._places.items()}
+
+
+def soft_bytes(soft: Floats) -> bytes:
+    """Log-likelihood ratios in eighths of a nat."""
+    return np.rint(soft * 8).clip(-127, 127).astype(np.int8).tobytes()
+
+
+def soft_of(stored: bytes) -> Floats:
+    return np.frombuffer(stored, np.int8) / np.float32(8)

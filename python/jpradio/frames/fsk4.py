@@ -60,6 +60,11 @@ class SoftFrame:
         word = _native.FSK4_FIELD_CODE.decode(self._soft[_FIELDS[index]])
         return np.packbits(word.info).tobytes() if word.is_meant else None
 
+    @property
+    def soft_fields(self) -> Floats:
+        """Both, without their whitening."""
+        return self._soft[_FIELDS[0].start :]
+
     def field(self, index: int) -> bytes:
         """The 18 bytes of an uncoded field."""
         return self._hard[_FIELDS[index].start // 8 : _FIELDS[index].stop // 8]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from .._types import Record
+from .._types import Floats, Record
 
 
 class Sound(NamedTuple):
@@ -53,6 +53,30 @@ class ReceivedFrame:
     memory: Callable[[], "Memory"] | None = None
     # Only judged while the receiver clips.
     sound: Sound | None = None
+    # For a vocoder that takes them: the whole frame's voice as log-likelihood ratios, with zeros
+    # where it has data.
+    soft_voice: Floats | None = None
+
+
+class VoiceFrame(NamedTuple):
+    """What a player needs of a frame."""
+
+    time_s: float
+    duration_s: float
+    voice: bytes
+    soft: Floats | None = None
+    is_clear: bool | None = None  # Of privacy scrambling, if this frame says
+    is_lost: bool = False  # It is not known to be voice or data
+    is_last: bool = False
+
+    @classmethod
+    def of(cls, heard: ReceivedFrame) -> "VoiceFrame":
+        return cls(
+            *(heard.reception.time_s, heard.duration_s, heard.voice, heard.soft_voice),
+            is_clear=heard.fields["privacy"] is False if "privacy" in heard.fields else None,
+            is_lost=heard.kind != "traffic" and not heard.voice,
+            is_last=heard.kind == "end",
+        )
 
 
 class Memory:
@@ -67,6 +91,7 @@ class Assembler:
     """Reads what takes several frames to say. Each call gets one of its own."""
 
     is_brief = False  # Its calls are over before a fade could be
+    knows_the_caller = True  # So takes() refuses another caller's frames
 
     def takes(self, heard: ReceivedFrame, lost: int) -> bool:
         """Whether the frame can belong to this call, after `lost` that were not heard."""

@@ -48,8 +48,9 @@ class DeviceSource(gr.sync_block):
             if not len(self._pending):
                 self._read()
         except RadioError as error:
-            self.failure = error
-            LOG.error(error)
+            # A copy, since the traceback would keep the device open.
+            self.failure = type(error)(*error.args)
+            LOG.error(self.failure)
             return -1
         count = min(len(self._pending), len(outputs[0]))
         outputs[0][:count], self._pending = self._pending[:count], self._pending[count:]

@@ -11,6 +11,8 @@ from .device_source import DeviceSource
 from .front_end import USABLE, FrontEnd
 from .models import LOG, RadioError, RadioLostError, model_of
 
+_PACED_S = 0.02
+
 
 def info_of(path: str) -> RecordingInfo:
     try:
@@ -66,6 +68,8 @@ class radio_source(gr.hier_block2):
         if model.driver == "file":
             front = _Recording(model.arguments, center_hz, ppm, repeat)
             first = [front.block, *([blocks.throttle(8, front.rate)] if paced else [])]
+            if paced:  # As evenly as a radio, or sound would come in lumps.
+                first[1].set_max_noutput_items(round(_PACED_S * front.rate))
         else:
             front = FrontEnd(model, False, center_hz, sample_rate, gain_db, ppm, antenna, address)
             first = [front.driver.block or DeviceSource(front)]

@@ -56,11 +56,14 @@ class _Take:
 class CallSaver:
     """Each call's channel and its neighbours, with a little time on both sides, as SigMF."""
 
-    def __init__(self, folder: Path, rate: float, center_hz: float | None) -> None:
+    def __init__(
+        self, folder: Path, rate: float, center_hz: float | None, position: int = 0
+    ) -> None:
+        """`position` is the number of the first sample that it will get."""
         make_folder(folder)
         self._folder, self._rate, self._center_hz = folder, rate, center_hz
         self._recent: deque[tuple[int, Samples]] = deque()
-        self._position = 0
+        self._position = position
         self._takes: dict[Call, _Take] = {}
 
     def add(self, samples: Samples) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from .._types import Record
-from ..frames.received import Assembler, ReceivedFrame
+from ..frames.received import Assembler, ReceivedFrame, VoiceFrame
 from .copies import is_copy
 
 # A call that has not been ended may go unheard this long. Where the frames' rhythm shows that it
@@ -23,7 +23,7 @@ _SETTLING_S, _SETTLED_HZ = 0.3, 60
 _SAME_STATION_HZ, _SAME_STATION_DB = 15, 1.5
 _FADE_DB = 8
 # Over half an hour of RZ SSB. A stuck transmitter must not fill the memory.
-_MAX_VOICE_BYTES = 1 << 25
+_MAX_VOICE_BYTES, _MOST_VOICE_FRAMES = 1 << 25, 1 << 14
 
 
 class Fit(IntEnum):
@@ -43,6 +43,7 @@ class Call:
     fields: Record = field(default_factory=dict)
     data: list[str] = field(default_factory=list)
     voice: bytearray = field(default_factory=bytearray)
+    voice_frames: list[VoiceFrame] = field(default_factory=list)  # Where there are soft bits
     assembler: Assembler | None = None
     # Frames that may be another station's, until later ones tell.
     doubtful: list[ReceivedFrame] = field(default_factory=list)
@@ -102,17 +103,22 @@ class Call:
         sums[0] += reception.offset_hz
         sums[1] += reception.snr_db
         sums[2] += reception.power_db
-        self.data += heard.data
         # A short CRC lets a wrong value through now and then, so the frames vote.
         for key, value in heard.fields.items():
             votes = self._votes.get(key) or self._votes.setdefault(key, Counter())
             votes[value] += 1
             if key not in self.fields or votes[value] > votes[self.fields[key]]:
                 self.fields[key] = value
+        if heard.assembler and not self.assembler:
+            self.assembler = heard.assembler()
         if self.assembler:
             self.fields.update(self.assembler.add(heard, lost))
+        self.data += heard.data
         if len(self.voice) < _MAX_VOICE_BYTES:
             self.voice += heard.voice
+        is_kept = self.voice_frames or heard.soft_voice is not None
+        if is_kept and len(self.voice_frames) < _MOST_VOICE_FRAMES:
+            self.voice_frames.append(VoiceFrame.of(heard))
 
     def open_until_s(self) -> float:
         """No frame that starts after this belongs to the call."""
@@ -152,7 +158,8 @@ class Call:
             in_rhythm = slip_s < _EXACT_RHYTHM_S and moved_hz < 2 * _SETTLED_HZ
         if heard.kind == "start":
             # An assembler has already refused another caller's.
-            most_s = (4.5 if self.assembler else 1.5) * heard.duration_s
+            is_known = self.assembler and self.assembler.knows_the_caller
+            most_s = (4.5 if is_known else 1.5) * heard.duration_s
             repeats = in_rhythm and gap_s < most_s and self._repeats_start(heard)
             return Fit.YES if repeats else Fit.NO
         agrees = self._agrees(heard, "user_code") and self._agrees(heard, "maker")
@@ -192,7 +199,7 @@ def _slot_of(heard: ReceivedFrame) -> int:
 
 def _call_of(frames: list[ReceivedFrame]) -> Call:
     first = frames[0]
-    call = Call(first, first, assembler=first.assembler() if first.assembler else None)
+    call = Call(first, first)
     for heard in frames:
         call.add(heard)
     return call

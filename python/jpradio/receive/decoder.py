@@ -16,6 +16,7 @@ from typing import Literal, NamedTuple
 
 from .._types import Record, Samples
 from ..catalogue import Catalogue
+from ..frames.bits import soft_bytes, soft_of
 from ..frames.received import Memory, ReceivedFrame
 from .calls import Call, CallTracker
 from .clipping import WINDOW_S, ClipDetector, Overload
@@ -92,7 +93,7 @@ class ReceiverBank:
             known, sample_rate, center_hz, wanted, content == "audio", voice, doubt_hz
         )
         self._receivers = [frame_receiver(settings)] if frames else receivers_for(settings)
-        self._systems = None if frames else settings.systems
+        self.systems = None if frames else settings.systems
         self._voice, self._one_sided = voice, content == "real"
         self._detector = None if content == "audio" else ClipDetector(sample_rate, first)
         self._overload, self._clipped_ms = Overload(WINDOW_S), 0
@@ -142,8 +143,12 @@ class ReceiverBank:
         for heard in frames:
             if self._one_sided and (heard.reception.offset_hz < 0) != heard.reception.inverted:
                 continue
-            if self._systems is None or heard.system in self._systems:
-                heard.voice = heard.voice if self._voice else b""
+            if self.systems is None or heard.system in self.systems:
+                if not self._voice:
+                    heard.voice, heard.soft_voice = b"", None
+                elif heard.soft_voice is not None:
+                    # As a stored piece has it.
+                    heard.soft_voice = soft_of(soft_bytes(heard.soft_voice))
                 wanted.append(heard)
         # A receiver's own order depends on which signal it found first.
         wanted.sort(key=lambda heard: heard.reception)
@@ -272,6 +277,7 @@ class BandDecoder:
             known, sample_rate, tuning.center_hz, content, frames, voice, systems, 0, ppm
         )
         self._collector = Collector(known, tuning, frames, ordered, on_frame)
+        self.systems = sorted(self._bank.systems or ())
 
     @property
     def seen(self) -> Counter[str]:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The columns of the tables of calls and frames."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -20,12 +21,19 @@ def range_text(record: Record) -> str:
 
 
 def notes_of(call: Record) -> str:
+    return ", ".join(each_note(call))
+
+
+def each_note(call: Record) -> Iterator[str]:
     """The most urgent first."""
     is_dcr = call["system"] == "dcr"
     notes: tuple[Any, ...] = (
         call["emergency"] and "EMERGENCY",
         call["alarm"] and "ALARM",
         is_dcr and call["csm"] is None and "no call sign heard",
+        call["privacy"] and "privacy",
+        call["muted"] != "privacy" and call["muted"],
+        is_dcr and call["caller"] and f"from {call['caller']}",
         call["name"] and f"name {call['name']}",
         call["called"] and f"to {call['called']}",
         call["group"] and f"group {call['group']}",
@@ -40,13 +48,14 @@ def notes_of(call: Record) -> str:
         call["servos_us"] and " ".join(f"{us:.0f}" for us in call["servos_us"]),
         call["period_s"] and f"every {call['period_s']} s",
         call["level_dbm"] is not None and f"{call['level_dbm']} dBm",
-        call["privacy"] and "privacy",
+        is_dcr and call["message"] != "call" and call["message"],
+        call["maker_name"],
         call.get("overload") and "overload",
         call["inverted"] and "inverted",
         call["data"] and not call["message"] and "data",
         call["bad_frames"] and f"{call['bad_frames']} of {call['frames']} frames bad",
     )
-    return ", ".join(filter(None, notes))
+    return filter(None, notes)
 
 
 def _when(zone: str | None) -> list[Column]:

@@ -19,6 +19,7 @@ class LiveBoard:
         self.recent: deque[Record] = deque(maxlen=_RECENT)
         self.open: list[Record] = []
         self.waiting: list[Record] = []  # Over, but with no channel until the tuner is measured
+        self.playing: list[Record] = []
         self.calls = 0
         self._urgent: dict[str | None, Record] = {}  # By station, until it says that it is safe
         self._channels: dict[str, Record] = {}
@@ -76,6 +77,9 @@ class LiveBoard:
         cells = cells if len(cells) <= across * (height // 3) else [c for c in cells if c.style]
         cells = cells[: across * (height // 3)]
         heading = "Channels (last call sign, calls; lit while in use)" if shown else "Listening..."
+        if self.playing:
+            who = (f"{it['channel'] or '-'} {station_of(it) or ''}".strip() for it in self.playing)
+            heading = clipped(printable("Playing channel " + ", ".join(who)), width)
         room = height - 5 - -(-len(cells) // across) - columns_of(status) // width
         return Group(
             Text(printable(status), "bold"),

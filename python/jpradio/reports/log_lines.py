@@ -10,7 +10,7 @@ from ..frames.position import Fix, moment_of, utc_text
 from ..receive.records import CALL_KEYS
 
 _TEXTS = "file utc system modulation band channel csm station_class caller called name"
-_TEXTS += " fix_utc message text codec dcs alias"
+_TEXTS += " fix_utc message text codec dcs alias maker_name muted"
 _KINDS = (
     dict.fromkeys(CALL_KEYS, "number")
     | dict.fromkeys(_TEXTS.split(), "text")
@@ -28,7 +28,16 @@ _read_usual = FlatJsonReader(_KINDS).read
 def read_line(line: str) -> tuple[Record, float | None] | None:
     """The record and its Unix time; None for a line of `--early`. Damage is a ValueError."""
     try:
-        call = _read_usual(line) or _read_any(line)
+        usual = _read_usual(line)
+        return checked_call(usual or json.loads(line), is_typed=bool(usual))
+    except RecursionError:
+        raise ValueError from None
+
+
+def checked_call(given: Record, is_typed: bool = False) -> tuple[Record, float | None] | None:
+    """The same for a record from anywhere else."""
+    try:
+        call = given if is_typed else _typed(given)
         if call["time_s"] is None or not call["system"]:
             raise ValueError
         if call["duration_s"] is None:
@@ -39,12 +48,11 @@ def read_line(line: str) -> tuple[Record, float | None] | None:
             _check_fix(call)
             call["fixes"] = call["fixes"] and [_check_fix(_BLANK_FIX | f) for f in call["fixes"]]
         return call, _time_of(call, "utc")
-    except (TypeError, KeyError, AttributeError, OverflowError, RecursionError):
-        raise ValueError from None
+    except (TypeError, KeyError, AttributeError, OverflowError, ValueError):
+        raise ValueError("it is not a call's record") from None
 
 
-def _read_any(line: str) -> Record:
-    given = json.loads(line)
+def _typed(given: Record) -> Record:
     for key, value in given.items():
         if value is None or not (kind := _KINDS.get(key)):
             continue

@@ -44,8 +44,11 @@ class Maps:
             path: render for path, render in ((geojson_path, geojson), (gpx_path, gpx)) if path
         }
         if page_path:
-            page = MapPage()
-            self._outputs[page_path] = lambda whereabouts: page.render(whereabouts, self._is_live)
+            self.add_page(page_path)
+
+    def add_page(self, path: Path) -> None:
+        page, self._written_at = MapPage(), -_HEARTBEAT_S
+        self._outputs[path] = lambda whereabouts: page.render(whereabouts, self._is_live)
 
     def ranged(self, call: Record) -> Record:
         """With its distance and bearing from `here`."""

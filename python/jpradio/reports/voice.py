@@ -2,17 +2,21 @@
 """Each clear call's voice, as a file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import IO
 
 from ..catalogue import Catalogue, load
+from ..frames.ambe import BLOCK_BYTES, BLOCK_SAMPLES
+from ..frames.received import VoiceFrame
 from ..packet.codec2 import AUDIO_RATE, Codec2
 from ..receive.decoder import Found
 from ..receive.records import station_of
 from ..recordings.output import check_output, make_folder, whole_file
 from ..recordings.speech import VoiceFile, write_speech
+from ..voice.decoders import AmbeDecoder, decoder_type, whole_call, why_muted
+from ..voice.vocoders import NONE_FOUND, Vocoder
 
 
 def _write_codec2(codec: str, stream: IO[bytes], voice: bytes) -> None:
@@ -25,8 +29,17 @@ _BITS = VoiceFile(".bits", lambda stream, voice: stream.write(voice))
 
 
 class VoiceFolder:
-    def __init__(self, known: Catalogue, folder: Path, inputs: Sequence[str]) -> None:
+    def __init__(
+        self,
+        known: Catalogue,
+        folder: Path,
+        inputs: Sequence[str],
+        vocoder: Vocoder | None,
+        say: Callable[[str], None],
+    ) -> None:
         make_folder(folder)
+        self._vocoder, self._say = vocoder, say
+        self._said: set[str] = set()
         self._known, self._folder, self._inputs = known, folder, inputs
         self.names: set[str] = set()
 
@@ -54,3 +67,30 @@ class VoiceFolder:
         with whole_file(path) as stream:
             write(stream, found.voice)
         self.names.add(name)
+        if decoder_type(self._known, call) is AmbeDecoder and (sound := self._vocoded(found)):
+            check_output(path.with_suffix(".wav"), self._inputs)
+            with whole_file(path.with_suffix(".wav")) as stream:
+                write_speech(stream, sound, AUDIO_RATE)
+
+    def _vocoded(self, found: Found) -> bytes:
+        """Empty, with the reason said once, where there can be no sound."""
+        record, sound = found.record, b""
+        length_s = len(found.voice) / BLOCK_BYTES * BLOCK_SAMPLES / AUDIO_RATE
+        first, *rest = (found.call and found.call.voice_frames) or [
+            VoiceFrame(0, length_s, found.voice)
+        ]
+        # Frames before the first voice may have been the last to say that it is clear.
+        frames = [first._replace(is_clear=first.is_clear is not False), *rest]
+        why = NONE_FOUND
+        if why_muted(self._known, record, found.voice):
+            why = "some DCR calls have a foreign codec, not AMBE+2, and get no WAV"
+        elif self._vocoder:
+            try:
+                audio = whole_call(AmbeDecoder(record, self._vocoder), frames)
+                sound, why = (audio * 32768).astype("<i2").tobytes(), ""
+            except OSError as error:
+                why = str(error)
+        if why and why not in self._said:
+            self._said.add(why)
+            self._say(why)
+        return sound

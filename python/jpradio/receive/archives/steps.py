@@ -7,6 +7,7 @@ from binascii import a2b_base64, b2a_base64
 from typing import Any
 
 from ...catalogue import Catalogue, load
+from ...frames.bits import soft_bytes, soft_of
 from ...frames.received import ReceivedFrame, Reception
 from ..decoder import FrameBatch
 
@@ -41,20 +42,31 @@ class StepFormat:
         """Whether two steps show receivers in the same state."""
         return line == other or all(map(_is_alike, self.load(line), self.load(other)))
 
+    def dump_assembly(self, heard: ReceivedFrame) -> bytes:
+        """A frame's share of a longer message, with what joins such shares."""
+        return _to_text([self._tagged(heard.part), self._name(heard.assembler)]).encode()
+
+    def load_assembly(self, stored: bytes, heard: ReceivedFrame) -> None:
+        heard.part, name = self._from_text(stored.decode())
+        heard.assembler = self._class(name)
+
     def _row(self, heard: ReceivedFrame) -> list[Any]:
+        soft = heard.soft_voice
         return [
             *(heard.reception, heard.duration_s, heard.system, heard.modulation, heard.kind),
             *(heard.good, heard.typical, self._tagged(heard.fields), heard.data),
             *(b2a_base64(heard.voice, newline=False).decode(), heard.spacing_hz),
             self._tagged(heard.part),
             *(kind and self._name(kind) for kind in (heard.assembler, heard.memory)),
-            *([self._tagged(heard.sound)] if heard.sound else ()),
+            *([self._tagged(heard.sound)] if heard.sound or soft is not None else ()),
+            *([b2a_base64(soft_bytes(soft), newline=False).decode()] if soft is not None else ()),
         ]
 
     def _frame(self, reception: list[Any], *rest: Any) -> ReceivedFrame:
         values = list(rest)
         values[8] = a2b_base64(values[8])
         values[11:13] = (name and self._class(name) for name in values[11:13])
+        values[14:] = (soft_of(a2b_base64(each)) for each in values[14:])
         return ReceivedFrame(Reception(*reception), *values)
 
     def _tagged(self, value: Any) -> Any:
@@ -100,5 +112,8 @@ def _is_alike(one: FrameBatch, other: FrameBatch) -> bool:
 
 def _is_same_frame(one: ReceivedFrame, other: ReceivedFrame) -> bool:
     time_s, *rest = (abs(a - b) for a, b in zip(one.reception, other.reception, strict=True))
-    mine, its = (vars(h) | {"reception": None, "voice": len(h.voice)} for h in (one, other))
+    mine, its = (
+        vars(h) | {"reception": None, "voice": len(h.voice), "soft_voice": None}
+        for h in (one, other)
+    )
     return time_s < _SAME_S and max(rest) < _SAME_HZ_OR_DB and mine == its

@@ -10,8 +10,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..._native import to_pmt
 from ..._types import Record, Samples
-from ...blocks.pdus import MessageBlock, PduPorts, check_numbers, to_pmt
+from ...blocks.pdus import MessageBlock, PduPorts, check_numbers
 from ...blocks.transmit_gate import transmit_gate
 from ...blocks.transmitter_chain import TransmitterChain
 from ...rules import rules_for

@@ -27,6 +27,11 @@ SYSTEMS = [
             "rzssb": "systems.dcr.transmitter:RZSSB",
         },
         voice_files={"4fsk": "systems.dcr.ambe:AMB", "rzssb": "recordings.speech:WAV"},
+        voice_decoders={
+            "4fsk": "voice.decoders:AmbeDecoder",
+            "rzssb": "voice.decoders:VoiceDecoder",
+        },
+        stored={"dcr assembler": "systems.dcr.maker_data:MakerData"},
         blocks=(
             "systems.dcr.blocks:dcr_transmitter",
             "systems.dcr.blocks:dcr_framer",
@@ -35,5 +40,6 @@ SYSTEMS = [
         ),
         sought="anywhere",
         is_reference=True,
+        demo="systems.dcr.demo_band:write_demo",
     )
 ]

@@ -9,7 +9,7 @@ from gnuradio import gr
 
 from ... import _native
 from ..._types import Record, Samples
-from ...blocks.call_tracker import heard_to_meta
+from ...blocks.call_tracker import deframed_meta
 from ...blocks.pdus import MessageBlock, PduPorts
 from ...blocks.transmit_gate import transmit_gate
 from ...blocks.transmitter_chain import TransmitterChain
@@ -91,7 +91,7 @@ class dcr_deframer(MessageBlock):
         heard = load(SYSTEMS[0].deframers[kind])(
             SoftFrame(soft) if kind == "4fsk" else soft, reception
         )
-        self._publish("frames", heard_to_meta(heard), heard.voice)
+        self._publish("frames", deframed_meta(heard), heard.voice)
 
 
 class dcr_transmitter(TransmitterChain):

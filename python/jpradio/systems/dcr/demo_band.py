@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The simulated band of the demonstrations."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from ...frames.ambe import SILENCE, TONE
 from ...recordings.writer import files_for, write_recording
 from ...rules import channel_plan
 from .simulation import plan_busy_band, render
@@ -22,6 +24,7 @@ def write_demo(path: Path, seed: int, whole_band: bool = False) -> Path:
     offsets_hz = [channel.frequency_hz - center_hz for channel in channel_plan("dcr")[:count]]
     chosen = rng.choice(offsets_hz, CHANNELS * (count // 30), replace=False).tolist()
     calls = plan_busy_band(chosen, CALLS_EACH, _DURATION_S, 14, rng, (9, 35), _MODULATIONS)
+    calls = [replace(call, voice=TONE * 6 + SILENCE * 50) for call in calls]
     chunks = list(render(calls, rate, _DURATION_S, rng))
     peak = max(float(abs(chunk).max()) for chunk in chunks)
     write_recording(path, chunks, rate, center_hz, "Simulated DCR calls", 1.1 * peak)

@@ -7,15 +7,14 @@ import numpy as np
 
 from ..._types import Bits, Record
 from ...frames import fsk4
+from ...frames.ambe import SILENCE
 from ...frames.bits import Layout
 from ...frames.received import ReceivedFrame, Reception
 from .call_sign import csm_fields, pack_csm
+from .maker_data import NAMES, MakerData
 
 SACCH = Layout(first=1, remaining=2, type=5, status=2, user_code=9, maker=7)
 PICH = Layout(csm=36, free=44)
-
-# An AMBE+2 block of 20 ms, as in the standard's test signal of silence.
-SILENCE = bytes.fromhex("B9E881526173002A6B")
 
 _SYNC_BURST, _END = 0x08, 0x4A
 _TYPE_CALL, _TYPE_END = 1, 30
@@ -28,6 +27,7 @@ _FIELD_CONTENTS = {
     0x46: ("voice", "voice"),
     0x48: ("data", "data"),
 }
+_PRIVACY = {0: False, 1: True}  # By status. Nothing is known of the other two
 _FIELD_BYTES = fsk4.FIELD_BITS // 8
 _EMPTY_FIELD = np.zeros(fsk4.FIELD_BITS, np.uint8)
 # A sync burst whose RICH was misread is still tried if it was this close a thing, in nats.
@@ -107,9 +107,14 @@ def read_frame(frame: fsk4.SoftFrame, reception: Reception) -> ReceivedFrame:
         # NXDN and community radio use some of the same RICH values, with `first` clear.
         heard.typical = bool(sacch["first"]) and sacch["type"] in _KNOWN_TYPES
         if heard.typical:
-            heard.fields.update(
-                user_code=sacch["user_code"], maker=sacch["maker"], privacy=sacch["status"] == 1
-            )
+            privacy = _PRIVACY.get(sacch["status"])
+            heard.fields.update(user_code=sacch["user_code"], maker=sacch["maker"], privacy=privacy)
+            if sacch["maker"] in NAMES:
+                heard.fields["maker_name"] = NAMES[sacch["maker"]]
+        if not sacch["first"] or sacch["remaining"] or sacch["maker"]:
+            heard.part, heard.assembler = frame.sacch, MakerData
+    if heard.data:
+        heard.assembler = MakerData
     return heard
 
 
@@ -138,6 +143,12 @@ def _read_pich(frame: fsk4.SoftFrame, rich_is_sure: bool) -> Record:
 
 
 def _read_traffic(frame: fsk4.SoftFrame, contents: tuple[str, str], heard: ReceivedFrame) -> None:
+    if contents == ("voice", "voice"):
+        heard.soft_voice = frame.soft_fields
+    elif "voice" in contents:
+        heard.soft_voice = frame.soft_fields * np.repeat(
+            np.array(contents) == "voice", fsk4.FIELD_BITS
+        )
     for index, content in enumerate(contents):
         if content == "voice":
             heard.voice += frame.field(index)

@@ -35,6 +35,7 @@ class PlannedCall:
     modulation: str = "4fsk"
     user_code: int = 0
     doppler_hz: float = 0.0
+    voice: bytes = b""  # Repeated to fill a 4FSK call. With none, its bits are random
 
 
 def plan_busy_band(
@@ -95,6 +96,8 @@ def _waveform(
     size = frame_size * call.voice_frames
     is_analogue = call.modulation == "rzssb"
     voice = np.sin(np.arange(size) * rng.uniform(0.4, 2)) if is_analogue else rng.bytes(size)
+    if call.voice and call.modulation == "4fsk":
+        voice = (call.voice * (size // len(call.voice) + 1))[:size]
     pieces = [framer.opening(), *framer.traffic(voice), framer.closing()]
     samples = whole_burst(make_modulator(sample_rate), pieces)
     if call.doppler_hz:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ... import _native
 from ..._types import Bits, Floats, Samples
+from ...frames.ambe import SILENCE
 from ...frames.patterns import pattern
 from ...recordings.speech import read_speech
 from ...rules import Rules
@@ -26,7 +27,7 @@ from ...transmit.transmitters import (
     Transmitter,
     split_air_time,
 )
-from . import frames_4fsk, frames_pi4qpsk, frames_rzssb
+from . import frames_pi4qpsk, frames_rzssb
 from .call_sign import random_csm
 from .frames import make_framer
 from .frames_rzssb import AUDIO_RATE
@@ -93,7 +94,7 @@ class _Digital(_Dcr, FrameTransmitter):
 class Dcr4fsk(Fsk4Transmitter, _Digital):
     published_ebn0_db: ClassVar[dict[float, float]] = {0: 10.5, 20: 20.1}
     bits_a_burst = 25 * 8 * Fsk4Transmitter.frame_bytes
-    idle_voice = 4 * frames_4fsk.SILENCE
+    idle_voice = 4 * SILENCE
 
 
 class DcrPi4qpsk(_Digital):

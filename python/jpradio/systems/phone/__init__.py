@@ -14,6 +14,8 @@ SYSTEMS = [
         },
         test_signals={"fm": "systems.phone.bench_signals:FM"},
         voice_files={"fm": "recordings.speech:WAV"},
+        voice_decoders={"fm": "voice.decoders:VoiceDecoder"},
+        prompt_receivers={"fm": "systems.phone.fm_receiver:make_prompt_receivers"},
         blocks=("systems.phone.blocks:phone_receiver", "systems.phone.blocks:phone_transmitter"),
         stored=STORED | {"fm assembler": "systems.phone.fm_receiver:_Doubt"},
     )

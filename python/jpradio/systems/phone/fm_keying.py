@@ -21,7 +21,8 @@ _NO_NOISE_DB = 45
 class Timeline:
     """Holds spectra back, so that each is heard with a little of its future known."""
 
-    def __init__(self) -> None:
+    def __init__(self, looks_ahead: bool = True) -> None:
+        self._depth = _AHEAD * looks_ahead
         self.ahead: deque[Spectrum] = deque()
         self._past: deque[Levels] = deque(maxlen=_BEHIND + 1)  # The present is its last
         self._is_padded = False
@@ -29,7 +30,7 @@ class Timeline:
     def push(self, spectra: Iterable[Spectrum]) -> Iterator[Spectrum]:
         for spectrum in spectra:
             self.ahead.append(spectrum)
-            if len(self.ahead) > _AHEAD:
+            if len(self.ahead) > self._depth:
                 yield self._advance()
 
     def finish(self, padded: Iterable[Spectrum]) -> Iterator[Spectrum]:

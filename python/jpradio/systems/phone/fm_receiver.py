@@ -64,8 +64,10 @@ class _Doubt(Assembler):
 
 
 class FmReceiver(Receiver):
-    def __init__(self, sample_rate: float, channels_hz: list[float]) -> None:
-        self._spectra, self._timeline = Spectra(sample_rate), Timeline()
+    def __init__(
+        self, sample_rate: float, channels_hz: list[float], looks_ahead: bool = True
+    ) -> None:
+        self._spectra, self._timeline = Spectra(sample_rate), Timeline(looks_ahead)
         self._carriers = Carriers(channels_hz, self._timeline)
         self._pieces = 0
         self._next_part: WeakKeyDictionary[Track, int] = WeakKeyDictionary()
@@ -120,10 +122,14 @@ class FmReceiver(Receiver):
             )
 
 
-def make_receivers(settings: BandSettings) -> list[Receiver]:
+def make_receivers(settings: BandSettings, looks_ahead: bool = True) -> list[Receiver]:
     channels = settings.channels("phone")
     center_hz = settings.center_hz or 0
     offsets_hz = [c.frequency_hz - center_hz for c in channels if c.spacing_hz == SPACING_HZ]
     if settings.audio or settings.sample_rate < LEAST_RATE or (channels and not offsets_hz):
         return []
-    return [FmReceiver(settings.sample_rate, offsets_hz)]
+    return [FmReceiver(settings.sample_rate, offsets_hz, looks_ahead)]
+
+
+def make_prompt_receivers(settings: BandSettings) -> list[Receiver]:
+    return make_receivers(settings, looks_ahead=False)

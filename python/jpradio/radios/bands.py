@@ -2,35 +2,31 @@
 """The centre and rate at which a radio listens to a band."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from ..radios.front_end import USABLE, fastest_rate, least_rate
-from ..radios.models import RadioError, model_of
-from ..radios.source import info_of
-from ..rules import find_channel, rules_for
+from ..catalogue import Catalogue
+from ..rules import RuleError, find_channel, rules_for
 from ..rules.channels import bands_of, in_band, is_within
-from ..systems import CATALOGUE
 from ..transmit.transmitters import transmitter_for
-from .arguments import UsageError
-from .console import Console
+from .front_end import USABLE, fastest_rate, least_rate
+from .models import RadioError, model_of
+from .source import info_of
 
 _RATE_STEP = 80e3
 
 
 def _without_raster(
-    systems: Sequence[str], center_hz: float | None, rate: float | None
+    known: Catalogue, systems: Sequence[str], center_hz: float | None, rate: float | None
 ) -> tuple[float, float] | None:
     """The centre and rate for a system that has no channels, if one is asked for or tuned to."""
-    tuned = (each for each in CATALOGUE if is_within(each, center_hz, 0))
+    tuned = (each for each in known if is_within(each, center_hz, 0))
     system = next(iter(systems or tuned), None)
     if system is None or bands_of(system):
         return None
     if not center_hz:
-        raise UsageError(f"{system} has no channels; give the link's frequency as --center")
+        raise RuleError(f"{system} has no channels; give the link's frequency as --center")
     rules = rules_for(system, find_channel(system, None, center_hz))
-    usual_rate = (
-        transmitter_for(CATALOGUE[system]).stream_rate(rules) or 4 * rules.channel.spacing_hz
-    )
+    usual_rate = transmitter_for(known[system]).stream_rate(rules) or 4 * rules.channel.spacing_hz
     return center_hz, rate or usual_rate
 
 
@@ -47,13 +43,14 @@ def widest_span(every_hz: list[int], fastest: float) -> list[int]:
 
 
 def tuning_for(
+    known: Catalogue,
     radio: str,
     address: str,
     systems: Sequence[str],
     band: str | None,
     center_hz: float | None,
     rate: float | None,
-    console: Console,
+    say: Callable[[str], None],
 ) -> tuple[float | None, float]:
     """The centre and rate: of the most channels of the band that the radio can hold at once."""
     model = model_of(radio)
@@ -61,14 +58,14 @@ def tuning_for(
         info = info_of(model.arguments)
         return center_hz or info.center_hz, rate or info.sample_rate
 
-    if not band and (rasterless := _without_raster(systems, center_hz, rate)):
+    if not band and (rasterless := _without_raster(known, systems, center_hz, rate)):
         return rasterless
-    systems = systems or list(CATALOGUE)
+    systems = systems or list(known)
     band = band or bands_of(systems[0])[0]
     plans = (in_band(system, band) for system in systems if band in bands_of(system))
     every = sorted({channel.frequency_hz for plan in plans for channel in plan})
     if not every:
-        raise UsageError(
+        raise RuleError(
             f"{systems[0]} has no band {band}; it has {', '.join(bands_of(systems[0]))}"
         )
     fastest = math.inf if model.driver == "file" else fastest_rate(model, address)
@@ -77,9 +74,9 @@ def tuning_for(
         raise RadioError(f"{model.name} is too slow for one channel beside its oscillator")
     if len(span) < len(every) and not (center_hz or rate):
         held = f"{len(span)} of the band's {len(every)} channels"
-        console.say(f"{model.name} holds {held}; --center picks others")
+        say(f"{model.name} holds {held}; --center picks others")
     if model.driver == "file" and (info := info_of(model.arguments)).center_hz:
         file_hz, reach_hz = info.center_hz, info.sample_rate / 2
         if all(abs(hz - file_hz) > reach_hz for hz in every):
-            raise UsageError(f"the recording is at {file_hz / 1e6:g} MHz, outside band {band}")
+            raise RuleError(f"the recording is at {file_hz / 1e6:g} MHz, outside band {band}")
     return center_hz or (span[0] + span[-1]) / 2, rate or _rate_for(span)
