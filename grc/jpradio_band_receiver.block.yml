@@ -69,6 +69,7 @@ templates:
     ${full_scale_dbm})
   callbacks:
   - set_center_hz(${center_hz})
+  - set_ppm(${ppm})
 documentation: |
   The receiver of `jpradio decode`: every call in an input of 8 kS/s to 64 MS/s, with no
   channel, squelch or gain to set.
@@ -94,4 +95,6 @@ documentation: |
 
   overload is true for a call heard while the input clipped: lower the gain. A filter or
   resampler before this block, as in Radio Source, hides clipping from it.
+
+  When the flowgraph is stopped, the calls that are still open are reported.
 file_format: 1

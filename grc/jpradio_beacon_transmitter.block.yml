@@ -107,6 +107,9 @@ outputs:
 - domain: message
   id: status
   optional: true
+- domain: message
+  id: state
+  optional: true
 asserts:
 - ${ sample_rate >= 8e3 }
 - ${ len(identifier) in (1, 2, 12) and set(identifier.upper()) <= set('0123456789ABCDEF') }
@@ -121,6 +124,8 @@ templates:
   make: jpradio.beacon_transmitter(${sample_rate}, ${identifier}, ${channel}, ${power_w}, ${sensing},
     modulation=${modulation}, gain_dbi=${gain_dbi}, continuous=${continuous}, real_time=${real_time},
     blank_s=${blank_s}, max_wait_s=${max_wait_s})
+  callbacks:
+  - set_channel(${channel})
 documentation: |
   An animal collar's beacon, through the Transmit Gate. The format is this project's own. The
   output is centred on the channel, at a power of 1 while on.
@@ -130,7 +135,11 @@ documentation: |
 
   Identifier: 12 hex digits, or 00 to 3F at an EIRP of 0.1 mW or less. A beacon lasts 0.46 s or
   0.25 s. At 10 mW or less no sensing is needed, and the gate allows 1 s in any 5 s. Above that,
-  "From input" needs the levels of a Carrier Sense block.
+  "From input" needs the levels of a Channel Sense block.
 
   status: a PDU for each beacon, with event (sent, cut or dropped), reason, time_s and channel.
+
+  state: a PDU whenever the gate becomes idle, goes on the air, or waits for another reason. The
+  channel can be changed while it runs, to one with the same rules; move Channel Sense and the
+  signal with it.
 file_format: 1

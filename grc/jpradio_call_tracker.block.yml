@@ -33,6 +33,7 @@ templates:
   make: jpradio.call_tracker(${center_hz}, ${ppm}, ${audio})
   callbacks:
   - set_center_hz(${center_hz})
+  - set_ppm(${ppm})
 documentation: |
   Joins a deframer's frames into calls, and leaves out look-alike systems and the images of
   strong signals.

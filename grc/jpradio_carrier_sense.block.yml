@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: jpradio_carrier_sense
-label: Carrier Sense
+label: Channel Sense (by name)
 category: '[JP Radio]/Channels'
 flags: [python]
 parameters:
@@ -71,6 +71,9 @@ templates:
   imports: from gnuradio import jpradio
   make: jpradio.channel_sense(${sample_rate}, ${center_hz}, ${system}, ${channel}, ${full_scale_dbm},
     ${power_w}, band=${band if system == "'dcr'" else None}, spacing_hz=${spacing_hz}, average_s=${average_s})
+  callbacks:
+  - set_channel(${channel})
+  - set_full_scale_dbm(${full_scale_dbm})
 documentation: |
   The power on each single channel within "Channel", lowest first, a thousand times a second.
 
@@ -82,4 +85,7 @@ documentation: |
 
   busy: 1 unless every channel is known to be below the rules' level for the rated power (0
   means the most allowed).
+
+  In Python this is jpradio.channel_sense. For any offset and level, see Carrier Sense (by
+  offset).
 file_format: 1

@@ -59,7 +59,7 @@ documentation: |
   Says which of a list of channels or bonded sets is the first that is free.
 
   Channel: a list such as 1+2,2+3; jpradio.channel_sets(system, width, rate, centre) makes one.
-  levels: from a Carrier Sense block with the same list.
+  levels: from a Channel Sense block with the same list.
 
   choice: a PDU on every change, with time_s, channel and frequency_hz; the last two are nil
   while nothing is free. To transmit on the choice, give the Transmit Gate the list itself.

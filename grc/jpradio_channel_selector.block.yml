@@ -54,6 +54,8 @@ templates:
   imports: from gnuradio import jpradio
   make: jpradio.channel_selector(${input_rate}, ${output_rate}, ${center_hz}, ${system}, ${channel},
     band=${band if system == "'dcr'" else None}, spacing_hz=${spacing_hz})
+  callbacks:
+  - set_channel(${channel})
 documentation: |
   Takes one channel or bonded set out of a wider stream, centres it on 0 Hz and resamples it.
   The rest is 90 dB down.

@@ -128,6 +128,9 @@ outputs:
 - domain: message
   id: status
   optional: true
+- domain: message
+  id: state
+  optional: true
 asserts:
 - ${ sample_rate >= 8e3 }
 - ${ all(0 < len(m) < 4 and 0 < len(s) < 8 and (m + s).isdigit() and int(m + s) > 0 and int(m)
@@ -146,6 +149,9 @@ templates:
     real_time=${real_time}, always_sense=${always_sense}, listen_s=${listen_s}, blank_s=${blank_s},
     max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s}, max_stream_wait_s=${max_stream_wait_s},
     queue_size=${queue_size}, seed=${seed})
+  callbacks:
+  - set_channel(${channel})
+  - set_group(${group})
 documentation: |
   Digital community radio (ARIB STD-T99 Annex 2): a framer, the 4FSK modulator and the Transmit
   Gate in one. The output is centred on the channel at a mean power of 1, with the tags tx_sob,
@@ -160,7 +166,7 @@ documentation: |
   IDs look like 127-0123456. With no addressee it calls the group; group 0 is everyone. The name
   is up to 12 bytes of Shift_JIS. Sync bursts 0 means two before voice and otherwise six.
 
-  Carrier sense: "From input" needs the levels of a Carrier Sense block with the same channel;
+  Carrier sense: "From input" needs the levels of a Channel Sense block with the same channel;
   they are also the gate's clock, so the output is continuous. "Assume free" is for files and
   simulation. "Off" is refused where the rules demand sensing.
 
@@ -170,4 +176,8 @@ documentation: |
   Rated power 0 means the most allowed. Blanking must cover 10 ms plus the latency from this
   block's output back to its levels. Set "Real radio" in front of hardware: late or missing
   readings then count as busy.
+
+  state: a PDU whenever the gate becomes idle, goes on the air, or waits for another reason. The
+  channel can be changed while it runs, to one with the same rules; move Channel Sense and the
+  signal with it.
 file_format: 1

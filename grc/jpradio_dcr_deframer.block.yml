@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: jpradio_dcr_deframer
 label: DCR Deframer
-category: '[JP Radio]/DCR'
+category: '[JP Radio]/Framers'
 flags: [python]
 inputs:
 - domain: message

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: jpradio_dcr_framer
 label: DCR Framer
-category: '[JP Radio]/DCR'
+category: '[JP Radio]/Framers'
 flags: [python]
 parameters:
 - id: modulation
@@ -45,6 +45,8 @@ asserts:
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.dcr_framer(${csm}, ${user_code}, ${maker}, ${content}, ${modulation})
+  callbacks:
+  - set_user_code(${user_code})
 documentation: |
   Makes a call: the frame with the call sign, the traffic and, unless it is RZ SSB, an end
   frame.

@@ -138,6 +138,9 @@ outputs:
 - domain: message
   id: status
   optional: true
+- domain: message
+  id: state
+  optional: true
 asserts:
 - ${ sample_rate >= 8e3 }
 - ${ len(csm) == 9 and csm.isdigit() and csm[0] in '12' }
@@ -154,6 +157,9 @@ templates:
     real_time=${real_time}, always_sense=${always_sense}, listen_s=${listen_s}, blank_s=${blank_s},
     max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s}, max_stream_wait_s=${max_stream_wait_s},
     queue_size=${queue_size}, seed=${seed})
+  callbacks:
+  - set_channel(${channel})
+  - set_user_code(${user_code})
 documentation: |
   DCR Framer, a modulator and the Transmit Gate in one. The output is centred on the channel at
   a mean power of 1, with the tags tx_sob, tx_eob and channel.
@@ -163,7 +169,7 @@ documentation: |
   content overrides the setting, more=True keeps the call open for the next PDU, and time_s
   delays it.
 
-  Carrier sense: "From input" needs the levels of a Carrier Sense block with the same channel;
+  Carrier sense: "From input" needs the levels of a Channel Sense block with the same channel;
   they are also the gate's clock, so the output is continuous. "Assume free" is for files and
   simulation. "Off" is refused where the rules demand sensing.
 
@@ -173,4 +179,8 @@ documentation: |
   Rated power 0 means the most allowed. Blanking must cover 10 ms plus the latency from this
   block's output back to its levels. Set "Real radio" in front of hardware: late or missing
   readings then count as busy.
+
+  state: a PDU whenever the gate becomes idle, goes on the air, or waits for another reason. The
+  channel can be changed while it runs, to one with the same rules; move Channel Sense and the
+  signal with it.
 file_format: 1

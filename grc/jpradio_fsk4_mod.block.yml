@@ -23,6 +23,12 @@ parameters:
   options: ['False', 'True']
   option_labels: [Root raised cosine, Gaussian]
   hide: part
+- id: continuous
+  label: Continuous
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 inputs:
 - domain: message
   id: in
@@ -35,7 +41,7 @@ asserts:
 - ${ min(deviation_hz, symbol_rate) > 0 }
 templates:
   imports: from gnuradio import jpradio
-  make: jpradio.fsk4_mod(${sample_rate}, ${deviation_hz}, ${symbol_rate}, ${gaussian})
+  make: jpradio.fsk4_mod(${sample_rate}, ${deviation_hz}, ${symbol_rate}, ${gaussian}, ${continuous})
 documentation: |
   The 4FSK of DCR and community radio, ramped, at unit power and any sample rate. With the
   Gaussian pulse (BT 0.35), bytes 1 and 3 alone make GFSK at three times the inner deviation.
@@ -45,4 +51,7 @@ documentation: |
 
   out: bursts back to back, with no silence between. Tags: tx_sob, tx_eob, packet_len (if the
   burst was one PDU), and the PDU's id, time_s and frequency_hz. Follow it with a Transmit Gate.
+
+  Continuous gives zeros between bursts, as a channel model needs. Leave it off before a Transmit
+  Gate.
 file_format: 1

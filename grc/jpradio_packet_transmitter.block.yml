@@ -124,6 +124,9 @@ outputs:
 - domain: message
   id: status
   optional: true
+- domain: message
+  id: state
+  optional: true
 asserts: ['${ jpradio.is_allowed(system.strip("''"), channel, power_w) }', '${ 0 < len(identifier)
     <= 12 and set(identifier.lower()) <= set(''0123456789abcdef'') }', '${ modulation == "''gfsk''"
     or (system != "''animal''" and channel.count(''+'') < 2) }', '${ sample_rate >= 8e3 }']
@@ -134,6 +137,8 @@ templates:
     continuous=${continuous}, always_sense=${always_sense}, queue_size=${queue_size}, real_time=${real_time},
     listen_s=${listen_s}, blank_s=${blank_s}, max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s},
     seed=${seed})
+  callbacks:
+  - set_channel(${channel})
 documentation: |
   Sends unacknowledged packets of this project's own link through the Transmit Gate, centred on the
   channel. The rate follows from the channel's width. A Band Receiver hears them.
@@ -144,4 +149,8 @@ documentation: |
 
   levels and status are those of the Transmit Gate. Rated power 0 means the most that is allowed,
   which is less beside a band edge.
+
+  state: a PDU whenever the gate becomes idle, goes on the air, or waits for another reason. The
+  channel can be changed while it runs, to one with the same rules; move Channel Sense and the
+  signal with it.
 file_format: 1

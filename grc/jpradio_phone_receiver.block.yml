@@ -80,6 +80,10 @@ templates:
   imports: from gnuradio import jpradio
   make: jpradio.phone_receiver(${sample_rate}, ${center_hz}, ${channel}, ${modulation}, tone=${tone
     if modulation == "'fm'" else None}, squelch_db=${squelch_db})
+  callbacks:
+  - set_channel(${channel})
+  - set_tone(${tone})
+  - set_squelch_db(${squelch_db})
 documentation: |
   One radiotelephone channel of a stream as unbroken audio at 8 kS/s, silent while the squelch is
   closed. It takes FM, or this project's own digital voice, which it can join in mid-call.

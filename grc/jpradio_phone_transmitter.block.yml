@@ -165,6 +165,9 @@ outputs:
 - domain: message
   id: status
   optional: true
+- domain: message
+  id: state
+  optional: true
 asserts:
 - ${ jpradio.is_allowed("phone", channel, power_w) }
 - ${ sample_rate >= 16e3 }
@@ -190,4 +193,6 @@ documentation: |
   levels and status are those of the Transmit Gate. The levels are its clock and do not wait for
   the audio, so pace a recording of them. A duplex station senses the channel that it receives on;
   at 1 mW or less, Sensed channel may name its own. Rated power 0 is the most allowed.
+
+  state: a PDU whenever the gate becomes idle, goes on the air, or waits for another reason.
 file_format: 1

@@ -8,6 +8,12 @@ parameters:
   label: Sample rate
   dtype: real
   default: samp_rate
+- id: continuous
+  label: Continuous
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 inputs:
 - domain: message
   id: in
@@ -19,7 +25,7 @@ asserts:
 - ${ sample_rate >= 8e3 }
 templates:
   imports: from gnuradio import jpradio
-  make: jpradio.pi4qpsk_mod(${sample_rate})
+  make: jpradio.pi4qpsk_mod(${sample_rate}, ${continuous})
 documentation: |
   Pi/4-shift QPSK at 4800 symbol/s with a roll-off of 0.2, at a mean power of 1 and peaks of
   about 1.7. The sample rate is at least 8 kS/s.
@@ -29,4 +35,7 @@ documentation: |
 
   out: bursts back to back, with no silence between. Tags: tx_sob, tx_eob, packet_len (if the
   burst was one PDU), and the PDU's id, time_s and frequency_hz. Follow it with a Transmit Gate.
+
+  Continuous gives zeros between bursts, as a channel model needs. Leave it off before a Transmit
+  Gate.
 file_format: 1

@@ -48,18 +48,28 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: dry_run
+  label: Otherwise dry run
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 inputs:
 - domain: stream
   dtype: complex
 asserts:
-- ${ radio.split(':')[0] in ('usrp', 'hackrf', 'pluto', 'rtlsdr', 'soapy', 'file') }
+- ${ radio.split(':')[0] in ('usrp', 'hackrf', 'pluto', 'rtlsdr', 'soapy', 'file', 'simulated') }
 - ${ radio != 'pluto' or center_hz >= 325e6 }
 - ${ sample_rate >= 8e3 }
 - ${ radio != 'rtlsdr' }
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.radio_sink(${radio}, ${center_hz}, ${sample_rate}, ${gain_db}, ${ppm}, ${antenna},
-    ${address}, ${on_air}, peak=${peak})
+    ${address}, ${on_air}, peak=${peak}, dry_run=${dry_run})
+  callbacks:
+  - set_gain_db(${gain_db})
+  - set_ppm(${ppm})
 documentation: |
   Sends the bursts of a Transmit Gate, and nothing else, by any radio. Each ends cleanly, and
   the transmitter is off between bursts and on exit. A gap in a burst gives a warning.
@@ -73,4 +83,7 @@ documentation: |
   Japan: use a dummy load, a cable or a licence. Set "Real radio" on the gate, with a blanking
   time of 0.3 s. A sample as large as the peak nearly fills the converter: 1.8 suits every system
   but the relief links, which need 3.6.
+
+  With a dry run, a radio that is not on air is not opened, and the bursts go nowhere. A recording
+  that is already there stays until a burst replaces it, and one that is being read is refused.
 file_format: 1

@@ -8,8 +8,8 @@ parameters:
   label: Radio
   dtype: string
   default: hackrf
-  options: [usrp, hackrf, pluto, rtlsdr, 'rtl_tcp:192.168.1.20:1234', 'file:recording.sigmf-meta']
-  option_labels: [USRP, HackRF, PlutoSDR, RTL-SDR, rtl_tcp server, Recording]
+  options: [usrp, hackrf, pluto, rtlsdr, 'rtl_tcp:192.168.1.20:1234', 'file:recording.sigmf-meta', simulated]
+  option_labels: [USRP, HackRF, PlutoSDR, RTL-SDR, rtl_tcp server, Recording, Simulated]
 - id: center_hz
   label: Centre (Hz)
   dtype: real
@@ -53,7 +53,7 @@ outputs:
 - domain: stream
   dtype: complex
 asserts:
-- ${ radio.split(':')[0] in ('usrp', 'hackrf', 'pluto', 'rtlsdr', 'rtl_tcp', 'soapy', 'file') }
+- ${ radio.split(':')[0] in ('usrp', 'hackrf', 'pluto', 'rtlsdr', 'rtl_tcp', 'soapy', 'file', 'simulated') }
 - ${ radio != 'pluto' or center_hz >= 325e6 }
 - ${ sample_rate >= 8e3 }
 templates:
@@ -63,6 +63,7 @@ templates:
   callbacks:
   - set_center_hz(${center_hz}, strict=False)
   - set_gain_db(${gain_db})
+  - set_ppm(${ppm})
 documentation: |
   The band about the centre, from any radio or a recording in real time.
 
@@ -72,8 +73,11 @@ documentation: |
   runs fast.
 
   The gain is manual; None is 32 dB. After lost samples there is an rx_rate tag. Full scale is
-  the calibration at this gain, which is kept for Carrier Sense.
+  the calibration at this gain, which is kept for Channel Sense.
 
   If the radio is lost, one line says why and the stream ends. Retuned to a frequency that it
   lacks, it warns and gives zeros until it is tuned again.
+
+  The radio "simulated" hears a few stations of each system in the band; simulated:SYSTEM only
+  that one, and simulated:quiet none.
 file_format: 1

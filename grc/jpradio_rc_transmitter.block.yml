@@ -53,7 +53,7 @@ documentation: |
   never), the model is told to fail safe.
 
   Without hopping it starts only after 50 ms below -80 dBm, and then senses no more. "From input"
-  needs the levels of a Carrier Sense block for system rc, with the frequency in MHz as its
+  needs the levels of a Channel Sense block for system rc, with the frequency in MHz as its
   channel. "Real radio" counts late readings as busy.
 
   status: a PDU with event (sent or dropped), reason and time_s, whenever that changes.

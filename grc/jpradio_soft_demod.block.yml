@@ -12,8 +12,8 @@ parameters:
   label: Modulation
   dtype: enum
   default: '[]'
-  options: ['[]', '[''4fsk'']', '[''pi4qpsk'']', '[''rzssb'']']
-  option_labels: [All, 4FSK, Pi/4-shift QPSK, RZ SSB]
+  options: ['[]', '[''4fsk'']', '[''pi4qpsk'']', '[''rzssb'']', '[''link-4fsk'']']
+  option_labels: [All, 4FSK, Pi/4-shift QPSK, RZ SSB, Packet link 4FSK]
 - id: audio
   label: Discriminator audio
   dtype: bool
@@ -21,6 +21,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: symbol_rate
+  label: Symbol rate
+  dtype: real
+  default: '2400'
+  hide: ${ 'none' if 'link' in modulations else 'all' }
 inputs:
 - domain: stream
   dtype: complex
@@ -28,11 +33,14 @@ outputs:
 - domain: message
   id: soft
   optional: true
+- domain: message
+  id: symbols
+  optional: true
 asserts:
 - ${ 8e3 <= sample_rate <= 64e6 }
 templates:
   imports: from gnuradio import jpradio
-  make: jpradio.soft_demod(${sample_rate}, ${modulations}, ${audio})
+  make: jpradio.soft_demod(${sample_rate}, ${modulations}, ${audio}, symbol_rate=${symbol_rate})
 documentation: |
   Finds and reads every signal of the chosen modulations, at any frequency and level in an input
   of 8 kS/s to 64 MS/s, mirrored or not.
@@ -44,4 +52,7 @@ documentation: |
 
   With "Discriminator audio", the input's real part is the output of an FM discriminator, and
   only 4FSK is read.
+
+  symbols: for the stock sinks, through PDU to Tagged Stream. FSK gives floats, 12 to a symbol,
+  for an Eye Sink; QPSK gives its phase steps, for a Constellation Sink.
 file_format: 1

@@ -149,6 +149,9 @@ outputs:
 - domain: message
   id: status
   optional: true
+- domain: message
+  id: state
+  optional: true
 asserts:
 - ${ sample_rate >= 8e3 }
 - ${ queue_size >= 1 }
@@ -161,6 +164,8 @@ templates:
     hopping=${hopping}, continuous=${continuous}, real_time=${real_time}, always_sense=${always_sense},
     listen_s=${listen_s}, blank_s=${blank_s}, max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s},
     max_stream_wait_s=${max_stream_wait_s}, queue_size=${queue_size}, seed=${seed})
+  callbacks:
+  - set_channel(${channel})
 documentation: |
   Lets bursts through only when, and for as long as, the system's rules allow.
 
@@ -173,7 +178,7 @@ documentation: |
   Channel: a channel, a bonded set such as 2+3, or a list such as 1+2,2+3. Of a list, each burst
   takes the first that is free.
 
-  Carrier sense: "From input" needs the levels of a Carrier Sense block with the same channel;
+  Carrier sense: "From input" needs the levels of a Channel Sense block with the same channel;
   they are also the gate's clock, so the output is continuous. "Assume free" is for files and
   simulation. "Off" is refused where the rules demand sensing.
 
@@ -183,4 +188,8 @@ documentation: |
   Rated power 0 means the most allowed. Blanking must cover 10 ms plus the latency from this
   block's output back to its levels. Set "Real radio" in front of hardware: late or missing
   readings then count as busy.
+
+  state: a PDU whenever the gate becomes idle, goes on the air, or waits for another reason. The
+  channel can be changed while it runs, to one with the same rules; move Channel Sense and the
+  signal with it.
 file_format: 1

@@ -96,18 +96,21 @@ def bench(make_once, tmp_path):
         yield made
 
 
+def compile_flowgraphs(paths, folder):
+    done = subprocess.run(
+        [sys.executable, "/usr/bin/grcc", "-o", folder, *paths],
+        env=os.environ | {"HOME": str(folder)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
 @pytest.fixture(scope="session")
 def compiled(make_once):
-    def make(folder):
-        done = subprocess.run(
-            [sys.executable, "/usr/bin/grcc", "-o", folder, *EXAMPLES],
-            env=os.environ | {"HOME": str(folder)},
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-
-    return make_once("grcc", make)
+    """The examples of the first release, which must keep working as users saved them."""
+    paths = sorted(ROOT.glob("tests/stored/flowgraphs-1/*.grc"))
+    return make_once("grcc", lambda folder: compile_flowgraphs(paths, folder))
 
 
 @pytest.fixture

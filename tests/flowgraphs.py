@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 from gnuradio.jpradio.blocks.pdus import make_pdu, read_pdu
+from gnuradio.jpradio.blocks.python_block import BasicBlock, SyncBlock
 
 
 def run(graph, until=None, timeout_s=60):
@@ -24,7 +25,7 @@ def run(graph, until=None, timeout_s=60):
     assert ended, "the flowgraph did not finish"
 
 
-class Inbox(gr.basic_block):
+class Inbox(BasicBlock):
     """Collects the PDUs from a port."""
 
     def __init__(self, graph, block, port):
@@ -40,7 +41,7 @@ class Inbox(gr.basic_block):
         self.metas.append(meta)
 
 
-class Outbox(gr.sync_block):
+class Outbox(SyncBlock):
     """Sends PDUs, given as (metadata, payload) or as any message, to a port and then finishes."""
 
     def __init__(self, graph, block, port, pdus):

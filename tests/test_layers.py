@@ -60,7 +60,7 @@ def is_allowed(place, name):
         return has_blocks or name[0] not in ("gnuradio", "pmt")
     other, *inner = name[2:]
     if other == "systems" and inner[:1] == ["CATALOGUE"]:
-        return layer in ("blocks", "gui", "cli") or place[-1] == "simulation.py"
+        return layer in ("blocks", "radios", "gui", "cli") or place[-1] == "simulation.py"
     if other == "systems":
         is_own_command = layer == "cli" and place[-1] in OWN_COMMANDS
         return inner[:1] == list(place[1:2]) if is_system else is_own_command
@@ -70,7 +70,7 @@ def is_allowed(place, name):
 
 
 def is_blocks(place):
-    return place[-1] in ("blocks.py", "push_to_talk.py")
+    return place[-1] in ("blocks.py", "stage_blocks.py", "push_to_talk.py")
 
 
 def wrong_way(place, source):

@@ -19,7 +19,7 @@ from gnuradio.jpradio.receive.records import CALL_KEYS, FRAME_KEYS
 from gnuradio.jpradio.reports.stations import STATION_KEYS
 
 ROOT = Path(__file__).parent.parent
-SCHEDULERS = {"work", "general_work", "forecast", "start", "stop"}
+SCHEDULERS = {"to_basic_block", "work", "general_work", "forecast", "start", "stop"}
 
 
 def signature(thing):

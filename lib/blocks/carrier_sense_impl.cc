@@ -4,6 +4,7 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/jpradio/carrier_sense.h>
 #include <algorithm>
+#include <mutex>
 
 namespace gr::jpradio {
 namespace {
@@ -11,16 +12,40 @@ namespace {
 class carrier_sense_impl : public carrier_sense
 {
 public:
-    carrier_sense_impl(channel_meter meter, double rate_hz, double level_dbm, double full_scale_dbm)
+    carrier_sense_impl(channel_meter meter, double rate_hz, double width_hz, double average_s)
         : block("carrier_sense",
                 io_signature::make(1, 1, sizeof(gr_complex)),
                 io_signature::makev(1, 2, { int(meter.channels() * sizeof(float)), 1 })),
           d_meter(std::move(meter)),
-          d_level_dbm(level_dbm),
-          d_full_scale_dbm(std::isfinite(full_scale_dbm) ? full_scale_dbm : NAN)
+          d_rate_hz(rate_hz),
+          d_width_hz(width_hz),
+          d_average_s(average_s)
     {
         set_relative_rate(channel_meter::readings_a_second / rate_hz);
         set_tag_propagation_policy(TPP_DONT);
+    }
+
+    void set_offsets_hz(const std::vector<double>& offsets_hz) override
+    {
+        channel_meter meter(d_rate_hz, offsets_hz, d_width_hz, d_average_s);
+        std::scoped_lock lock(d_mutex);
+        if (meter.channels() != d_meter.channels())
+            throw std::invalid_argument("the number of channels cannot change");
+        d_meter = std::move(meter);
+    }
+
+    void set_level_dbm(double level_dbm) override
+    {
+        if (std::isnan(level_dbm))
+            throw std::invalid_argument("the level must be a number of dBm");
+        std::scoped_lock lock(d_mutex);
+        d_level_dbm = level_dbm;
+    }
+
+    void set_full_scale_dbm(std::optional<double> dbm) override
+    {
+        std::scoped_lock lock(d_mutex);
+        d_full_scale_dbm = dbm && std::isfinite(*dbm) ? *dbm : NAN;
     }
 
     void forecast(int, gr_vector_int& required) override { required[0] = 1; }
@@ -30,6 +55,7 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
+        std::scoped_lock lock(d_mutex);
         const auto* in = static_cast<const gr_complex*>(inputs[0]);
         const size_t channels = d_meter.channels();
         int read = 0, made = 0;
@@ -64,7 +90,9 @@ private:
     }
 
     channel_meter d_meter;
-    float d_level_dbm, d_full_scale_dbm;
+    const double d_rate_hz, d_width_hz, d_average_s;
+    float d_level_dbm = 0, d_full_scale_dbm = NAN;
+    std::mutex d_mutex;
     std::vector<tag_t> d_tags;
 };
 
@@ -77,13 +105,14 @@ carrier_sense::sptr carrier_sense::make(double sample_rate,
                                         std::optional<double> full_scale_dbm,
                                         double average_s)
 {
-    if (std::isnan(level_dbm))
-        throw std::invalid_argument("the level must be a number of dBm");
-    return gnuradio::make_block_sptr<carrier_sense_impl>(
+    auto block = gnuradio::make_block_sptr<carrier_sense_impl>(
         channel_meter(sample_rate, offsets_hz, width_hz, average_s),
         sample_rate,
-        level_dbm,
-        full_scale_dbm.value_or(NAN));
+        width_hz,
+        average_s);
+    block->set_level_dbm(level_dbm);
+    block->set_full_scale_dbm(full_scale_dbm);
+    return block;
 }
 
 } // namespace gr::jpradio

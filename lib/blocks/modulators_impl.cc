@@ -12,6 +12,7 @@ namespace {
 
 // Half an hour of audio. A piece takes many times its own size while it is being sent.
 constexpr size_t most_items = 1 << 24;
+constexpr int most_zeros = 4096;
 
 //! As Python reads it, where PMT takes nil and 0 for true.
 bool is_set(const pmt::pmt_t& flag)
@@ -32,10 +33,11 @@ template <typename Block, typename Modulator>
 class modulator_impl : public Block
 {
 public:
-    modulator_impl(const char* name, Modulator modulator)
+    modulator_impl(const char* name, Modulator modulator, bool continuous)
         : sync_block(
               name, io_signature::make(0, 0, 0), io_signature::make(1, 1, sizeof(gr_complex))),
-          d_modulator(std::move(modulator))
+          d_modulator(std::move(modulator)),
+          d_continuous(continuous)
     {
         this->message_port_register_in(pmt::mp("in"));
         this->set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& pdu) { take(pdu); });
@@ -54,7 +56,11 @@ public:
                 break;
             start_next(made);
         }
-        return made == 0 && this->finished() && this->empty_handled_p() ? Block::WORK_DONE : made;
+        if (made == 0 && this->finished() && this->empty_handled_p())
+            return Block::WORK_DONE;
+        if (made == 0 && d_continuous && d_modulator.idle())
+            std::fill_n(out, made = std::min(count, most_zeros), 0);
+        return made;
     }
 
 private:
@@ -109,32 +115,34 @@ private:
     }
 
     Modulator d_modulator;
+    const bool d_continuous;
     std::deque<piece> d_waiting;
 };
 
 template <typename Block, typename Modulator>
-typename Block::sptr make_block(const char* name, Modulator modulator)
+typename Block::sptr make_block(const char* name, Modulator modulator, bool continuous)
 {
-    return gnuradio::make_block_sptr<modulator_impl<Block, Modulator>>(name, std::move(modulator));
+    return gnuradio::make_block_sptr<modulator_impl<Block, Modulator>>(
+        name, std::move(modulator), continuous);
 }
 
 } // namespace
 
-fsk4_mod::sptr
-fsk4_mod::make(double sample_rate, double deviation_hz, double symbol_rate, bool gaussian)
+fsk4_mod::sptr fsk4_mod::make(
+    double sample_rate, double deviation_hz, double symbol_rate, bool gaussian, bool continuous)
 {
-    return make_block<fsk4_mod>("fsk4_mod",
-                                fsk4::modulator(sample_rate, deviation_hz, symbol_rate, gaussian));
+    return make_block<fsk4_mod>(
+        "fsk4_mod", fsk4::modulator(sample_rate, deviation_hz, symbol_rate, gaussian), continuous);
 }
 
-pi4qpsk_mod::sptr pi4qpsk_mod::make(double sample_rate)
+pi4qpsk_mod::sptr pi4qpsk_mod::make(double sample_rate, bool continuous)
 {
-    return make_block<pi4qpsk_mod>("pi4qpsk_mod", pi4qpsk::modulator(sample_rate));
+    return make_block<pi4qpsk_mod>("pi4qpsk_mod", pi4qpsk::modulator(sample_rate), continuous);
 }
 
-rzssb_mod::sptr rzssb_mod::make(double sample_rate)
+rzssb_mod::sptr rzssb_mod::make(double sample_rate, bool continuous)
 {
-    return make_block<rzssb_mod>("rzssb_mod", rzssb::modulator(sample_rate));
+    return make_block<rzssb_mod>("rzssb_mod", rzssb::modulator(sample_rate), continuous);
 }
 
 } // namespace gr::jpradio

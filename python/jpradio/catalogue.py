@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How a system tells the engine what it has."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
@@ -34,6 +34,8 @@ class System:
     sought: str = "in its band"
     # Whether its channel raster and its symbol rate are good enough to measure a crystal by.
     is_reference: bool = False
+    # The stations that a simulated radio hears. See simulation/scene.py.
+    scene: Sequence[Mapping[str, Any]] = field(default_factory=list)
     demo: str = ""  # Writes the simulated band that the window plays with no radio
     raises_alarm: bool = False  # When it is heard strongly
 

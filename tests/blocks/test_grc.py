@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The Companion definitions and the example flowgraphs."""
+"""The Companion definitions, and the flowgraphs of the first release."""
 
 import numpy as np
 import pytest
@@ -22,7 +22,6 @@ def test_every_block_has_a_definition_with_help_and_an_example():
         for each in DEFINITIONS.values()
     }
     assert set(jpradio.__all__) - made == {
-        "carrier_sense",
         "channel_sets",
         "is_allowed",
         "recording_info",
@@ -89,6 +88,8 @@ def test_every_block_is_built_from_its_defaults(new_block, qt, tmp_path, key):
     made = eval(
         block.templates.render("make").splitlines()[0], {"jpradio": jpradio, "samp_rate": 48000}
     )
+    for callback in block.templates.render("callbacks"):
+        eval(f"made.{callback}", {"made": made, "samp_rate": 48000})
     for ports, signature in (
         (block.active_sinks, made.input_signature()),
         (block.active_sources, made.output_signature()),

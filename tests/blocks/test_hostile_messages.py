@@ -301,7 +301,32 @@ def listening(name):
     return check
 
 
+def stage(name, *settings):
+    """For a framer, a modulator or a deframer, which must read all and live."""
+
+    def check(port):
+        meta, soft = received()["soft"][0]
+        good = (meta | {"duration_s": 1.0}, soft) if port == "soft" else (FIX, bytes(2))
+        keys = [*LINK, "time_s", "id", "servos_us", "modulation", "network", "station", "settled_s"]
+        block = getattr(jpradio, name)(*settings)
+        bench, inner = Bench(block, port), getattr(block, "_mapper", block)
+        bench.survives(malformed(*good, keys), [], inner.empty_handled_p)
+
+    return check
+
+
+STAGES = {
+    **dict.fromkeys(
+        ("beacon_deframer", "community_deframer", "packet_deframer", "rc_deframer"), ("soft",)
+    ),
+    **dict.fromkeys(("beacon_mod", "gfsk_mod", "ofdm_mod", "qam_mod"), ("in", 400e3)),
+    "beacon_framer": ("payload", "0123456789AB"),
+    "community_framer": ("payload", "127-0123456"),
+    "packet_framer": ("payload", "tracker", "1", "1"),
+    "rc_framer": ("servos", "0123456789AB"),
+}
 LISTENING = {
+    "message_panel": "in",
     "channel_grid": "activity status",
     "emergency_banner": "activity",
     "position_panel": "calls",
@@ -314,6 +339,7 @@ LISTENING = {
 RELIEF = (200e3, "disaster-qam", 417.6e6)
 ETHERNET = bytes(range(2, 62))
 CHECKS = {
+    **{(name, port): stage(name, *settings) for name, (port, *settings) in STAGES.items()},
     **{(name, port): listening(name) for name, it in LISTENING.items() for port in it.split()},
     ("approach_alarm", "calls"): alarm,
     ("beacon_transmitter", "payload"): transmitter(

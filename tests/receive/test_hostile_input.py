@@ -352,7 +352,15 @@ def test_a_log_line_cut_or_changed_anywhere():
     line = _native.flat_json({"a": -1.5, "b": "x", "c": True})
     for at, char in product(range(len(line) + 1), ["", *'"\\-.0e,}\0あ', "9" * 400]):
         for text in (line[:at] + char, line[:at] + char + line[at + 1 :]):
-            assert (found := reader.read(text)) is None or found == json.loads(text)
+            assert (found := reader.read(text)) is None or found == dict.fromkeys(
+                "abc"
+            ) | json.loads(text)
+
+
+def test_a_block_that_is_in_no_flowgraph():
+    block = _native.soft_demod(RATE)
+    _native.deliver_messages(block)
+    assert not _native.is_held(block)
 
 
 def test_pmts_deep_and_odd():

@@ -34,6 +34,11 @@ public:
                      double level_dbm,
                      std::optional<double> full_scale_dbm,
                      double average_s = 0.005);
+
+    //! As many as before. The readings are unknown until they are of the new channels alone.
+    virtual void set_offsets_hz(const std::vector<double>& offsets_hz) = 0;
+    virtual void set_level_dbm(double level_dbm) = 0;
+    virtual void set_full_scale_dbm(std::optional<double> full_scale_dbm) = 0;
 };
 
 } // namespace gr::jpradio

@@ -11,7 +11,8 @@
  * Each PDU is one burst, unless its metadata has `more` set: then the next PDU continues it.
  * A burst is tagged `tx_sob` and `tx_eob`, and `packet_len` if it came as one PDU. The
  * metadata's `id`, `time_s` and `frequency_hz` become tags, for the gate. Nothing is put out
- * between bursts.
+ * between bursts, unless the block is `continuous`: then it gives zeros, as a channel model needs.
+ * A transmit gate needs it off.
  */
 namespace gr::jpradio {
 
@@ -30,7 +31,8 @@ public:
     static sptr make(double sample_rate,
                      double deviation_hz = 315,
                      double symbol_rate = 2400,
-                     bool gaussian = false);
+                     bool gaussian = false,
+                     bool continuous = false);
 };
 
 //! Pi/4-shift QPSK at 4800 symbol/s. Port `in` takes bytes from 0 to 3.
@@ -40,7 +42,7 @@ public:
     using sptr = std::shared_ptr<pi4qpsk_mod>;
 
     //! \param sample_rate at least 8 kS/s
-    static sptr make(double sample_rate);
+    static sptr make(double sample_rate, bool continuous = false);
 };
 
 //! RZ SSB. Port `in` takes floats at 8 kS/s; a limiter holds their peak to 1.
@@ -50,7 +52,7 @@ public:
     using sptr = std::shared_ptr<rzssb_mod>;
 
     //! \param sample_rate at least 8 kS/s
-    static sptr make(double sample_rate);
+    static sptr make(double sample_rate, bool continuous = false);
 };
 
 } // namespace gr::jpradio

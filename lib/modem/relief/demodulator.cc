@@ -152,6 +152,7 @@ void demodulator::read_payload()
     auto soft =
         d_reader->read_payload(here(), chosen.bits, chosen.code->coded_bits(d_burst->bytes));
     d_burst->symbols = d_reader->symbols;
+    d_burst->channel = d_reader->channel();
     unscramble(soft, d_form.header_bits);
     d_burst->payload = chosen.code->decode(soft, d_burst->bytes);
 }

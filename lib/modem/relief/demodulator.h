@@ -13,6 +13,7 @@ struct burst : header {
     double time_s = 0, duration_s = 0, offset_hz = 0;
     float snr_db = 0, power_db = 0;
     std::vector<cfloat> symbols; //!< The payload's first ones, for a picture
+    std::vector<cfloat> channel; //!< See burst_reader
 };
 
 //! Every burst of one width whose carrier is within `capture_hz` of a given offset.

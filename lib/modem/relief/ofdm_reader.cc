@@ -203,6 +203,8 @@ public:
         return soft;
     }
 
+    std::vector<cfloat> channel() const override { return { d_channel.begin(), d_channel.end() }; }
+
 private:
     //! The window begins in the middle of the prefix, to leave room for echoes on both sides.
     symbol heard(const cfloat* burst, int index)

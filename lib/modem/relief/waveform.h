@@ -35,6 +35,9 @@ public:
     //! The payload's first symbols after the equaliser, until they are taken.
     static constexpr size_t most_symbols = 2048;
     std::vector<cfloat> symbols;
+
+    //! The gain of each carrier, where there are several.
+    virtual std::vector<cfloat> channel() const { return {}; }
 };
 
 //! How bits become chips: the symbols of a single carrier, or the samples of OFDM.

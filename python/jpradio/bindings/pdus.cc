@@ -46,6 +46,10 @@ pmt::pmt_t to_pmt(py::handle value, int depth)
         const auto array = value.cast<input_array<float>>();
         return pmt::init_f32vector(array.size(), array.data());
     }
+    if (py::isinstance<py::array_t<std::complex<float>>>(value)) {
+        const auto array = value.cast<input_array<std::complex<float>>>();
+        return pmt::init_c32vector(array.size(), array.data());
+    }
     return py::module_::import("pmt").attr("to_pmt")(value).cast<pmt::pmt_t>();
 }
 

@@ -86,7 +86,7 @@ class band_receiver(ReceivingBlock):
         self._center_hz = center_hz or None
         self._decoder = LiveDecoder(CATALOGUE, ppm)
         self._news, self._log = News(self._decoder.corrector), gr.logger("band_receiver")
-        ppm = self._decoder.corrector.given_ppm or 0.0
+        self._ppm = ppm = self._decoder.corrector.given_ppm or 0.0
         self._tuning = Tuning(self._center_hz, ppm, is_audio=audio, full_scale_dbm=full_scale_dbm)
         self._decoder.begin(sample_rate, self._tuning, self._systems, voice=True)
 
@@ -94,20 +94,36 @@ class band_receiver(ReceivingBlock):
         """The calls that are open end here, and keep the centre that they were heard at."""
         self._center_hz = center_hz or None
 
+    def set_ppm(self, ppm: float) -> None:
+        """The calls that are open end here. With "auto" it has no effect."""
+        if not abs(ppm) <= 1000:
+            raise ValueError("the tuner's error must be within 1000 ppm")
+        if self._decoder.corrector.given_ppm is not None:
+            self._ppm = self._decoder.corrector.given_ppm = ppm
+
+    def stop(self) -> bool:
+        if self._decoder.seconds > self._tuning.start_s:
+            self._begin_again(is_last=True)
+            self._deliver()
+        return True
+
     def start(self) -> bool:
         self._ports = LivePorts(self, self._decoder)
         self._decoder.on_frame = self._report_frame if self._has_readers("frames") else None
         return True
 
     def _receive(self, samples: Samples, is_last: bool) -> None:
-        if self._center_hz != self._tuning.center_hz:
-            self._report(self._decoder.end(is_last=False))
-            start_s = self._decoder.seconds
-            self._tuning = replace(self._tuning, center_hz=self._center_hz, start_s=start_s)
-            self._decoder.begin(self._rate, self._tuning, self._systems, voice=True)
+        if (self._center_hz, self._ppm) != (self._tuning.center_hz, self._tuning.ppm):
+            self._begin_again(is_last=False)
         self._report(self._decoder.push(samples))
         if is_last:
-            self._report(self._decoder.end())
+            self._begin_again(is_last=True)
+
+    def _begin_again(self, is_last: bool) -> None:
+        self._report(self._decoder.end(is_last))
+        place = {"center_hz": self._center_hz, "ppm": self._ppm, "start_s": self._decoder.seconds}
+        self._tuning = replace(self._tuning, **place)  # type: ignore[arg-type]
+        self._decoder.begin(self._rate, self._tuning, self._systems, voice=True)
 
     def _report(self, calls: list[Found]) -> None:
         if calls and (news := self._news.fresh()):

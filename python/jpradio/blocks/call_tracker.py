@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The call tracker block."""
 
+import math
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -15,6 +16,7 @@ from .pdus import MessageBlock, check_numbers
 
 _FORMAT = StepFormat(CATALOGUE)
 _PLAIN = (str, int, float, type(None))
+_ASSEMBLED = ("servos_us", "failsafe")  # For other readers of a frame
 _OWN_KEYS = ("duration_s", "system", "modulation", "kind", "good", "typical", "data")
 
 
@@ -29,11 +31,13 @@ def heard_to_meta(heard: ReceivedFrame) -> Record:
 def deframed_meta(heard: ReceivedFrame) -> Record:
     """With all that a call tracker needs."""
     assembly = {"assembly": _FORMAT.dump_assembly(heard)} if heard.assembler else {}
-    return heard_to_meta(heard) | assembly
+    return heard_to_meta(heard) | {"spacing_hz": heard.spacing_hz} | assembly
 
 
 def meta_to_heard(meta: Record, voice: bytes) -> ReceivedFrame:
-    assembly = meta.pop("assembly", None)
+    assembly, spacing_hz = meta.pop("assembly", None), meta.pop("spacing_hz", None)
+    meta = {key: value for key, value in meta.items() if key not in _ASSEMBLED}
+    check_numbers({"spacing_hz": spacing_hz or 0}, "spacing_hz")
     check_numbers(meta, *Reception._fields, "duration_s", "good", "typical")
     if meta["duration_s"] <= 0 or not isinstance(meta["data"] or [], list):
         raise ValueError("it needs a duration above 0, and its data as a list")
@@ -42,7 +46,7 @@ def meta_to_heard(meta: Record, voice: bytes) -> ReceivedFrame:
     fields: Record = meta | {"data": meta["data"] or []}
     reception = Reception(*(fields.pop(key) for key in Reception._fields))
     own = {key: fields.pop(key) for key in _OWN_KEYS}
-    heard = ReceivedFrame(reception, **own, fields=fields, voice=voice)
+    heard = ReceivedFrame(reception, **own, fields=fields, voice=voice, spacing_hz=spacing_hz)
     if assembly is not None:
         _FORMAT.load_assembly(assembly.tobytes(), heard)
     return heard
@@ -66,6 +70,15 @@ class call_tracker(MessageBlock):
 
     def set_center_hz(self, center_hz: float) -> None:
         self._tuning = replace(self._tuning, center_hz=center_hz or None)
+
+    def set_ppm(self, ppm: float) -> None:
+        self._tuning = replace(self._tuning, ppm=ppm)
+
+    def stop(self) -> bool:
+        if self._tracker.open_calls():
+            self._track({"settled_s": math.inf}, None)
+            self._deliver()
+        return True
 
     def _track(self, meta: Record, voice: Any) -> None:
         if "settled_s" not in meta:

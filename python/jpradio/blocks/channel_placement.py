@@ -15,6 +15,7 @@ from gnuradio.fft import window
 from .._types import Samples
 from ..rules import Channel, RuleError, channel_plan, find_channel
 from ..rules.channels import megahertz, offset_within
+from .python_block import SyncBlock
 
 _MAX_PHASES = 5000
 _KAISER_BETA = 9.0  # 90 dB
@@ -49,7 +50,7 @@ def resampler(from_rate: float, to_rate: float, width_hz: float) -> list[Any]:
     return [block, catcher]
 
 
-class _tagged_mixer(gr.sync_block):
+class _tagged_mixer(SyncBlock):
     """Shifts in frequency. It retunes on the very sample that is tagged with a new place."""
 
     def __init__(
@@ -162,3 +163,15 @@ class channel_selector(gr.hier_block2):
         _complex_through(self, "channel_selector")
         rotator = blocks.rotator_cc(-2 * math.pi * offset_hz / input_rate)
         self.connect(self, rotator, *stages, filters.fir_filter_ccf(1, taps), self)
+        self._rotator, self._place = (
+            rotator,
+            (system, chosen.spacing_hz, band, input_rate, center_hz),
+        )
+
+    def set_channel(self, channel: str) -> None:
+        """One of the same width."""
+        system, spacing_hz, band, rate, center_hz = self._place
+        offset_hz = offset_within(
+            find_channel(system, channel, None, spacing_hz, band), rate, center_hz
+        )
+        self._rotator.set_phase_inc(-2 * math.pi * offset_hz / rate)

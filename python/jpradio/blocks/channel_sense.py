@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Carrier sense by channel name, and the choice of a free bonded set."""
 
-from typing import Any
+import weakref
+from typing import Any, cast
 
 import numpy as np
 import pmt
@@ -12,6 +13,7 @@ from ..rules import RuleError, channel_plan, rules_for
 from ..rules.gate import TICKS_A_SECOND
 from ..rules.sensing import CarrierSensor, choices, sensed_channels
 from .pdus import make_pdu
+from .python_block import SyncBlock
 
 
 def channel_sets(system: str, bonded: int, sample_rate: float, center_hz: float) -> str:
@@ -56,10 +58,13 @@ def channel_sense(
     spacing_hz: float | None = None,
     average_s: float = 0.005,
 ) -> Any:
-    """A carrier_sense block for every single channel within `channel`, at the rules' level."""
+    """A carrier_sense block for every single channel within `channel`, at the rules' level.
+
+    It has set_channel() too.
+    """
     sets = choices(system, channel, spacing_hz, band)
     parts = sensed_channels(sets)
-    return _native.carrier_sense(
+    block = _native.carrier_sense(
         sample_rate,
         [part.frequency_hz - center_hz for part in parts],
         max(part.spacing_hz for part in parts),
@@ -67,9 +72,19 @@ def channel_sense(
         full_scale_dbm,
         average_s,
     )
+    itself = weakref.ref(block)
+
+    def set_channel(channel: str) -> None:
+        moved = sensed_channels(choices(system, channel, spacing_hz, band))
+        if [part.spacing_hz for part in moved] != [part.spacing_hz for part in parts]:
+            raise RuleError(f"channel {channel} has another width; it needs a block of its own")
+        cast(Any, itself()).set_offsets_hz([part.frequency_hz - center_hz for part in moved])
+
+    block.set_channel = set_channel
+    return block
 
 
-class channel_chooser(gr.sync_block):
+class channel_chooser(SyncBlock):
     """Reads carrier sense, and says on `choice` whenever the first free set changes.
 
     The PDU's metadata has `time_s`, `channel` and `frequency_hz`; the last two are nil while

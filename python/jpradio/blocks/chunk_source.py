@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
+from .python_block import SyncBlock
 
-class ChunkSource(gr.sync_block):
+
+class ChunkSource(SyncBlock):
     def __init__(self, name: str, dtype: type, chunks: Iterator[Any]) -> None:
         gr.sync_block.__init__(self, name, None, [dtype])
         self._chunks = chunks

@@ -12,11 +12,12 @@ from ..rules import find_channel, rules_for
 from ..rules.channels import offset_within
 from ..systems import CATALOGUE
 from .pdus import PduPorts
+from .python_block import BasicBlock
 
 _SHOWN = ("obw", "leakage")
 
 
-class emission_meter(gr.basic_block, PduPorts):
+class emission_meter(BasicBlock, PduPorts):
     """Measures each `interval_s` of its input as `jpradio measure` does.
 
     Output 0 is the occupied bandwidth in Hz and output 1 the leakage in dB below the

@@ -10,11 +10,12 @@ from gnuradio import gr
 
 from .._types import Samples
 from .chunk_source import ChunkSource
+from .python_block import SyncBlock
 
 _WAIT_S = 0.05
 
 
-class _inlet(gr.sync_block):
+class _inlet(SyncBlock):
     def __init__(self, chunks: "queue.Queue[Samples | None]") -> None:
         gr.sync_block.__init__(self, "feedback_inlet", [np.complex64], None)
         self._chunks = chunks

@@ -16,6 +16,7 @@ from ..packet.waveform import Waveform
 from ..rules import Rules, rules_for
 from ..rules.limits import too_strong
 from ..rules.sensing import choices
+from .burst_modulator import gfsk_mod
 from .pdus import MessageBlock
 from .transmit_gate import transmit_gate
 from .transmitter_chain import TransmitterChain
@@ -50,9 +51,22 @@ def packet_rules(
 
 
 class packet_framer(MessageBlock):
-    """Each PDU on `payload` becomes a packet, or if it holds floats a voice call, on `out`."""
+    """Each PDU on `payload` becomes a packet, or if it holds floats a voice call, on `out`.
 
-    def __init__(self, identifier: str, rules: Rules) -> None:
+    That is bits for a gfsk_mod, or dibits for an fsk4_mod. The metadata is as for
+    packet_transmitter. The channel decides the width, the longest call, and whether voice may go.
+    """
+
+    def __init__(
+        self,
+        system: str,
+        identifier: str,
+        channel: str,
+        *,
+        modulation: str | None = None,
+        spacing_hz: float | None = None,
+    ) -> None:
+        rules = packet_rules(system, channel, None, "input", spacing_hz, modulation=modulation)[0]
         self._source, self._rules, self._waveform = (
             parse_own_id(identifier),
             rules,
@@ -76,7 +90,8 @@ class packet_framer(MessageBlock):
             bursts = [packet.frames(self._rules.system)]
         for frames in bursts:
             tags: Record = {key: meta[key] for key in ("id", "time_s") if key in meta}
-            self._publish("out", tags, np.concatenate(list(self._waveform.dibits(frames))))
+            dibits = np.concatenate(list(self._waveform.dibits(frames))).astype(np.uint8)
+            self._publish("out", tags, dibits >> 1 if self._rules.modulation == "gfsk" else dibits)
 
 
 class packet_transmitter(TransmitterChain):
@@ -114,7 +129,11 @@ class packet_transmitter(TransmitterChain):
             **gate_options,
         )
         rate = Waveform.of(rules).symbol_rate
-        modulator = _native.fsk4_mod(
-            sample_rate, 315 * rate / BASE_SYMBOL_RATE, rate, rules.modulation == "gfsk"
+        if rules.modulation == "gfsk":
+            modulator = gfsk_mod(sample_rate, rate)
+        else:
+            modulator = _native.fsk4_mod(sample_rate, 315 * rate / BASE_SYMBOL_RATE, rate)
+        framer = packet_framer(
+            system, identifier, channel, modulation=modulation, spacing_hz=spacing_hz
         )
-        super().__init__("packet_transmitter", packet_framer(identifier, rules), modulator, gate)
+        super().__init__("packet_transmitter", framer, modulator, gate)

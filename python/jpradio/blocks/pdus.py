@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Python values to and from GNU Radio PDUs."""
 
+import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -8,19 +9,20 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._native import from_pmt, to_pmt
+from .._native import deliver_messages, from_pmt, to_pmt
 from .._types import Record
+from .python_block import BasicBlock
 
 # Twice the voice of the longest call. Reading more would take a block out for seconds.
 _MOST_BYTES = 1 << 26
+_ENDING_S = 0.05
 
 
 def make_pdu(meta: Record, payload: Any = b"") -> Any:
     """`payload` is bytes, or an array of bytes, floats or complex samples."""
     if isinstance(payload, np.ndarray) and payload.dtype != np.uint8:
-        if np.iscomplexobj(payload):
-            return pmt.cons(to_pmt(meta), pmt.init_c32vector(len(payload), payload.tolist()))
-        return pmt.cons(to_pmt(meta), to_pmt(payload.astype(np.float32)))
+        kind = np.complex64 if np.iscomplexobj(payload) else np.float32
+        return pmt.cons(to_pmt(meta), to_pmt(payload.astype(kind)))
     return pmt.cons(to_pmt(meta), to_pmt(bytes(payload)))
 
 
@@ -63,6 +65,11 @@ class PduPorts:
     def _publish(self, port: str, meta: Record, payload: Any = b"") -> None:
         self.message_port_pub(pmt.intern(port), make_pdu(meta, payload))
 
+    def _deliver(self) -> None:
+        """For stop(), when the readers' threads have already been told to end."""
+        time.sleep(_ENDING_S)
+        deliver_messages(self.gateway)
+
     def _has_readers(self, port: str) -> bool:
         return not pmt.is_null(self.message_subscribers(pmt.intern(port)))
 
@@ -82,7 +89,7 @@ class PduPorts:
         self.set_msg_handler(pmt.intern(port), guarded)
 
 
-class MessageBlock(gr.basic_block, PduPorts):
+class MessageBlock(BasicBlock, PduPorts):
     """A block with PDUs in and out, and no streams."""
 
     def __init__(

@@ -11,9 +11,10 @@ from gnuradio import gr
 from .. import _native
 from .._types import Samples
 from .pdus import PduPorts
+from .python_block import BasicBlock
 
 
-class ReceivingBlock(gr.basic_block, PduPorts):
+class ReceivingBlock(BasicBlock, PduPorts):
     """It takes its input in multiples of `step` samples, but for the last of it."""
 
     def __init__(self, name: str, outputs: list[str], step: int = 1) -> None:

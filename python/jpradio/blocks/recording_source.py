@@ -2,7 +2,10 @@
 """The recording source block."""
 
 import itertools
+import tempfile
 from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +13,11 @@ import pmt
 from gnuradio import gr
 
 from .._types import Samples
-from ..recordings import Capture, InputError, Options, Recording, open_recordings
+from ..catalogue import load
+from ..recordings import Capture, InputError, Options, Recording, in_use, open_recordings
+from ..recordings.opener import files_of
 from ..recordings.sample_types import sample_type
+from ..systems import CATALOGUE
 from .chunk_source import ChunkSource
 
 
@@ -21,13 +27,28 @@ class RecordingInfo(NamedTuple):
     audio: bool
 
 
+@cache
+def _demo() -> tuple[str, object]:
+    folder = tempfile.TemporaryDirectory()
+    write = load(next(each.demo for each in CATALOGUE.values() if each.demo))
+    return str(write(Path(folder.name, "demo"), seed=1)), folder
+
+
+def _path_of(path: str) -> str:
+    return (
+        _demo()[0]
+        if path == "simulated" and not any(map(Path.exists, files_of(path)))
+        else str(path)
+    )
+
+
 def _open(path: str, sample_format: str, sample_rate: float, center_hz: float) -> Recording:
     stored_as = sample_type(sample_format) if sample_format else None
     if sample_format and stored_as is None:
         raise ValueError(f"{sample_format!r} is not a sample type such as cu8, cs16 or cf32")
     options = Options(stored_as, sample_rate or None, center_hz or None)
     try:
-        recordings = open_recordings(str(path), options)
+        recordings = open_recordings(_path_of(path), options)
     except InputError as error:
         raise ValueError(f"{path}: {error}") from None
     if len(recordings) > 1:
@@ -48,7 +69,8 @@ class recording_source(ChunkSource):
     """Plays any file that `jpradio decode` reads. Audio comes out as the real part.
 
     The format, rate and centre, where given, overrule the file's. Each capture starts
-    with the tags rx_rate and, where known, rx_freq and rx_time.
+    with the tags rx_rate and, where known, rx_freq and rx_time. The path "simulated" is the
+    band of `jpradio demo`.
     """
 
     def __init__(
@@ -60,12 +82,17 @@ class recording_source(ChunkSource):
         repeat: bool = False,
     ) -> None:
         recording = _open(path, sample_format, sample_rate, center_hz)
+        in_use.claim(self, files_of(_path_of(path)), writes=False)
         chunks = self._play(repeat and not recording.is_pipe)
         super().__init__("recording_source", np.complex64, chunks)
         self._recording = recording
         self._log = gr.logger("recording_source")
         for warning in recording.warnings:
             self._log.warn(f"{path}: {warning}")
+
+    def stop(self) -> bool:
+        in_use.release(self)
+        return True
 
     def _play(self, repeat: bool) -> Iterator[Samples]:
         try:

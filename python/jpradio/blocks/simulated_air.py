@@ -10,11 +10,12 @@ from gnuradio import gr
 
 from .._types import Samples
 from ..simulation.channel import NOISE_DBM_A_HZ
+from .python_block import SyncBlock
 
 _WAIT_S = 0.05
 
 
-class _inlets(gr.sync_block):
+class _inlets(SyncBlock):
     def __init__(self, count: int, sent: "queue.Queue[Samples]") -> None:
         gr.sync_block.__init__(self, "air_inlets", [np.complex64] * count, None)
         self._sent = sent
@@ -24,7 +25,7 @@ class _inlets(gr.sync_block):
         return len(inputs[0])
 
 
-class _outlets(gr.sync_block):
+class _outlets(SyncBlock):
     def __init__(
         self, gains: Samples, noise: float, sent: "queue.Queue[Samples]", seed: int
     ) -> None:

@@ -14,6 +14,7 @@ from .._types import Samples, Tag
 from ..packet.role import Output
 from ..rules.gate import TICKS_A_SECOND
 from .pdus import PduPorts
+from .python_block import BasicBlock
 from .recording_source import count_breaks
 from .transmit_gate import Freshness
 
@@ -34,7 +35,7 @@ class Stepped(Protocol):
     ) -> tuple[Samples, list[Tag]]: ...
 
 
-class SteppedBlock(gr.basic_block, PduPorts):
+class SteppedBlock(BasicBlock, PduPorts):
     """Its output is a step and a sample late. The first input is sensed and the last received."""
 
     def __init__(
@@ -49,7 +50,7 @@ class SteppedBlock(gr.basic_block, PduPorts):
         gr.basic_block.__init__(self, name, [np.complex64] * ports, [np.complex64])
         self.set_tag_propagation_policy(gr.TPP_DONT)
         # Room for whole steps, as each piece of one costs a call.
-        self.set_min_output_buffer(8 * radio.samples_due)
+        self.set_min_output_buffer(0, 8 * radio.samples_due)
         self._radio, self._pdus, self._rate = radio, pdus, sample_rate
         self._freshness = Freshness() if real_time else None
         self._heard: Samples = np.zeros((ports, 0), np.complex64)

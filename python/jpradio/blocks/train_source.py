@@ -10,17 +10,18 @@ from gnuradio import gr
 from .._types import Samples
 from ..transmit.burst_train import GatedTrain, Levels
 from .pdus import PduPorts
+from .python_block import BasicBlock
 from .transmit_gate import Freshness
 
 
-class TrainSource(gr.basic_block, PduPorts):
+class TrainSource(BasicBlock, PduPorts):
     """Plays a train. If it senses, its input is the readings, which are also its clock."""
 
     def __init__(self, name: str, train: GatedTrain, senses: bool, real_time: bool) -> None:
         gr.basic_block.__init__(self, name, [np.float32] * senses, [np.complex64])
         self.set_tag_propagation_policy(gr.TPP_DONT)
         # Room for whole slots, as each piece of one costs a call here and in the next block.
-        self.set_min_output_buffer(2 * train.slot_samples)
+        self.set_min_output_buffer(0, 2 * train.slot_samples)
         self._open_ports({}, ["status"])
         self._train, self._senses, self._real_time = train, senses, real_time
         self._freshness: Freshness | None = None

@@ -3,6 +3,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
@@ -12,11 +13,12 @@ from gnuradio import gr
 
 from .. import _native
 from .._types import Samples
-from ..rules import rules_for
+from ..rules import RuleError, Rules, rules_for
 from ..rules.gate import TICKS_A_SECOND, Policy
 from ..rules.sensing import choices, sensed_channels
 from ..transmit.burst_gate import BurstGate
 from .pdus import make_pdu
+from .python_block import BasicBlock
 
 SENSING = ("input", "free", "off")
 POLICY_KEYS = {each.name for each in fields(Policy)} - {"assume_free"}
@@ -50,14 +52,15 @@ class Freshness:
         return overdue
 
 
-class transmit_gate(gr.basic_block):
+class transmit_gate(BasicBlock):
     """Lets bursts through only when, and for as long as, the system's rules allow.
 
     Input 0 takes the bursts. With `sensing` "input", input 1 takes the readings of
     carrier sense, which are also the gate's clock. "free" takes the channel to be free, for
     files and simulation; "off" is refused where the rules demand sensing. Further keywords
     are those of the rules (such as telecontrol) and of the policy (such as listen_s);
-    docs/transmitting.md lists them.
+    docs/transmitting.md lists them. `status` tells what became of each burst, and `state` whether
+    the gate is idle, on air, or waiting and why.
     """
 
     def __init__(
@@ -77,17 +80,19 @@ class transmit_gate(gr.basic_block):
         if sensing not in SENSING:
             raise ValueError(f"sensing must be one of {', '.join(SENSING)}, not {sensing!r}")
         policy = {key: options.pop(key) for key in POLICY_KEYS & set(options)}
-        sets = choices(system, channel, spacing_hz, band)
-        rules = [
+        self._rules_of: Callable[[str], list[Rules]] = lambda names: [
             rules_for(system, each, power_w or None, sensing=sensing != "off", **options)
-            for each in sets
+            for each in choices(system, names, spacing_hz, band)
         ]
+        self._rules = self._next_rules = rules = self._rules_of(channel)
         gate = BurstGate(rules, Policy(assume_free=sensing == "free", **policy), sample_rate)
-        self._width = len(sensed_channels(sets))
+        self._width = len(sensed_channels(each.channel for each in rules))
         levels = [(np.float32, (self._width,))] if sensing == "input" else []
         gr.basic_block.__init__(self, "transmit_gate", [np.complex64, *levels], [np.complex64])
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.message_port_register_out(pmt.intern("status"))
+        self.message_port_register_out(pmt.intern("state"))
+        self._state: tuple[str, str | None] | None = None
         self.is_data_only = any(each.data_only for each in rules)
         self._gate = gate
         self._has_readings, self._real_time = bool(levels), real_time
@@ -96,6 +101,21 @@ class transmit_gate(gr.basic_block):
         self._aborted = False
         self._pending: Samples = np.zeros(0, np.complex64)
         self._needs = (False, False)  # What the last call ran out of: bursts, readings
+
+    def set_channel(self, channel: str) -> None:
+        """From the next burst on, which it senses for afresh. Move carrier sense with it.
+
+        The new channel must have the width, the timer and the limits of the old one.
+        """
+
+        def kind(sets: list[Rules]) -> object:
+            width = len(sensed_channels(each.channel for each in sets))
+            limits = (vars(it) | {"channel": it.channel.spacing_hz} for it in sets)
+            return width, list(limits)
+
+        if kind(rules := self._rules_of(channel)) != kind(self._rules):
+            raise RuleError(f"channel {channel} has other rules; it needs a gate of its own")
+        self._next_rules = rules if rules != self._rules else self._rules
 
     def forecast(self, _: int, ninputs: int) -> list[int]:
         # Asking for input that has ended would end the block with its queue unreported.
@@ -116,6 +136,9 @@ class transmit_gate(gr.basic_block):
             if self._aborted:
                 gate.fade_out("stopped") if gate.is_on_air else gate.close()
             self._publish()
+            if self._next_rules is not self._rules and not gate.is_on_air:
+                self._rules = self._next_rules
+                gate.move_to(self._rules)
             if made == len(out) or self._lacks_bursts():
                 break
             levels = None
@@ -193,3 +216,7 @@ class transmit_gate(gr.basic_block):
     def _publish(self) -> None:
         for status in self._gate.statuses():
             self.message_port_pub(pmt.intern("status"), make_pdu(status))
+        if (state := self._gate.state) != self._state and state != ("waiting", None):
+            self._state = state
+            meta = {"time_s": self._gate.time_s, "state": state[0], "reason": state[1]}
+            self.message_port_pub(pmt.intern("state"), make_pdu(meta))

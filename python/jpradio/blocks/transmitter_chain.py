@@ -26,9 +26,15 @@ class TransmitterChain(gr.hier_block2):
         self._parts = (framer, modulator, gate)
         self.message_port_register_hier_in("payload")
         self.message_port_register_hier_out("status")
+        self.message_port_register_hier_out("state")
+        self.msg_connect(gate, "state", self, "state")
         self.msg_connect(self, "payload", framer, "payload")
         self.msg_connect(framer, "out", modulator, "in")
         self.msg_connect(gate, "status", self, "status")
         self.connect(modulator, gate, self)
         if readings:
             self.connect(self, (gate, 1))
+
+    def set_channel(self, channel: str) -> None:
+        """See transmit_gate."""
+        self._parts[2].set_channel(channel)

@@ -56,6 +56,8 @@ class ReceivedFrame:
     # For a vocoder that takes them: the whole frame's voice as log-likelihood ratios, with zeros
     # where it has data.
     soft_voice: Floats | None = None
+    # From a receiver that deframes as it demodulates, for a demodulator block. It is not stored.
+    soft_bits: Floats | None = None
 
 
 class VoiceFrame(NamedTuple):

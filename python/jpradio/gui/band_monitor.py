@@ -9,12 +9,13 @@ from pathlib import Path
 from .._types import Record, Samples
 from ..blocks.band_receiver import LivePorts
 from ..frames.position import moment_of
-from ..radios.feed import SIMULATED
+from ..radios.models import SIMULATED
 from ..receive.call_saver import CallSaver
 from ..receive.decoder import Found
 from ..receive.live import LiveDecoder
 from ..receive.records import Tuning
 from ..recordings.opener import files_of
+from ..recordings.output import OutputError
 from ..reports.advice import Notices
 from ..reports.keeper import Keeper, open_log
 from ..reports.voice import VoiceFolder
@@ -44,6 +45,7 @@ class band_monitor(TunedSink):
     def stop(self) -> bool:
         self._retune({})
         self._is_tuned = False
+        self._deliver()
         return True
 
     def _retune(self, tuning: Record) -> None:
@@ -76,7 +78,7 @@ class band_monitor(TunedSink):
                 self._keep_in(*wanted)
             if self._keeper.saver:
                 self._keeper.saver.add(samples.copy())
-        except OSError as error:
+        except (OSError, OutputError) as error:
             self._say(str(error))
         self._count += len(samples)
         heard_at = time.time() if tuning["is_live"] or tuning["radio"] == SIMULATED else None
@@ -115,7 +117,7 @@ class band_monitor(TunedSink):
                 self._keeper.keep(
                     replace(found, record=record), self._tuned_ppm, self._tuning["is_live"]
                 )
-            except OSError as error:
+            except (OSError, OutputError) as error:
                 self._say(str(error))
         self._ports.send_activity(ended)
         if saver := self._keeper.saver:

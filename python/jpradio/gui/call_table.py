@@ -14,7 +14,7 @@ from .._types import Record
 from ..blocks.pdus import MessageBlock
 from ..receive.records import CALL_KEYS, station_of
 from ..recordings.file_types import LOG, truly_named
-from ..recordings.output import whole_file
+from ..recordings.output import OutputError, whole_file
 from ..reports.call_tables import each_note
 from ..reports.local_time import local_time
 from ..reports.text import printable
@@ -220,7 +220,7 @@ class _Table(Panel):
                     call = dict.fromkeys(CALL_KEYS) | each.call
                     writer.add(call | {"alias": call["alias"] or settings().aliases.of(call)})
             self.news.setText(t("Wrote {0} calls to {1}", len(calls), printable(path.name)))
-        except OSError as error:
+        except (OSError, OutputError) as error:
             self.news.setText(printable(str(error)))
 
 

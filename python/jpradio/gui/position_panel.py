@@ -12,6 +12,7 @@ from .._types import Record
 from ..blocks.pdus import MessageBlock
 from ..frames.position import parse_fix
 from ..recordings.names import plain
+from ..recordings.output import OutputError
 from ..reports.local_time import local_time
 from ..reports.maps import Maps
 from ..reports.text import printable
@@ -106,7 +107,7 @@ class _Positions(Panel):
         path = Path(self._folder.name, "map.html")
         try:
             self._maps.add_page(path)
-        except OSError as error:
+        except (OSError, OutputError) as error:
             self._say(str(error))
             return
         self._maps.refresh()

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from PyQt5 import QtCore, QtWidgets
 
-from ..radios.feed import SIMULATED, RadioFeed, Request
-from ..radios.models import MODELS, RTL_TCP_PORT
+from ..radios.feed import RadioFeed, Request
+from ..radios.models import MODELS, RTL_TCP_PORT, SIMULATED
 from ..reports.text import printable
 from ..rules.channels import bands_of
 from ..rules.tables import table_of

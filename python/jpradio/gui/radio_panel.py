@@ -12,6 +12,7 @@ from gnuradio import gr
 from .._native import to_pmt
 from .._types import Record, Samples
 from ..blocks.pdus import PduPorts, check_numbers
+from ..blocks.python_block import SyncBlock
 from ..radios.feed import RadioFeed
 from ..systems import CATALOGUE
 from .radio_controls import RadioControls
@@ -21,7 +22,7 @@ from .tuned_sink import CLIPPED, TUNING
 _BUFFER_SAMPLES = 1 << 18
 
 
-class radio_panel(gr.sync_block, PduPorts):
+class radio_panel(SyncBlock, PduPorts):
     """The samples of the radio or recording that the user chooses in its `widget`.
 
     `radio` and `band` are the first choice; with none, it plays a simulated band. Each stream

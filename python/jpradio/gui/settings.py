@@ -9,7 +9,7 @@ from typing import Any
 from PyQt5 import QtCore
 
 from .._types import Record
-from ..radios.feed import SIMULATED
+from ..radios.models import SIMULATED
 from ..reports.aliases import Aliases
 from ..reports.translation import japanese
 

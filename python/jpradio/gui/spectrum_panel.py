@@ -16,6 +16,7 @@ from .panel import Panel
 from .tuned_sink import TunedSink, channels_of, first_tuning, span_hz
 
 _SIZE, _AVERAGED, _ROW_S = 4096, 3, 0.08
+_PEAK_FALL_DB = 0.05  # In a row
 _COLUMNS, _ROWS = 1400, 160
 _RANGE_DB, _AXIS, _LEFT = 50, 16, 34
 _WINDOW = np.blackman(_SIZE).astype(np.float32) / np.blackman(_SIZE).sum()
@@ -44,6 +45,7 @@ class _Spectrum(Panel):
         self.center_hz, self.span_hz, self.ppm = 0.0, 1.0, 0.0
         self.levels_db: Floats | None = None
         self._floor_db, self._rows = 0.0, np.full((_ROWS, _COLUMNS), _PALETTE[0])
+        self._peak_db = -150.0
         self._scales: tuple[object, QtGui.QPixmap] | None = None
 
     def retune(self, tuning: Record, channels: list[Channel]) -> None:
@@ -56,7 +58,11 @@ class _Spectrum(Panel):
         self.update()
 
     def add(self, levels_db: Floats) -> None:
-        floor_db = max(float(np.percentile(levels_db, 15)), levels_db.max() - 100)
+        floor_db = float(np.percentile(levels_db, 15))
+        self._peak_db = max(float(levels_db.max()), self._peak_db - _PEAK_FALL_DB, -150)
+        # A transmitter's own samples have no noise to go by.
+        if floor_db < max(self._peak_db - 90, -190):
+            floor_db = self._peak_db - _RANGE_DB - 10 if self._peak_db > -150 else -80
         is_first, self.levels_db = self.levels_db is None, levels_db
         if is_first or abs(floor_db - self._floor_db) > 7:
             self._floor_db = 5 * round(floor_db / 5)

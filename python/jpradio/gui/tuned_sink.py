@@ -12,6 +12,7 @@ from gnuradio import gr
 from .._native import from_pmt
 from .._types import Record, Samples
 from ..blocks.pdus import PduPorts
+from ..blocks.python_block import SyncBlock
 from ..radios.front_end import USABLE
 from ..rules import SYSTEMS, Channel
 from ..rules.channels import channels_within, megahertz
@@ -50,7 +51,7 @@ def channels_of(tuning: Record) -> list[Channel]:
     ]
 
 
-class TunedSink(gr.sync_block, PduPorts):
+class TunedSink(SyncBlock, PduPorts):
     def __init__(
         self,
         name: str,

@@ -12,6 +12,7 @@ from .._types import Record, Samples
 _STEPS = 12  # Samples in a symbol
 _SYMBOLS, _EDGE = 240, 20
 _ROLL_OFF = 0.2
+_OUTER_DEVIATION = 945 / 2400  # In symbol rates, for all our FSK
 # Bits in a symbol, and the symbol rate where a record has no bit rate.
 _RATES = {
     "4fsk": (2, 2400),
@@ -71,8 +72,7 @@ def diagram_of(samples: Samples, rate: float, position_hz: float, call: Record) 
     if modulation in ("fm", "rzssb"):
         wave = (wave - wave.mean())[: 80 * _STEPS : 3]
         return Diagram("waveform", wave[None] / (abs(wave).max() + 1e-30))
-    low, high = np.percentile(wave, [12.5, 87.5])
-    wave = (2 * wave - low - high) / (high - low + 1e-30)
+    wave *= _STEPS / (2 * np.pi * _OUTER_DEVIATION)
     levels = np.linspace(-1, 1, 4 if modulation == "4fsk" else 2)
     misses = abs(wave.reshape(-1, _STEPS, 1) - levels).min(2).mean(0)
     windows = np.lib.stride_tricks.sliding_window_view(wave, 2 * _STEPS + 1)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from .. import _native
-from .._types import Record
+from .._types import Floats, Record
 from ..frames.rates import BASE_SYMBOL_RATE, PACKET_RATES, bits_a_symbol
 from ..frames.received import Assembler, ReceivedFrame, Reception
 from ..receive.calls import Call
@@ -54,29 +54,38 @@ class PacketReceiver(NarrowBandReceiver):
         super().__init__(sample_rate, names, symbol_rate / BASE_SYMBOL_RATE)
 
     def _read(self, item: _native.DemodulatedFrame, reception: Reception) -> list[ReceivedFrame]:
-        modulation = item.modulation.removeprefix("link-")
-        frame = packet_frames.read_frame(item.soft, modulation)
-        if frame is None or frame.system not in self._spacings_hz:
-            return []
-        if replace(frame, payload=b"") == packet_frames.idle_frame(frame.system):
-            return []
-        bits = bits_a_symbol(modulation)
-        heard = ReceivedFrame(
-            reception._replace(snr_db=reception.snr_db + 10 * math.log10(2 / bits)),
-            packet_frames.frame_symbols(modulation) / self._symbol_rate,
-            frame.system,
-            modulation,
-            ("traffic", "start", "end", "whole")[frame.is_first + 2 * (not frame.count)],
-            good=True,
-            typical=True,
-            fields={"bit_rate": bits * self._symbol_rate},
-            spacing_hz=self._spacings_hz[frame.system],
-            part=frame,
-            assembler=PacketAssembler,
+        return read_link_frame(
+            item.soft, item.modulation, reception, self._symbol_rate, self._spacings_hz
         )
-        if frame.is_voice:
-            read_voice(frame, heard)
-        return [heard]
+
+
+def read_link_frame(
+    soft: Floats, name: str, reception: Reception, symbol_rate: int, spacings_hz: dict[str, int]
+) -> list[ReceivedFrame]:
+    """`name` is the demodulator's for the modulation. `spacings_hz` has the systems that count."""
+    modulation = name.removeprefix("link-")
+    frame = packet_frames.read_frame(soft, modulation)
+    if frame is None or frame.system not in spacings_hz:
+        return []
+    if replace(frame, payload=b"") == packet_frames.idle_frame(frame.system):
+        return []
+    bits = bits_a_symbol(modulation)
+    heard = ReceivedFrame(
+        reception._replace(snr_db=reception.snr_db + 10 * math.log10(2 / bits)),
+        packet_frames.frame_symbols(modulation) / symbol_rate,
+        frame.system,
+        modulation,
+        ("traffic", "start", "end", "whole")[frame.is_first + 2 * (not frame.count)],
+        good=True,
+        typical=True,
+        fields={"bit_rate": bits * symbol_rate},
+        spacing_hz=spacings_hz[frame.system],
+        part=frame,
+        assembler=PacketAssembler,
+    )
+    if frame.is_voice:
+        read_voice(frame, heard)
+    return [heard]
 
 
 def make_receivers(settings: BandSettings) -> list[Receiver]:

@@ -9,6 +9,7 @@ import pmt
 from gnuradio import gr
 
 from .._types import Samples
+from ..blocks.python_block import SyncBlock
 from .drivers.base import NOTHING, POLL_S, RETRY_MS, SILENT_S
 from .front_end import FrontEnd
 from .models import LOG, RadioError
@@ -16,7 +17,7 @@ from .models import LOG, RadioError
 _OUTPUT_S = 0.04
 
 
-class DeviceSource(gr.sync_block):
+class DeviceSource(SyncBlock):
     """As from gr-uhd, the first sample and the first after each loss have rx_rate and rx_freq.
 
     If the radio fails, the stream ends and `failure` says why.
@@ -25,7 +26,7 @@ class DeviceSource(gr.sync_block):
     def __init__(self, front: FrontEnd) -> None:
         gr.sync_block.__init__(self, "device_source", None, [np.complex64])
         # Room for whole buffers, as each piece of one costs a call.
-        self.set_min_output_buffer(round(_OUTPUT_S * front.rate))
+        self.set_min_output_buffer(0, round(_OUTPUT_S * front.rate))
         self.set_blkd_input_timer_value(RETRY_MS)
         self._front = front
         self.failure: RadioError | None = None

@@ -17,10 +17,9 @@ from ..frames.position import utc_text
 from ..recordings import open_recordings
 from .bands import tuning_for
 from .metered_source import MeteredSource
-from .models import model_of
+from .models import SIMULATED, model_of
 from .running import Tap
 
-SIMULATED = "simulated"
 _QUEUED_CHUNKS = 4
 
 

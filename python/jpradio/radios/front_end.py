@@ -73,6 +73,13 @@ class FrontEnd:
             )
         return self.driver.set_rate(min(fitting), needed)
 
+    def correct(self, center_hz: float, ppm: float) -> None:
+        """For another error of the oscillator, which stays where it is."""
+        if not abs(ppm) <= 1000:
+            raise ValueError("the oscillator's error must be within 1000 ppm")
+        self.scale = 1 + ppm * 1e-6
+        self.offset_hz = center_hz / self.scale - self.tuned_hz
+
     def tune(self, center_hz: float) -> None:
         """Afterwards, `center_hz` lies at `offset_hz` in the radio's samples."""
         self.model.check_frequency(center_hz)

@@ -8,6 +8,7 @@ import pmt
 from gnuradio import gr
 
 from .._types import Samples
+from ..blocks.python_block import SyncBlock
 from .burst_sender import BurstSender, Piece
 
 # After a burst, for the tails of the filters that the end tag has overtaken.
@@ -15,7 +16,7 @@ _TAIL_S = 0.005
 _PIECE_S = 0.02
 
 
-class Keyer(gr.sync_block):
+class Keyer(SyncBlock):
     """Only a burst that the gate has tagged gets through. It ends if the radio fails."""
 
     def __init__(self, sender: BurstSender, sample_rate: float) -> None:

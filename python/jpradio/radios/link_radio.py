@@ -13,6 +13,7 @@ from gnuradio import gr
 
 from .._types import Samples
 from ..blocks.pdus import make_pdu
+from ..blocks.python_block import SyncBlock
 from ..transmit.bursts import USUAL_PEAK
 from . import shared_air
 from .burst_sender import UNDERRUN
@@ -22,7 +23,7 @@ from .radio_set import BLANK_S, RadioSet
 from .running import Pulse, running
 
 
-class _AirInlet(gr.sync_block):
+class _AirInlet(SyncBlock):
     def __init__(self, size: int, sent: "queue.Queue[Samples]") -> None:
         gr.sync_block.__init__(self, "air_inlet", [np.complex64], None)
         self.set_output_multiple(size)
@@ -33,7 +34,7 @@ class _AirInlet(gr.sync_block):
         return self._size
 
 
-class _AirOutlet(gr.sync_block):
+class _AirOutlet(SyncBlock):
     def __init__(
         self, air: shared_air.SharedAir, send_hz: float, receive_hz: Sequence[float]
     ) -> None:

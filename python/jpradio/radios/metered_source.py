@@ -11,6 +11,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from .._types import Samples
+from ..blocks.python_block import SyncBlock
 from ..receive.clipping import ClipDetector, stride_at
 from .source import radio_source
 
@@ -18,7 +19,7 @@ from .source import radio_source
 _PATIENCE_S = 2.0
 
 
-class ClipMeter(gr.sync_block):
+class ClipMeter(SyncBlock):
     """Judges a thin sample of a stream, for another thread."""
 
     def __init__(self, sample_rate: float) -> None:

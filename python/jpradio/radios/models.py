@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 # Warnings, and in a flowgraph the error that ends a stream.
 LOG = logging.getLogger("jpradio.radios")
 RTL_TCP_PORT = 1234
+SIMULATED = "simulated"  # For the blocks and the window
 
 
 class RadioError(OSError):

@@ -16,6 +16,7 @@ import numpy as np
 from gnuradio import gr
 
 from .._types import Samples
+from ..blocks.python_block import SyncBlock
 from ..blocks.recording_source import count_breaks
 from .drivers.base import SILENT_S
 from .models import LOG, RadioLostError
@@ -109,7 +110,7 @@ class Chunk(NamedTuple):
     arrived_at: float  # By the wall clock
 
 
-class Tap(gr.sync_block):
+class Tap(SyncBlock):
     """Hands a source's samples to another thread."""
 
     def __init__(self, radio: str, sample_rate: float, drops: bool) -> None:

@@ -2,52 +2,25 @@
 """The radio sink block."""
 
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from gnuradio import blocks, gr
 
-from .._types import Samples
-from ..recordings.output import whole_file
-from ..recordings.sigmf_writer import dump_meta, new_meta
-from ..recordings.wav_writer import WavWriter
-from ..recordings.writer import files_for, is_wav
 from ..transmit.bursts import USUAL_PEAK
 from .burst_sender import BurstSender
 from .front_end import FrontEnd
 from .keyer import Keyer
-from .models import LOG, RadioError, model_of
+from .models import SIMULATED, RadioError, model_of
+from .recording_sink import RecordingSink
 
 _FULLEST = 0.9  # A HackRF wraps round beyond 1.
-
-
-class _WavSink(gr.sync_block):
-    """GNU Radio's own cannot store the centre frequency."""
-
-    def __init__(self, path: Path, sample_rate: float, center_hz: float, peak: float) -> None:
-        gr.sync_block.__init__(self, "wav_sink", [np.complex64], None)
-        self._writer = WavWriter(path.open("wb"), sample_rate, center_hz, peak)
-
-    def work(self, inputs: list[Samples], _: Any) -> int:
-        self._writer.add(inputs[0])
-        self._writer.update_header()
-        return len(inputs[0])
-
-
-def _file_sink(path: Path, sample_rate: float, center_hz: float, peak: float) -> Any:
-    if is_wav(path):
-        return _WavSink(path, sample_rate, center_hz, peak)
-    meta_path, data_path = files_for(path, LOG.warning)
-    with whole_file(meta_path) as stream:
-        dump_meta(new_meta(sample_rate, center_hz, "From a flowgraph"), stream)
-    return blocks.file_sink(gr.sizeof_gr_complex, str(data_path))
 
 
 class radio_sink(gr.hier_block2):
     """Sends the bursts of a transmit gate, centred on `center_hz`, by any radio or to a file.
 
     A real radio needs `on_air`, and sends nothing that has not passed the gate. The gain
-    defaults to the radio's least. A sample of size `peak` nearly fills the converter.
+    defaults to the radio's least. A sample of size `peak` nearly fills the converter. With
+    `dry_run`, a radio without `on_air` is not opened, and the bursts go nowhere.
     """
 
     def __init__(
@@ -62,9 +35,14 @@ class radio_sink(gr.hier_block2):
         on_air: bool = False,
         *,
         peak: float = USUAL_PEAK,
+        dry_run: bool = False,
     ) -> None:
-        model = model_of(radio)
-        if model.driver != "file" and not on_air:
+        self._front: FrontEnd | None = None
+        self._center_hz = center_hz
+        is_file = radio.startswith("file:")
+        is_dry = radio.startswith(SIMULATED) or (dry_run and not (on_air or is_file))
+        model = None if is_dry else model_of(radio)
+        if model and not (is_file or on_air):
             raise RadioError(
                 "a real radio transmits only with on_air set. An SDR is not type-approved in "
                 "Japan: use a dummy load, a cable or a licence"
@@ -72,8 +50,12 @@ class radio_sink(gr.hier_block2):
         inputs = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "radio_sink", inputs, gr.io_signature(0, 0, 0))
         self.sender: BurstSender | None = None
-        if model.driver == "file":
-            self._file = _file_sink(Path(model.arguments), sample_rate, center_hz, peak)
+        if not model or is_file:
+            self._file = (
+                RecordingSink(Path(model.arguments), sample_rate, center_hz, peak)
+                if model
+                else blocks.null_sink(gr.sizeof_gr_complex)
+            )
             # At a radio's pace, or an idle gate's zeros would fill the disk.
             pace = blocks.throttle(gr.sizeof_gr_complex, sample_rate)
             self.connect(self, pace, self._file)
@@ -83,8 +65,19 @@ class radio_sink(gr.hier_block2):
         self._keyer = Keyer(self.sender, sample_rate)
         self.connect(self, self._keyer)
 
+    def set_gain_db(self, gain_db: float | None) -> None:
+        """The nearest that the radio has, from the next burst on. None is its least."""
+        if self._front:
+            low_db, high_db = self._front.driver.gain_range()
+            self._front.gain_db = low_db if gain_db is None else min(max(gain_db, low_db), high_db)
+
+    def set_ppm(self, ppm: float) -> None:
+        """From the next burst on."""
+        if self._front:
+            self._front.correct(self._center_hz, ppm)
+
     def close(self) -> None:
         """Lets go of the radio, once the flowgraph has stopped."""
-        if self.sender:
+        if self.sender and self._front:
             self.sender.finish()
             self._front.driver.close()

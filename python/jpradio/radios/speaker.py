@@ -14,6 +14,7 @@ import numpy as np
 from gnuradio import audio, filter, gr
 
 from .._types import Floats
+from ..blocks.python_block import SyncBlock
 from ..packet.codec2 import AUDIO_RATE
 from .running import running
 
@@ -24,7 +25,7 @@ _BEHIND_S, _FAR_BEHIND_S = 0.04, 0.12
 _PERIODS = 16
 
 
-class _Feed(gr.sync_block):
+class _Feed(SyncBlock):
     def __init__(self) -> None:
         gr.sync_block.__init__(self, "speaker_feed", None, [np.float32])
         self.chunks: queue.SimpleQueue[Floats] = queue.SimpleQueue()

@@ -7,9 +7,9 @@ from typing import Any
 
 from .._types import Floats, Record
 from ..blocks.pdus import MessageBlock, check_numbers
-from ..catalogue import load
 from ..frames.received import VoiceFrame
 from ..receive.records import CALL_KEYS
+from ..systems import CATALOGUE
 from ..voice.listener import Heard, Listener, SoundOutput
 from ..voice.player import Choice, Player
 from ..voice.vocoders import check_name, find_vocoder
@@ -93,7 +93,7 @@ class voice_player(MessageBlock):
         except OSError as error:
             self._say(str(error))
             vocoder = None
-        return Player(load("systems:CATALOGUE"), vocoder, self._choice, self._say)
+        return Player(CATALOGUE, vocoder, self._choice, self._say)
 
     def _say(self, line: str) -> None:
         self._log.warn(line)

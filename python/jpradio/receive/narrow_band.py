@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from .. import _native
-from .._types import Floats, Samples
+from .._types import Floats, Record, Samples
 from ..catalogue import load
 from ..frames.fsk4 import SoftFrame
 from ..frames.received import ReceivedFrame, Reception
@@ -95,6 +95,25 @@ class SharedReceiver(NarrowBandReceiver):
             self._seen[f"high_passed {us}"] += 1
             self._seen[f"corner_sums {us}"] += round(sum_hz)
             self._seen[f"corner_products {us}"] += max(round(product_hz2), 0)
+
+
+class SoftReceiver(NarrowBandReceiver):
+    """Hands each frame's soft bits to `take`, and reads none."""
+
+    def __init__(
+        self,
+        sample_rate: float,
+        modulations: list[str],
+        speed: float,
+        take: Callable[[Record, Floats, Reception], None],
+        audio: bool,
+    ) -> None:
+        super().__init__(sample_rate, modulations, speed, audio=audio)
+        self._take = take
+
+    def _read(self, item: _native.DemodulatedFrame, reception: Reception) -> list[ReceivedFrame]:
+        self._take({"modulation": item.modulation, "is_audio": item.is_audio}, item.soft, reception)
+        return []
 
 
 def _as_sent(frame: SoftFrame, reception: Reception) -> ReceivedFrame:

@@ -16,6 +16,8 @@ from .timers import Clock, make_clock, ticks_to_cover, ticks_within
 TICKS_A_SECOND = 1000
 # A stream that could last only less than this is not worth starting.
 _LEAST_STREAM_S = 0.1
+# Readings of the old channel may still be on their way for this long.
+_MOVING_S = 0.2
 
 
 @dataclass(frozen=True)
@@ -79,11 +81,8 @@ class Gate:
         self._rules, self._policy, self._tick_s = rules, policy, tick_s
         self._clock = make_clock(rules.timer, tick_s)
         self._choices = len(choices)
-        self._sensor = None
-        if rules.carrier_sense_dbm is not None and not policy.assume_free:
-            listen = ticks_to_cover(policy.listen_s, tick_s)
-            channels = [each.channel for each in choices]
-            self._sensor = CarrierSensor(channels, rules.carrier_sense_dbm, listen)
+        self._sensor = self._sensor_for(choices)
+        self.reason: str | None = None  # Why the first burst in the queue still waits
         self._queue: deque[Burst] = deque()
         self._random = random.Random(policy.seed)
         self._backoff: int | None = None
@@ -94,6 +93,11 @@ class Gate:
     @property
     def waiting(self) -> int:
         return len(self._queue)
+
+    def move_to(self, choices: Sequence[Rules]) -> None:
+        """Off the air. The timer runs on, and the new channel is sensed before any burst."""
+        self._rules, self._sensor, self._last = choices[0], self._sensor_for(choices), None
+        self._deaf_until = self.now + ticks_to_cover(self._policy.blank_s + _MOVING_S, self._tick_s)
 
     def offer(self, burst: Burst) -> None:
         burst.not_before = max(burst.not_before, self.now)
@@ -114,6 +118,7 @@ class Gate:
         if not self._queue:
             return
         reason = "own transmission" if self.on_air or self.now < self._idle_from else self._try()
+        self.reason = reason
         for burst in [each for each in self._queue if self._has_expired(each)]:
             if burst is self._queue[0]:
                 self._backoff = None
@@ -138,6 +143,12 @@ class Gate:
         self.release("stopped")
         while self._queue:
             self._report(self._queue.popleft(), "dropped", "stopped")
+
+    def _sensor_for(self, choices: Sequence[Rules]) -> CarrierSensor | None:
+        if (level_dbm := choices[0].carrier_sense_dbm) is None or self._policy.assume_free:
+            return None
+        listen = ticks_to_cover(self._policy.listen_s, self._tick_s)
+        return CarrierSensor([each.channel for each in choices], level_dbm, listen)
 
     def _may_hop_to(self, frequency_hz: float) -> bool:
         rules = self._rules

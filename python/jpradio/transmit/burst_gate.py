@@ -54,6 +54,22 @@ class BurstGate:
     def is_idle(self) -> bool:
         return not (self._gate.on_air or self._gate.waiting or self._discarding)
 
+    @property
+    def state(self) -> tuple[str, str | None]:
+        """With the reason for any wait."""
+        if self._gate.on_air or not self._gate.waiting:
+            return "on air" if self._gate.on_air else "idle", None
+        return "waiting", self._gate.reason
+
+    @property
+    def time_s(self) -> float:
+        return self._gate.now / TICKS_A_SECOND
+
+    def move_to(self, choices: Sequence[Rules]) -> None:
+        """Off the air, with every status taken."""
+        self._choices = choices
+        self._gate.move_to(choices)
+
     def take_input(self) -> None:
         while source := self.input.next_burst():
             source.tags = {"id": self._serial} | source.tags

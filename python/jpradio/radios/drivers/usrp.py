@@ -15,6 +15,7 @@ import pmt
 from gnuradio import gr
 
 from ..._types import Samples
+from ...blocks.python_block import SyncBlock
 from ..models import Model, RadioError, RadioLostError
 from .base import NOTHING, RETRY_MS, SEE_RADIOS, SILENT_S, Driver, one_line
 
@@ -32,7 +33,7 @@ def library() -> Any:
         ) from None
 
 
-class _Feed(gr.sync_block):
+class _Feed(SyncBlock):
     """Plays one burst into a USRP's sink, and hears what the USRP reports of it."""
 
     def __init__(self, rate: float) -> None:

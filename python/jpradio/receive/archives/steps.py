@@ -113,7 +113,7 @@ def _is_alike(one: FrameBatch, other: FrameBatch) -> bool:
 def _is_same_frame(one: ReceivedFrame, other: ReceivedFrame) -> bool:
     time_s, *rest = (abs(a - b) for a, b in zip(one.reception, other.reception, strict=True))
     mine, its = (
-        vars(h) | {"reception": None, "voice": len(h.voice), "soft_voice": None}
+        vars(h) | {"reception": None, "voice": len(h.voice), "soft_voice": None, "soft_bits": None}
         for h in (one, other)
     )
     return time_s < _SAME_S and max(rest) < _SAME_HZ_OR_DB and mine == its

@@ -7,10 +7,10 @@ from collections import deque
 import numpy as np
 from scipy import fft
 
-from ..._types import Record, Samples
+from ..._types import Samples
 from ...frames.received import ReceivedFrame, Reception
 from ...receive.downconverter import Downconverter
-from .frames import BIT_RATE, EDGE_S
+from .frames import BIT_RATE, EDGE_S, fields_of
 from .modem import NARROW_RATE, Reading, demodulate
 from .onsets import Onset, OnsetFinder
 from .pulse_fit import fit_pulse
@@ -157,18 +157,15 @@ def _remove_line(samples: Samples, turns_a_sample: float, recorded: range, quiet
 def _heard(
     reading: Reading, time_s: float, rate: float, zero_hz: float, floor: float
 ) -> ReceivedFrame:
-    fields: Record = {"message": "pulse"}
     # An edge lies half a sample before the first sample that is on.
     time_s -= 0.5 / rate
     if frame := reading.frame:
         time_s -= EDGE_S / 2
-        fields = {"message": "beacon", "caller": frame.caller, "emergency": frame.emergency}
-        fields["bit_rate"] = BIT_RATE
     power = max(reading.power, 1e-30)
     snr_db = 10 * math.log10(power / max(floor * _NOISE_HZ, power * 1e-9))
     offset_hz, power_db = zero_hz + reading.hz, 10 * math.log10(power)
     reception = Reception(float(time_s), float(offset_hz), bool(reading.inverted), snr_db, power_db)
     duration_s = float(reading.length / rate)
-    return ReceivedFrame(
-        reception, duration_s, "animal", reading.modulation, "whole", True, True, fields
-    )
+    heard = ReceivedFrame(reception, duration_s, "animal", reading.modulation, "whole", True, True)
+    heard.fields, heard.soft_bits = fields_of(frame), reading.soft
+    return heard

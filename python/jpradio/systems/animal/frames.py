@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Bits, Floats
+from ..._types import Bits, Floats, Record
 from ...frames.bits import Layout, to_bits, to_dibits, to_int
 
 MODULATIONS = ("fsk", "ook", "ppm")
@@ -61,6 +61,18 @@ def read_frame(bits: Bits) -> BeaconFrame | None:
     frame = BeaconFrame(to_int(bits[first : first + width]), width, bool(header["emergency"]))
     due = frame.bits()
     return frame if np.array_equal(due[len(SYNC) :], bits[len(SYNC) : len(due)]) else None
+
+
+def fields_of(frame: BeaconFrame | None) -> Record:
+    """For its record, or with None for a plain pulse's."""
+    if frame is None:
+        return {"message": "pulse"}
+    return {
+        "message": "beacon",
+        "caller": frame.caller,
+        "emergency": frame.emergency,
+        "bit_rate": BIT_RATE,
+    }
 
 
 def chips_of(bits: Bits, modulation: str) -> tuple[Floats, Floats]:

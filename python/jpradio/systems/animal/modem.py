@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Floats, Samples
+from ..._types import Bits, Floats, Samples
 from . import frames as beacon
 from .frames import CHIP_RATE, EDGE_S, LEADER_CHIPS, SYNC, BeaconFrame
 
@@ -30,13 +30,20 @@ class Reading(NamedTuple):
     modulation: str = "carrier"
     frame: BeaconFrame | None = None
     inverted: bool = False
+    soft: Floats | None = None  # What gave the frame
 
 
 def modulate(
     frame: BeaconFrame, modulation: str, sample_rate: float, deviation: float = 1.0
 ) -> Samples:
     """The power is 1 while it is on. `deviation` is a ratio to nominal."""
-    on, hz = beacon.chips_of(frame.bits(), modulation)
+    return modulate_bits(frame.bits(), modulation, sample_rate, deviation)
+
+
+def modulate_bits(
+    bits: Bits, modulation: str, sample_rate: float, deviation: float = 1.0
+) -> Samples:
+    on, hz = beacon.chips_of(bits, modulation)
     count = math.ceil((len(on) / CHIP_RATE + EDGE_S) * sample_rate)
     whole, part = np.divmod(np.arange(count) * (CHIP_RATE / sample_rate), 1)
     index = whole.astype(int)
@@ -93,13 +100,14 @@ def demodulate(samples: Samples, noticed: int) -> Reading | None:
         if np.sum((soft[best, : len(SYNC)] > 0) != SYNC) > _MAX_SYNC_ERRORS:
             continue
         start = int(starts[best])
-        frames = (beacon.read_frame((soft[best + step] > 0).astype(np.uint8)) for step in _TRIES)
-        frame = next(filter(None, frames), None)
+        for step in _TRIES:
+            if frame := beacon.read_frame((soft[best + step] > 0).astype(np.uint8)):
+                break
         steady = samples[start + 2 : start + _LEADER - 2]
         hz = line_hz(steady, hz)
         power = abs(mixed(steady, hz).mean()) ** 2
         length = _LEADER + 2 * _CHIP * (len(frame.bits()) if frame else beacon.MOST_BITS)
-        reading = Reading(start, length, hz, power, modulation, frame, inverted)
+        reading = Reading(start, length, hz, power, modulation, frame, inverted, soft[best + step])
         if frame:
             return reading
         damaged = reading

@@ -9,7 +9,15 @@ SYSTEMS = [
         ("receive.narrow_band:make_receivers",),
         {"4fsk": "systems.community.transmitter:Community"},
         deframers={"4fsk": "systems.community.frames:read_frame"},
-        blocks=("systems.community.blocks:community_transmitter",),
+        scene=[
+            {"id": "127-0123456", "name": "Fuji", "position": (35.3606, 138.7274, 3776)},
+            {"id": "127-0000042", "name": "Gate", "position": (35.3367, 138.7336, 2380)},
+        ],
+        blocks=(
+            "systems.community.blocks:community_framer",
+            "systems.community.blocks:community_deframer",
+            "systems.community.blocks:community_transmitter",
+        ),
         stored={
             "community assembler": "systems.community.call:CallReader",
             "community part": "systems.community.call:Part",

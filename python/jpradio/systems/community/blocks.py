@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The community radio transmitter."""
+"""Community radio's framer, deframer and transmitter."""
 
 import math
 from dataclasses import replace
@@ -10,11 +10,14 @@ import numpy as np
 
 from ... import _native
 from ..._types import Record
+from ...blocks.deframer import Deframer
 from ...blocks.pdus import MessageBlock
 from ...blocks.transmit_gate import transmit_gate
 from ...blocks.transmitter_chain import TransmitterChain
+from ...frames.fsk4 import SoftFrame
 from ...frames.position import Fix, moment_of
 from .framer import CallContent, CallFramer, emergency_control
+from .frames import read_frame
 
 
 def _fix_of(meta: Record) -> Fix | None:
@@ -33,15 +36,31 @@ def _fix_of(meta: Record) -> Fix | None:
 class community_framer(MessageBlock):
     """Makes each PDU on `payload` into a transmission, as a PDU on `out` for the modulator.
 
-    The payload is voice blocks, or empty. The metadata overrides `usual` with the keys of a
+    The payload is voice blocks, or empty. The metadata overrides the settings with the keys of a
     call's record, all but the caller. `more` keeps a voice call open for the next PDU.
     """
 
-    def __init__(self, usual: CallContent) -> None:
+    def __init__(
+        self,
+        identifier: str,
+        *,
+        called: str = "",
+        group: int = 0,
+        name: str = "",
+        sync_bursts: int = 0,
+    ) -> None:
+        usual = CallContent(
+            identifier, called=called, group=group, name=name, sync_bursts=sync_bursts or None
+        )
         CallFramer(usual)  # Refuses bad settings now, and not with every PDU
         super().__init__("community_framer", {"payload": self._frame}, ["out"])
         self._usual = usual
         self._open: CallFramer | None = None
+
+    def set_group(self, group: int) -> None:
+        """From the next transmission on."""
+        CallFramer(usual := replace(self._usual, group=group))
+        self._usual = usual
 
     def _frame(self, meta: Record, payload: Any) -> None:
         if payload.dtype != np.uint8:
@@ -69,6 +88,15 @@ class community_framer(MessageBlock):
         )
 
 
+class community_deframer(Deframer):
+    """Decodes the 4FSK soft bits on `soft` into PDUs on `frames`, for a call_tracker."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "community_deframer", lambda _, soft, at: [read_frame(SoftFrame(soft), at)]
+        )
+
+
 class community_transmitter(TransmitterChain):
     """PDUs on `payload` in, as docs/community.md describes; a transmission for each out.
 
@@ -91,9 +119,12 @@ class community_transmitter(TransmitterChain):
         sync_bursts: int = 0,
         **gate_options: Any,
     ) -> None:
-        usual = CallContent(
-            identifier, called=called, group=group, name=name, sync_bursts=sync_bursts or None
+        framer = community_framer(
+            identifier, called=called, group=group, name=name, sync_bursts=sync_bursts
         )
-        framer = community_framer(usual)
         gate = transmit_gate(sample_rate, "community", channel, power_w, sensing, **gate_options)
         super().__init__("community_transmitter", framer, _native.fsk4_mod(sample_rate), gate)
+
+    def set_group(self, group: int) -> None:
+        """From the next transmission on."""
+        self._parts[0].set_group(group)

@@ -32,6 +32,11 @@ SYSTEMS = [
             "rzssb": "voice.decoders:VoiceDecoder",
         },
         stored={"dcr assembler": "systems.dcr.maker_data:MakerData"},
+        scene=[
+            {"csm": "212345678", "user_code": 1, "duration_s": 1.5},
+            {"csm": "200314159", "duration_s": 1, "modulation": "pi4qpsk"},
+            {"csm": "227182818", "duration_s": 1, "modulation": "rzssb"},
+        ],
         blocks=(
             "systems.dcr.blocks:dcr_transmitter",
             "systems.dcr.blocks:dcr_framer",

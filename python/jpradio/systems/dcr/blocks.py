@@ -2,20 +2,22 @@
 """DCR's blocks: its framer and deframer, its transmitter and its power control."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 from gnuradio import gr
 
 from ... import _native
-from ..._types import Record, Samples
-from ...blocks.call_tracker import deframed_meta
+from ..._types import Floats, Record, Samples
+from ...blocks.deframer import Deframer
 from ...blocks.pdus import MessageBlock, PduPorts
+from ...blocks.python_block import SyncBlock
 from ...blocks.transmit_gate import transmit_gate
 from ...blocks.transmitter_chain import TransmitterChain
 from ...catalogue import load
 from ...frames.fsk4 import SoftFrame
-from ...frames.received import Reception
+from ...frames.received import ReceivedFrame, Reception
 from . import SYSTEMS
 from .frames import make_framer
 
@@ -49,12 +51,18 @@ class dcr_framer(MessageBlock):
         framer = make_framer(modulation, csm, user_code, maker)
         framer.traffic(b"", content)
         super().__init__("dcr_framer", {"payload": self._frame}, ["out"])
-        self._framer = framer
+        self._framer = self._next_framer = framer
+        self._framer_for = partial(make_framer, modulation, csm, maker=maker)
         self._content, self._data_only = content, data_only
         self._payload_type = framer.opening().dtype
         self._in_call = False
 
+    def set_user_code(self, user_code: int) -> None:
+        """From the next call on."""
+        self._next_framer = self._framer_for(user_code)
+
     def _frame(self, meta: Record, payload: Any) -> None:
+        self._framer = self._framer if self._in_call else self._next_framer
         if payload.dtype != self._payload_type:
             raise TypeError(f"its payload is not of {self._payload_type}")
         content = meta.get("content", self._content)
@@ -73,25 +81,19 @@ class dcr_framer(MessageBlock):
             self._publish("out", meta | {"more": self._in_call}, np.concatenate(parts))
 
 
-class dcr_deframer(MessageBlock):
+def _read(meta: Record, soft: Floats, at: Reception) -> list[ReceivedFrame]:
+    kind = meta["modulation"] + " audio" * bool(meta["is_audio"])
+    return [load(SYSTEMS[0].deframers[kind])(SoftFrame(soft) if kind == "4fsk" else soft, at)]
+
+
+class dcr_deframer(Deframer):
     """Decodes each PDU of soft bits on `soft` into a PDU on `frames`.
 
     The metadata says what the frame is and holds; the payload is its voice.
     """
 
     def __init__(self) -> None:
-        super().__init__("dcr_deframer", {"soft": self._deframe}, ["frames"])
-
-    def _deframe(self, meta: Record, soft: Any) -> None:
-        if "settled_s" in meta:
-            self._publish("frames", meta)
-            return
-        reception = Reception(*(meta[key] for key in Reception._fields))
-        kind = meta["modulation"] + " audio" * bool(meta["is_audio"])
-        heard = load(SYSTEMS[0].deframers[kind])(
-            SoftFrame(soft) if kind == "4fsk" else soft, reception
-        )
-        self._publish("frames", deframed_meta(heard), heard.voice)
+        super().__init__("dcr_deframer", _read)
 
 
 class dcr_transmitter(TransmitterChain):
@@ -120,8 +122,12 @@ class dcr_transmitter(TransmitterChain):
         framer = dcr_framer(csm, user_code, maker, content, modulation, gate.is_data_only)
         super().__init__("dcr_transmitter", framer, _MODULATORS[modulation](sample_rate), gate)
 
+    def set_user_code(self, user_code: int) -> None:
+        """From the next call on."""
+        self._parts[0].set_user_code(user_code)
 
-class dcr_power_control(gr.sync_block, PduPorts):
+
+class dcr_power_control(SyncBlock, PduPorts):
     """Turns the signal down by 10, 20 or 30 dB while the partner is heard strongly.
 
     Port `level` takes a PDU with the partner's `level_dbm`. Port `command` takes the base

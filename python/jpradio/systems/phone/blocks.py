@@ -13,6 +13,7 @@ from ... import _native
 from ..._types import Floats, Samples
 from ...blocks.channel_placement import resampler
 from ...blocks.pdus import PduPorts
+from ...blocks.python_block import BasicBlock
 from ...blocks.transmit_gate import transmit_gate
 from ...packet.packets import parse_own_id
 from ...packet.waveform import Waveform
@@ -38,6 +39,11 @@ def _channel_for(modulation: str, name: str, tone: Tone, sample_rate: float) -> 
     if not sample_rate >= LEAST_RATE:
         raise ValueError(f"the sample rate must be at least {LEAST_RATE / 1e3:g} kS/s")
     return find_channel("phone", name, None, _SPACINGS_HZ[modulation])
+
+
+def _check_squelch(squelch_db: float) -> None:
+    if not 4 <= squelch_db <= 30:
+        raise ValueError("the squelch level must be from 4 to 30 dB")
 
 
 def _check_sensed(rules: Rules, name: str) -> None:
@@ -107,6 +113,8 @@ class phone_transmitter(gr.hier_block2):
         )
         self.message_port_register_hier_in("ptt")
         self.message_port_register_hier_out("status")
+        self.message_port_register_hier_out("state")
+        self.msg_connect(self._gate, "state", self, "state")
         self.msg_connect(self, "ptt", self._key, "ptt")
         self.msg_connect(self._gate, "status", self, "status")
         self.connect(self, self._key, self._gate, self)
@@ -117,7 +125,7 @@ class phone_transmitter(gr.hier_block2):
         self._key.set_ptt(ptt)
 
 
-class _Loudspeaker(gr.basic_block, PduPorts):
+class _Loudspeaker(BasicBlock, PduPorts):
     def __init__(self, squelch: Squelch) -> None:
         gr.basic_block.__init__(self, "phone_squelch", [np.complex64], [np.float32])
         self.set_tag_propagation_policy(gr.TPP_DONT)
@@ -170,8 +178,7 @@ class phone_receiver(gr.hier_block2):
         code = Tone.named(tone)
         chosen = _channel_for(modulation, channel, code, sample_rate)
         offset_hz = offset_within(chosen, sample_rate, center_hz)
-        if not 4 <= squelch_db <= 30:
-            raise ValueError("the squelch level must be from 4 to 30 dB")
+        _check_squelch(squelch_db)
         stages: list[Any] = []
         squelch: Squelch
         if modulation == "fm":
@@ -192,3 +199,22 @@ class phone_receiver(gr.hier_block2):
         self.message_port_register_hier_out("squelch")
         self.msg_connect(self._speaker, "squelch", self, "squelch")
         self.connect(self, *stages, self._speaker, self)
+        self._squelch, self._rotator = squelch, next(iter(stages), None)
+        self._place = modulation, sample_rate, center_hz
+
+    def set_channel(self, channel: str) -> None:
+        modulation, rate, center_hz = self._place
+        offset_hz = offset_within(_channel_for(modulation, channel, Tone(), rate), rate, center_hz)
+        if isinstance(self._squelch, FmSquelch):
+            self._squelch.change(offset_hz=offset_hz)
+        elif self._rotator:
+            self._rotator.set_phase_inc(-2 * np.pi * offset_hz / rate)
+
+    def set_tone(self, tone: str | float | None) -> None:
+        if isinstance(self._squelch, FmSquelch):
+            self._squelch.wanted = Tone.named(tone)
+
+    def set_squelch_db(self, squelch_db: float) -> None:
+        _check_squelch(squelch_db)
+        if isinstance(self._squelch, FmSquelch):
+            self._squelch.change(level_db=squelch_db)

@@ -11,6 +11,7 @@ from gnuradio import gr
 
 from ... import _native
 from ..._types import Floats, Samples
+from ...blocks.python_block import BasicBlock
 from ...packet.codec2 import AUDIO_RATE
 
 _STEP = AUDIO_RATE // 50  # The voice switch decides on this many samples
@@ -35,7 +36,7 @@ def _key_of(message: Any) -> bool | None:
     return bool(pmt.to_python(message)) if is_valid else None
 
 
-class PushToTalk(gr.basic_block):
+class PushToTalk(BasicBlock):
     """The key follows set_ptt(), the `ptt` port and `ptt` tags. With `vox_dbfs`, so does speech.
 
     `timed` tags each burst with its place in the audio, for a gate that is not on a real radio.

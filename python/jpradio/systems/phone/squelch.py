@@ -54,13 +54,19 @@ class Squelch(ABC):
 class FmSquelch(Squelch):
     def __init__(self, sample_rate: float, offset_hz: float, tone: Tone, level_db: float) -> None:
         super().__init__()
-        self._spectra, self._demodulator = (
-            Spectra(sample_rate),
-            FmDemodulator([offset_hz], level_db),
-        )
-        self._wanted = tone
+        self._spectra, self._settings = Spectra(sample_rate), dict[str, float]()
+        self.change(offset_hz=offset_hz, level_db=level_db)
+        self.wanted = tone
         self._track: Track | None = None
         self._tone, self._without_tone = Tone(), 0
+
+    def change(self, **settings: float) -> None:
+        """The squelch closes, and opens again if it still should."""
+        if (new := self._settings | settings) != self._settings:
+            self._settings, self._demodulator = (
+                new,
+                FmDemodulator([new["offset_hz"]], new["level_db"]),
+            )
 
     def push(self, samples: Samples) -> None:
         for spectrum in self._spectra.push(samples):
@@ -80,8 +86,8 @@ class FmSquelch(Squelch):
         if piece:
             self._without_tone = 0 if piece.tone else self._without_tone + 1
             is_lost = self._without_tone > _TONE_HANG_PIECES or piece.track.tones.is_turned_off
-            self._tone = piece.tone or (Tone() if is_lost and self._wanted else self._tone)
-            is_open = not self._wanted or self._tone == self._wanted
+            self._tone = piece.tone or (Tone() if is_lost and self.wanted else self._tone)
+            is_open = not self.wanted or self._tone == self.wanted
             self._set(self._tone.fields if is_open else None)
             if is_open:
                 audio[:] = np.clip(piece.audio, -1, 1)

@@ -8,7 +8,13 @@ SYSTEMS = [
         "rc",
         ("systems.rc.receiver:make_receivers",),
         {"gfsk": "systems.rc.transmitter:RadioControl"},
-        blocks=("systems.rc.blocks:rc_receiver", "systems.rc.blocks:rc_transmitter"),
+        scene=[{"id": "0123456789AB", "servos": (1200, 1500, 1800, 1500), "duration_s": 0.5}],
+        blocks=(
+            "systems.rc.stage_blocks:rc_framer",
+            "systems.rc.stage_blocks:rc_deframer",
+            "systems.rc.blocks:rc_receiver",
+            "systems.rc.blocks:rc_transmitter",
+        ),
         stored={
             "rc frame": "systems.rc.frames:RcFrame",
             "rc assembler": "systems.rc.receiver:_Positions",

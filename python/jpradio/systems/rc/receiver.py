@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ... import _native
-from ..._types import Record, Samples
+from ..._types import Floats, Record, Samples
 from ...frames.rates import BASE_SYMBOL_RATE, RC_SYMBOL_RATE
 from ...frames.received import Assembler, ReceivedFrame, Reception
 from ...receive.narrow_band import NarrowBandReceiver
@@ -45,21 +45,14 @@ class _Link:
     time_s: float = -math.inf  # Of its last update
 
 
-class RcReceiver(NarrowBandReceiver):
+class Updates:
     """Gives each update once, at the time of its first slot and at the link's centre."""
 
-    def __init__(self, sample_rate: float) -> None:
-        super().__init__(sample_rate, ["rc-gfsk"], _SPEED)
+    def __init__(self) -> None:
         self._links: dict[tuple[int, bool], list[_Link]] = {}
 
-    @property
-    def settled_s(self) -> float:
-        return super().settled_s - (rc.COPIES - 1) * rc.SLOT_S
-
-    def _read(
-        self, item: _native.DemodulatedFrame, reception: Reception
-    ) -> Iterator[ReceivedFrame]:
-        if (frame := rc.read_frame(item.soft)) is None:
+    def read(self, soft: Floats, reception: Reception) -> Iterator[ReceivedFrame]:
+        if (frame := rc.read_frame(soft)) is None:
             return
         time_s, carrier_hz, inverted, snr_db, power_db = reception
         time_s -= frame.slot % rc.COPIES * rc.SLOT_S
@@ -98,6 +91,21 @@ class RcReceiver(NarrowBandReceiver):
         }
         self._links.setdefault(key, []).append(_Link(center_hz))
         return self._links[key][-1]
+
+
+class RcReceiver(NarrowBandReceiver):
+    def __init__(self, sample_rate: float) -> None:
+        super().__init__(sample_rate, ["rc-gfsk"], _SPEED)
+        self._updates = Updates()
+
+    @property
+    def settled_s(self) -> float:
+        return super().settled_s - (rc.COPIES - 1) * rc.SLOT_S
+
+    def _read(
+        self, item: _native.DemodulatedFrame, reception: Reception
+    ) -> Iterator[ReceivedFrame]:
+        return self._updates.read(item.soft, reception)
 
 
 def make_receivers(settings: BandSettings) -> list[Receiver]:

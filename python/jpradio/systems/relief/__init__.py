@@ -9,7 +9,15 @@ SYSTEMS = [
         ("systems.relief.receiver:make_receivers",),
         dict.fromkeys(schemes, "systems.relief.transmitter:Relief"),
         analysers=dict.fromkeys(schemes, "systems.relief.analyser:analyse"),
-        blocks=("systems.relief.blocks:relief_child", "systems.relief.blocks:relief_parent"),
+        scene=[{"duration_s": 0.08}],
+        blocks=(
+            "systems.relief.stage_blocks:ofdm_mod",
+            "systems.relief.stage_blocks:ofdm_demod",
+            "systems.relief.stage_blocks:qam_mod",
+            "systems.relief.stage_blocks:qam_demod",
+            "systems.relief.blocks:relief_child",
+            "systems.relief.blocks:relief_parent",
+        ),
         stored={"relief messages": "systems.relief.receiver:_Messages"},
     )
     for name, schemes in (

@@ -9,6 +9,7 @@ SYSTEMS = [
         "telemetry",
         RECEIVERS,
         dict.fromkeys(("4fsk", "gfsk"), "systems.telemetry.transmitter:Telemetry"),
+        scene=[{"id": "1", "text": "level 312 cm"}, {"id": "2", "text": "rain 4 mm"}],
         blocks=(
             "systems.telemetry.blocks:telecontrol_receiver",
             "systems.telemetry.blocks:telecontrol_transmitter",

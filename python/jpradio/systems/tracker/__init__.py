@@ -9,6 +9,10 @@ SYSTEMS = [
         "tracker",
         RECEIVERS,
         dict.fromkeys(("gfsk", "4fsk"), "packet.positions:PositionTransmitter"),
+        scene=[
+            {"id": "A1", "position": (36.2892, 137.648, 3190)},
+            {"id": "B2", "position": (36.3051, 137.6532, 2310)},
+        ],
         blocks=("systems.tracker.blocks:tracker_base", "systems.tracker.blocks:tracker_terminal"),
         stored=STORED,
     )
