@@ -141,6 +141,7 @@ bool demodulator::read_header()
                      d_offset_hz + turns * d_chip_rate * d_form.oversampling,
                      decibels(snr),
                      decibels(power * snr / (1 + snr)),
+                     {},
                      {} };
     return true;
 }
