@@ -3,6 +3,7 @@
 
 baseline.py FILE.cf32          the baseline, on 1.2 MS/s
 baseline.py FILE.cf32 floor    only reads the file and takes one pass of FFTs
+baseline.py FILE.cs8 floor     the same for 8-bit samples
 """
 
 import math
@@ -50,7 +51,11 @@ def connect_floor(graph: gr.top_block, source: gr.basic_block) -> None:
 def main() -> None:
     is_floor = sys.argv[2:] == ["floor"]
     graph = gr.top_block()
-    source = blocks.file_source(gr.sizeof_gr_complex * (16384 if is_floor else 1), sys.argv[1])
+    if sys.argv[1].endswith(".cs8"):
+        octets, source = blocks.file_source(2 * 16384, sys.argv[1]), blocks.char_to_float(2 * 16384)
+        graph.connect(octets, source)
+    else:
+        source = blocks.file_source(gr.sizeof_gr_complex * (16384 if is_floor else 1), sys.argv[1])
     (connect_floor if is_floor else connect_baseline)(graph, source)
     graph.run()
 

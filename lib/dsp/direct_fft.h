@@ -3,24 +3,32 @@
 
 #include "dsp/vector_math.h"
 
-struct fftwf_plan_s;
+#include <volk/volk_alloc.hh>
 
 namespace gr::jpradio {
 
-//! A forward FFT between arrays of the caller's. gr::fft would need a copy of each result.
+/*!
+ * An FFT between arrays of the caller's, with no scaling.
+ *
+ * gr::fft would need a copy of each result, and milliseconds of file access for each new object.
+ */
 class direct_fft
 {
 public:
-    explicit direct_fft(int size);
-    direct_fft(const direct_fft&) = delete;
-    direct_fft& operator=(const direct_fft&) = delete;
-    ~direct_fft();
+    enum direction { forward = -1, inverse = 1 };
+
+    //! `size` is a power of two.
+    explicit direct_fft(int size, direction way = forward);
 
     //! The arrays are distinct, and aligned as volk::vector aligns them.
-    void execute(const cfloat* in, cfloat* out) const;
+    void execute(const cfloat* in, cfloat* out);
 
 private:
-    fftwf_plan_s* d_plan;
+    struct plan;
+    static const plan& plan_for(int size, direction way);
+
+    const plan& d_plan;
+    volk::vector<cfloat> d_rows;
 };
 
 } // namespace gr::jpradio

@@ -55,7 +55,9 @@ noise_blanker::noise_blanker(int size)
     : d_size(size),
       d_band_bins(std::min(size, max_band_bins)),
       d_segment(std::max(size / 64, 8)),
-      d_inverse(d_band_bins),
+      d_inverse(d_band_bins, direct_fft::inverse),
+      d_band(d_band_bins),
+      d_pulses(d_band_bins),
       d_thresholds(size / d_segment)
 {
 }
@@ -63,10 +65,10 @@ noise_blanker::noise_blanker(int size)
 // With every bin limited to one size, narrow signals count for little and an impulse adds up.
 bool noise_blanker::has_pulse(const cfloat* bins)
 {
-    limit(bins, d_band_bins, d_inverse.get_inbuf());
-    d_inverse.execute();
+    limit(bins, d_band_bins, d_band.data());
+    d_inverse.execute(d_band.data(), d_pulses.data());
     // The jump from the block's end to its start is an impulse too.
-    const cfloat* pulses = d_inverse.get_outbuf();
+    const cfloat* pulses = d_pulses.data();
     return std::any_of(pulses + 8, pulses + d_band_bins - 8, [this](cfloat pulse) {
         return std::norm(pulse) > pulse_ratio * d_band_bins;
     });

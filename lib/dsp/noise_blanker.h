@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/vector_math.h"
+#include "dsp/direct_fft.h"
 
-#include <gnuradio/fft/fft.h>
 #include <array>
 
 namespace gr::jpradio {
@@ -38,7 +37,8 @@ private:
     void interpolate(const int* gap, int count, cfloat* samples) const;
 
     const int d_size, d_band_bins, d_segment;
-    fft::fft_complex_rev d_inverse;
+    direct_fft d_inverse;
+    volk::vector<cfloat> d_band, d_pulses;
     std::array<cfloat, order + 1> d_error_filter;
     std::vector<float> d_power, d_thresholds; // Of each sample, and of each segment
 };

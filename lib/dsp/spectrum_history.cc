@@ -85,7 +85,9 @@ spectrum_history::spectrum_history(double rate_hz, bool blanks_impulses)
       d_hop(d_size - 2 * d_margin),
       d_depth(std::ceil(depth_s / block_s())),
       d_filled(d_margin),
-      d_inverse(std::make_unique<fft::fft_complex_rev>(d_out_size)),
+      d_inverse(d_out_size, direct_fft::inverse),
+      d_channel_bins(d_out_size),
+      d_channel(d_out_size),
       d_input(d_size),
       d_spectra(static_cast<size_t>(d_depth) * d_size),
       d_forward(d_size)
@@ -279,7 +281,7 @@ void spectrum_history::extract(
     if (first < std::max<int64_t>(d_blocks - d_depth, 0) || last >= d_blocks)
         std::fill(out.samples.begin(), out.samples.end(), cfloat());
 
-    cfloat* const bins = d_inverse->get_inbuf();
+    cfloat* const bins = d_channel_bins.data();
     std::fill_n(bins, d_out_size, cfloat());
     const leakages less = leakage_into(center - reach, width, nullptr);
     d_bins.resize(width);
@@ -292,9 +294,8 @@ void spectrum_history::extract(
         read_bins(block, center - reach, width, less, d_bins.data());
         weigh(d_bins.data(), shape.gains.data(), turn, reach, bins + d_out_size - reach);
         weigh(&d_bins[reach], &shape.gains[reach], turn, reach + 1, bins);
-        d_inverse->execute();
-        std::copy_n(
-            d_inverse->get_outbuf() + out_margin, out_hop, &out.samples[(block - first) * out_hop]);
+        d_inverse.execute(bins, d_channel.data());
+        std::copy_n(&d_channel[out_margin], out_hop, &out.samples[(block - first) * out_hop]);
     }
 }
 

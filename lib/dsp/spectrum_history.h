@@ -54,7 +54,12 @@ public:
     double end_s() const { return d_blocks * block_s(); }
     int bins() const { return d_size; }
     double bin_hz() const { return d_rate_hz / d_size; }
-    //! The newest block's spectrum, 0 Hz first.
+    int hop() const { return d_hop; }
+    //! Samples that it takes to complete the current block.
+    int missing() const { return d_size - d_filled; }
+    //! Of a block that is held, 0 Hz first.
+    const cfloat* spectrum(int64_t block) const;
+    //! The newest block's spectrum.
     const cfloat* newest() const { return spectrum(d_blocks - 1); }
 
     //! Some bins of some blocks, a block after another, less the DC offset and all tones but one.
@@ -84,7 +89,6 @@ public:
                         baseband& out);
 
 private:
-    const cfloat* spectrum(int64_t block) const;
     filter design(const std::function<double(double)>& pulse, double beta, double edge_hz) const;
     void transform();
     cfloat dc_bin();
@@ -103,7 +107,8 @@ private:
     int d_filled;
     float d_peak = 0; // Of the block being filled
     int64_t d_blocks = 0;
-    std::unique_ptr<fft::fft_complex_rev> d_inverse;
+    direct_fft d_inverse;
+    volk::vector<cfloat> d_channel_bins, d_channel;
     volk::vector<cfloat> d_input, d_blanked;
     volk::vector<cfloat> d_spectra;
     direct_fft d_forward;

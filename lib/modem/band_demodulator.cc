@@ -17,6 +17,8 @@ namespace {
 
 // The finder's three periods then span the frames whose starts one period searches.
 constexpr double period_s = 0.04;
+// No signal can be read with another readable one this near its centre.
+constexpr double shared_hz = 1400;
 
 template <typename Reader, typename... Inputs>
 std::unique_ptr<synchroniser> follow(Inputs&&... inputs)
@@ -66,6 +68,11 @@ std::unique_ptr<band_demodulator> band_demodulator::for_one_station(double rate_
     return made;
 }
 
+std::unique_ptr<band_demodulator> band_demodulator::without_modulations(double rate_hz)
+{
+    return std::unique_ptr<band_demodulator>(new band_demodulator(rate_hz, false));
+}
+
 band_demodulator::band_demodulator(double rate_hz,
                                    const std::vector<std::string>& modulations,
                                    bool audio,
@@ -102,6 +109,12 @@ std::vector<frame> band_demodulator::push(const cfloat* samples, size_t count)
     return frames;
 }
 
+int64_t band_demodulator::missing() const
+{
+    const int64_t blocks = d_period_blocks - 1 - d_history.blocks() % d_period_blocks;
+    return d_history.missing() + blocks * d_history.hop();
+}
+
 void band_demodulator::skip(int64_t count)
 {
     // Much later, a double could not tell one symbol's time from the next.
@@ -123,6 +136,16 @@ bool band_demodulator::is_explained(const spectral_peak& seen,
     });
 }
 
+bool band_demodulator::is_assigned(const spectral_peak& seen, double now_s) const
+{
+    const auto& [others, reader, low_hz, high_hz, center_hz, speed] = d_place;
+    const double hz = center_hz + seen.narrow_hz * speed;
+    // The frames that this period would seek start two periods ago, and are then under way.
+    const double start_s = (now_s - 2 * period_s) / speed, middle_s = (now_s - period_s) / speed;
+    return low_hz <= hz && hz <= high_hz &&
+           !(others && others->is_taken(reader, hz, shared_hz * speed, middle_s, start_s));
+}
+
 std::vector<spectral_peak> band_demodulator::find_signals(double now_s)
 {
     std::vector<spectral_peak> peaks = d_finder.find();
@@ -130,7 +153,7 @@ std::vector<spectral_peak> band_demodulator::find_signals(double now_s)
     for (int round = 0; round < 3 && !d_has_ended; round++) {
         const size_t known = d_history.tones.size();
         for (const spectral_peak& seen : peaks)
-            if (!is_explained(seen, now_s))
+            if (!is_explained(seen, now_s) && is_assigned(seen, now_s))
                 for (const double line_hz : d_canceller.lines_hz(seen.narrow_hz))
                     if (!is_explained({ line_hz, line_hz, line_hz }, now_s))
                         d_canceller.adopt(line_hz);
@@ -139,8 +162,10 @@ std::vector<spectral_peak> band_demodulator::find_signals(double now_s)
         d_canceller.refit();
         peaks = d_finder.find();
     }
-    const auto is_plain = [](const spectral_peak& seen) { return seen.is_plain_carrier; };
-    peaks.erase(std::remove_if(peaks.begin(), peaks.end(), is_plain), peaks.end());
+    const auto is_left = [&](const spectral_peak& seen) {
+        return seen.is_plain_carrier || !is_assigned(seen, now_s);
+    };
+    peaks.erase(std::remove_if(peaks.begin(), peaks.end(), is_left), peaks.end());
     return peaks;
 }
 
@@ -170,15 +195,15 @@ void band_demodulator::end_period(std::vector<frame>& out)
     }
 }
 
-std::vector<frame> band_demodulator::finish()
+std::vector<frame> band_demodulator::finish(bool wholly)
 {
-    const double end_s = d_samples / d_rate_hz;
+    const double end_s = d_end_s = d_has_ended ? d_end_s : d_samples / d_rate_hz;
     const double busy_s = d_busy_s;
     d_has_ended = true;
     const std::vector<cfloat> silence(d_history.bins());
     std::vector<frame> frames;
-    while (settled_s() < end_s)
-        for (frame& found : push(silence.data(), silence.size()))
+    while ((wholly ? settled_s() : d_history.end_s()) < end_s)
+        for (frame& found : push(silence.data(), wholly ? silence.size() : d_history.missing()))
             if (found.at.time_s + found.duration_s < end_s + 0.002 ||
                 found.evidence_bits > more_than_a_header_bits || found.is_audio)
                 frames.push_back(std::move(found));

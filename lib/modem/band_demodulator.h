@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/occupancy.h"
 #include "dsp/spur_canceller.h"
 #include "modem/frame.h"
 
@@ -33,6 +34,24 @@ public:
     //! One for DCR's 4FSK that does not look under the calls that it reads.
     static std::unique_ptr<band_demodulator> for_one_station(double rate_hz);
 
+    //! One that reads nothing, for the sake of its history.
+    static std::unique_ptr<band_demodulator> without_modulations(double rate_hz);
+
+    //! Its place among the receivers of a band. Frequencies and times are the band's.
+    struct assignment {
+        std::shared_ptr<const occupancy> others;
+        int reader = 0;
+        double low_hz = -HUGE_VAL, high_hz = HUGE_VAL; //!< Where it searches
+        double center_hz = 0;                          //!< Of its own input
+        double speed = 1;                              //!< Its seconds in one of the band's
+    };
+    void assign(const assignment& place) { d_place = place; }
+
+    spectrum_history& history() { return d_history; }
+
+    //! How many more samples it takes before the next search.
+    int64_t missing() const;
+
     //! Returns the frames that these samples complete: in order for any one signal.
     std::vector<frame> push(const cfloat* samples, size_t count);
 
@@ -40,8 +59,9 @@ public:
     //! \throws std::invalid_argument otherwise
     void skip(int64_t count);
 
-    //! Ends the input and returns the frames that were still held.
-    std::vector<frame> finish();
+    //! Ends the input and returns the frames that were still held. Unless `wholly`, it stops once
+    //! the history has the last sample, and another call gives the rest.
+    std::vector<frame> finish(bool wholly = true);
 
     //! No frame that is still to come starts before this.
     double settled_s() const;
@@ -56,6 +76,7 @@ private:
     bool is_explained(const spectral_peak& seen,
                       double now_s,
                       const synchroniser* but_for = nullptr) const;
+    bool is_assigned(const spectral_peak& seen, double now_s) const;
     void end_period(std::vector<frame>& out);
 
     double d_rate_hz;
@@ -65,7 +86,9 @@ private:
     spur_canceller d_canceller;
     signal_finder d_finder;
     std::vector<std::unique_ptr<synchroniser>> d_synchronisers;
+    assignment d_place;
     bool d_has_ended = false;
+    double d_end_s = 0;
     int64_t d_samples = 0;
     double d_busy_s = 0;
 };

@@ -2,6 +2,9 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ._types import Bits, Floats, Samples
 
 carrier_sense: Any
@@ -97,6 +100,7 @@ class DemodulatedFrame:
 class BandDemodulator:
     settled_s: float
     busy_s: float
+    missing: int
     def __init__(
         self,
         sample_rate: float,
@@ -106,8 +110,51 @@ class BandDemodulator:
     ) -> None: ...
     def push(self, samples: Samples) -> list[DemodulatedFrame]: ...
     def skip(self, count: int) -> None: ...
-    def finish(self) -> list[DemodulatedFrame]: ...
+    def finish(self, wholly: bool = ...) -> list[DemodulatedFrame]: ...
+    @staticmethod
+    def without_modulations(sample_rate: float) -> BandDemodulator: ...
 
+class BandAnalysis:
+    DEPTH_S: float
+    end_s: float
+    def __init__(self, source: BandDemodulator) -> None: ...
+    def occupy(
+        self, reader: int, hz: float, width_hz: float, from_s: float, until_s: float
+    ) -> None: ...
+    def forget(self, before_s: float) -> None: ...
+    def assign(
+        self,
+        demodulator: BandDemodulator,
+        reader: int,
+        low_hz: float,
+        high_hz: float,
+        center_hz: float,
+        speed: float,
+    ) -> None: ...
+
+class EnergyDetector:
+    def __init__(
+        self,
+        band: BandAnalysis,
+        width_hz: float,
+        duration_s: float,
+        reach_hz: float,
+        hears_tones: bool,
+        threshold: float,
+    ) -> None: ...
+    def unread(self, until_s: float, band: BandAnalysis) -> list[tuple[float, float]]: ...
+
+class SubBand:
+    FLAT_SHARE: float
+    center_hz: float
+    rate: float
+    position: int
+    def __init__(self, band: BandAnalysis, center_hz: float, least_rate: float) -> None: ...
+    def read(self) -> Samples: ...
+
+def filter_sections(
+    sections: NDArray[Any], samples: NDArray[Any], state: NDArray[np.float64]
+) -> NDArray[np.float64]: ...
 def relief_schemes(system: str) -> list[tuple[str, int, float]]:
     """Names, bits a symbol, and data symbols a second for each hertz of spacing."""
 

@@ -3,6 +3,7 @@
 
 import os
 import sys
+import threading
 import time
 import traceback
 
@@ -55,4 +56,11 @@ def run_and_drive(_, run=QtWidgets.QApplication.exec_):
 
 if __name__ == "__main__":
     QtWidgets.QApplication.exec_ = run_and_drive
-    sys.exit(main(["receiver", "--audio-device", "null", *sys.argv[2:]]))
+    status = main(["receiver", "--audio-device", "null", *sys.argv[2:]])
+    # One that is in native code as Python ends would abort the program.
+    left = {each.ident: each for each in threading.enumerate()[1:] if each.daemon}
+    for ident, frame in sys._current_frames().items():
+        if ident in left and not isinstance(left[ident], threading._DummyThread):
+            print("Traceback of a thread that was left running:", file=sys.stderr)
+            traceback.print_stack(frame)
+    sys.exit(status)

@@ -115,7 +115,7 @@ def test_the_source_is_tuned_beside_the_band(usrp):
     usrp.source.set_gain.assert_called_with(76, 0)
     source.close()
     with pytest.raises(RadioError, match="too slow"):
-        jpradio.radio_source("usrp", CENTER_HZ, 8e6)
+        jpradio.radio_source("usrp", CENTER_HZ, 80e6)
 
 
 def test_bursts_end_cleanly_and_only_the_gates_get_through(usrp):

@@ -374,3 +374,23 @@ def test_everything_that_can_be_called_is_tried():
     results = {"BlockCode", "Decoded", "DemodulatedFrame", "FskLayout", "ReliefBurst"}
     names = {name for name, value in vars(_native).items() if callable(value)}
     assert names - results <= set(re.findall(r'(?:_native\.|")(\w+)', Path(__file__).read_text()))
+
+
+def test_the_shared_analysis_takes_junk():
+    source = _native.BandDemodulator.without_modulations(RATE)
+    band = _native.BandAnalysis(source)
+    detector = _native.EnergyDetector(band, 1e30, 1e-9, 1e30, False, NAN)
+    part = _native.SubBand(band, -RATE, 1e-9)
+    band.occupy(1, NAN, INF, -INF, INF)
+    band.assign(source, 0, NAN, INF, NAN, 0)
+    for samples in junk(30000):
+        assert source.push(samples) == []
+        assert np.isfinite(part.read()).all() and detector.unread(INF, band) == []
+        band.forget(NAN)
+    for bad in (NAN, -INF):
+        with pytest.raises(ValueError):
+            _native.SubBand(band, bad, 1)
+        with pytest.raises(ValueError):
+            _native.EnergyDetector(band, bad, 1, 1, True, 7)
+    with pytest.raises(ValueError):
+        _native.filter_sections(np.ones((2, 6)), [1.0], np.zeros(3))

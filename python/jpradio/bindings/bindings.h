@@ -20,6 +20,7 @@ py::array_t<T> to_array(const std::vector<T>& values)
 //! Soft bits that a decoder can add up: NaN is unknown, and infinity is merely certain.
 std::vector<float> finite_soft_bits(const input_array<float>& soft);
 
+void bind_band_analysis(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_dsp(py::module_& module);
 void bind_fec(py::module_& module);

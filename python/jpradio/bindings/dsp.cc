@@ -49,6 +49,31 @@ py::array_t<cfloat> upconvert(upconverter& converter, const input_array<cfloat>&
     return py::array_t<cfloat>(made->size(), made->data(), owner);
 }
 
+//! Second-order sections, as rows of scipy.signal's with a0 = 1. `state` has two values for each.
+py::array_t<double> filter_sections(const input_array<double>& sections,
+                                    const input_array<double>& samples,
+                                    py::array_t<double, py::array::c_style>& state)
+{
+    const py::ssize_t count = sections.size() / 6;
+    if (state.size() != 2 * count)
+        throw py::value_error("the state must have two values for each section");
+    py::array_t<double> out(samples.size());
+    const double *in = samples.data(), *taps = sections.data();
+    double *held = state.mutable_data(), *made = out.mutable_data();
+    for (py::ssize_t i = 0, size = samples.size(); i < size; i++) {
+        double x = in[i];
+        for (py::ssize_t k = 0; k < count; k++) {
+            const double* row = taps + 6 * k;
+            const double y = row[0] * x + held[2 * k];
+            held[2 * k] = row[1] * x - row[4] * y + held[2 * k + 1];
+            held[2 * k + 1] = row[2] * x - row[5] * y;
+            x = y;
+        }
+        made[i] = x;
+    }
+    return out;
+}
+
 } // namespace
 
 void bind_dsp(py::module_& module)
@@ -60,6 +85,11 @@ void bind_dsp(py::module_& module)
     py::class_<upconverter>(module, "Upconverter")
         .def(py::init<double, double, double, float>())
         .def("push", &upconvert);
+    module.def("filter_sections",
+               &filter_sections,
+               py::arg("sections"),
+               py::arg("samples"),
+               py::arg("state").noconvert());
     bind_to_floats<uint8_t>(module);
     bind_to_floats<int8_t>(module);
     bind_to_floats<int16_t>(module);

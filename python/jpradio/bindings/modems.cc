@@ -150,7 +150,9 @@ void bind_modems(py::module_& module)
                  return self.push(data, count);
              })
         .def("skip", &band_demodulator::skip)
-        .def("finish", &band_demodulator::finish)
+        .def("finish", &band_demodulator::finish, py::arg("wholly") = true)
+        .def_static("without_modulations", &band_demodulator::without_modulations)
+        .def_property_readonly("missing", &band_demodulator::missing)
         .def_property_readonly("settled_s", &band_demodulator::settled_s)
         .def_property_readonly("busy_s", &band_demodulator::busy_s);
 }

@@ -36,6 +36,7 @@ PYBIND11_MODULE(_native, module)
     bind_fec(module);
     bind_json_lines(module);
     bind_modems(module);
+    bind_band_analysis(module);
     bind_pdus(module);
     bind_relief(module);
 }

@@ -15,6 +15,7 @@ from gnuradio import gr
 from .._types import Samples
 from ..catalogue import load
 from ..recordings import Capture, InputError, Options, Recording, in_use, open_recordings
+from ..recordings.model import CHUNK_SAMPLES
 from ..recordings.opener import files_of
 from ..recordings.sample_types import sample_type
 from ..systems import CATALOGUE
@@ -85,6 +86,8 @@ class recording_source(ChunkSource):
         in_use.claim(self, files_of(_path_of(path)), writes=False)
         chunks = self._play(repeat and not recording.is_pipe)
         super().__init__("recording_source", np.complex64, chunks)
+        # Room for whole chunks. Each turn of the scheduler costs as much as 10000 samples do.
+        self.set_min_output_buffer(0, min(round(0.2 * recording.rate), 4 * CHUNK_SAMPLES))
         self._recording = recording
         self._log = gr.logger("recording_source")
         for warning in recording.warnings:

@@ -19,7 +19,7 @@ from ..radios.front_end import USABLE
 from ..radios.metered_source import MeteredSource
 from ..radios.models import RadioLostError, model_of
 from ..radios.outage import Outage
-from ..radios.running import Chatter, Tap
+from ..radios.running import Chatter, Tap, keep_freed_memory
 from ..receive.call_saver import CallSaver
 from ..receive.records import CALL_KEYS, Tuning
 from ..recordings import open_recordings
@@ -137,6 +137,7 @@ class _Monitor:
 
 
 def run(args: argparse.Namespace) -> int:
+    keep_freed_memory()
     with ExitStack() as stack:
         console = stack.enter_context(Console("utf-8" if args.csv else None))
         stack.enter_context(Chatter(console.say))

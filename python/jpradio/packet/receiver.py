@@ -12,6 +12,8 @@ from ..frames.received import Assembler, ReceivedFrame, Reception
 from ..receive.calls import Call
 from ..receive.narrow_band import NarrowBandReceiver
 from ..receive.receivers import BandSettings, Receiver
+from ..receive.shared_spectrum import SharedSpectrum
+from ..receive.standby import Signal, Standby, segments_of
 from . import frames as packet_frames
 from .bodies import fields_of
 from .packets import Packet, read_packet
@@ -88,6 +90,23 @@ def read_link_frame(
     return [heard]
 
 
+def _more_s(heard: ReceivedFrame) -> float:
+    return heard.duration_s * (heard.kind != "end" if heard.part.is_voice else heard.part.count)
+
+
+def _standby(spectrum: SharedSpectrum, symbol_rate: int, spacings_hz: dict[str, int]) -> Standby:
+    frame_s = packet_frames.frame_symbols("4fsk") / symbol_rate
+    return Standby(
+        spectrum,
+        segments_of(spectrum, 24 * symbol_rate, 3 * symbol_rate),
+        Signal(symbol_rate, frame_s, 5 * symbol_rate),
+        lambda _, band: PacketReceiver(band.rate, symbol_rate, spacings_hz),
+        _more_s,
+        yields=True,
+        overlap_hz=symbol_rate,
+    )
+
+
 def make_receivers(settings: BandSettings) -> list[Receiver]:
     spacings_hz: dict[int, dict[str, int]] = defaultdict(dict)
     for system in sorted(settings.systems & PACKET_RATES.keys()):
@@ -96,4 +115,6 @@ def make_receivers(settings: BandSettings) -> list[Receiver]:
             fits = settings.sample_rate * BASE_SYMBOL_RATE / symbol_rate >= _LEAST_RATE
             if fits and not settings.audio and (spacing_hz in present or not present):
                 spacings_hz[symbol_rate][system] = spacing_hz
+    if settings.spectrum:
+        return [_standby(settings.spectrum, *each) for each in spacings_hz.items()]
     return [PacketReceiver(settings.sample_rate, rate, each) for rate, each in spacings_hz.items()]

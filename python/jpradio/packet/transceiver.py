@@ -87,6 +87,7 @@ class Transceiver:
             ordered=False,
             systems=[rules.system],
             on_frame=self._hear,
+            prompt=True,
         )
         self._meter = None
         if rules.carrier_sense_dbm is not None and not policy.assume_free:

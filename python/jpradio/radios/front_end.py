@@ -43,7 +43,7 @@ class FrontEnd:
         if transmits and not model.transmits:
             raise RadioError(f"{model.name} only receives")
         model.check_frequency(center_hz)
-        self.model, self.scale = model, 1 + ppm * 1e-6
+        self.model, self.scale, self._transmits = model, 1 + ppm * 1e-6, transmits
         self._beside_hz = USABLE * sample_rate / 2 + _CLEARANCE_HZ
         self.offset_hz = self.tuned_hz = 0.0
         with ExitStack() as on_failure:
@@ -66,6 +66,9 @@ class FrontEnd:
 
     def _set_rate(self, sample_rate: float) -> float:
         needed = least_rate(sample_rate)
+        if not self._transmits and sample_rate <= max(self.driver.rates(), default=0) < needed:
+            # The oscillator's leak is then in the middle of the stream, as in most recordings.
+            needed, self._beside_hz = sample_rate, 0
         if not (fitting := [rate for rate in self.driver.rates() if rate >= needed]):
             raise RadioError(
                 f"{self.model.name} is too slow for {sample_rate / 1e3:g} kS/s beside its "

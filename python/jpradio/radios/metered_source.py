@@ -17,6 +17,7 @@ from .source import radio_source
 
 # Only a flowgraph that has stalled keeps the meter this long.
 _PATIENCE_S = 2.0
+_BUFFER_S = 0.06
 
 
 class ClipMeter(SyncBlock):
@@ -63,3 +64,8 @@ class MeteredSource(radio_source):
         self.meter = ClipMeter(self._front.rate / stride)
         self._thinner = blocks.keep_one_in_n(gr.sizeof_gr_complex, stride)
         self.connect(self._blocks[0], self._thinner, self.meter)
+        # With the usual buffers, handing samples on would cost more than decoding them.
+        for block in self._blocks[1:]:
+            is_early = block is not self._level and self._front.rate > self._sample_rate
+            rate = self._front.rate if is_early else self._sample_rate
+            block.set_min_output_buffer(0, max(round(_BUFFER_S * rate), 1))

@@ -141,7 +141,8 @@ class Tap(SyncBlock):
         return True
 
     def _hand_over(self) -> None:
-        samples, self._parts = np.concatenate(self._parts), []
+        samples = np.concatenate(self._parts) if self._parts[1:] else self._parts[0]
+        self._parts = []
         self._count += len(samples)
         chunk = Chunk(samples, self._count / self._rate, self._arrived_at)
         while not self._closed:

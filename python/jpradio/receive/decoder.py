@@ -10,6 +10,7 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Literal, NamedTuple
@@ -27,6 +28,7 @@ from .frame_log import FrameLog
 from .narrow_band import frame_receiver
 from .receivers import BandSettings, receivers_for, settled_s, systems_for
 from .records import Tuning
+from .shared_spectrum import sharing_receivers_for
 
 Content = Literal["iq", "audio", "real"]
 # Clipping that only just shows is not seen in every window.
@@ -69,7 +71,8 @@ class ReceiverBank:
 
     `content` is "real" for samples with no imaginary part that may be audio or a whole band.
     With no `systems`, the centre frequency chooses them. `ppm` is the tuner's error, or None
-    where that is still to be measured.
+    where that is still to be measured. With `prompt`, each receiver takes the whole stream: that
+    costs far more in a wide band, but no frame waits for a receiver to be started.
     """
 
     def __init__(
@@ -83,6 +86,7 @@ class ReceiverBank:
         systems: Iterable[str],
         first: int = 0,
         ppm: float | None = 0.0,
+        prompt: bool = False,
     ) -> None:
         # Some receivers look only at their channels, and must know where those appear.
         center_hz = center_hz and center_hz * (1 + (ppm or 0) * 1e-6)
@@ -92,7 +96,8 @@ class ReceiverBank:
         settings = BandSettings(
             known, sample_rate, center_hz, wanted, content == "audio", voice, doubt_hz
         )
-        self._receivers = [frame_receiver(settings)] if frames else receivers_for(settings)
+        make = receivers_for if prompt else sharing_receivers_for
+        self._receivers = [frame_receiver(settings)] if frames else make(settings)
         self.systems = None if frames else settings.systems
         self._voice, self._one_sided = voice, content == "real"
         self._detector = None if content == "audio" else ClipDetector(sample_rate, first)
@@ -106,6 +111,10 @@ class ReceiverBank:
         return sum(
             (receiver.seen for receiver in self._receivers), Counter(clipped_ms=self._clipped_ms)
         )
+
+    def use(self, second_core: Executor) -> None:
+        for receiver in self._receivers:
+            receiver.use(second_core)
 
     def push(self, samples: Samples, clipped_s: list[float] | None = None) -> FrameBatch:
         """`clipped_s` is for samples that were filtered since, and no longer show it."""
@@ -271,10 +280,11 @@ class BandDecoder:
         systems: Iterable[str] = (),
         on_frame: Callable[[ReceivedFrame, Call], None] | None = None,
         auto_ppm: bool = False,
+        prompt: bool = False,
     ) -> None:
         ppm = None if auto_ppm else tuning.ppm
         self._bank = ReceiverBank(
-            known, sample_rate, tuning.center_hz, content, frames, voice, systems, 0, ppm
+            known, sample_rate, tuning.center_hz, content, frames, voice, systems, 0, ppm, prompt
         )
         self._collector = Collector(known, tuning, frames, ordered, on_frame)
         self.systems = sorted(self._bank.systems or ())
@@ -289,6 +299,9 @@ class BandDecoder:
     def record_of(self, call: Call) -> Found:
         """Of one that is still open."""
         return self._collector.record_of(call)
+
+    def use(self, second_core: Executor) -> None:
+        self._bank.use(second_core)
 
     def push(self, samples: Samples, clipped_s: list[float] | None = None) -> list[Found]:
         return self._collector.take(self._bank.push(samples, clipped_s))

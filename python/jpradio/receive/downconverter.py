@@ -4,7 +4,6 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy import fft
 
 from .._types import Samples
 
@@ -24,7 +23,7 @@ class Downconverter:
         # On this grid, the mixer's phase is the same at the start of every block.
         centre = 8 * round(offset_hz / bin_hz / 8)
         self.center_hz = centre * bin_hz
-        bins = np.rint(fft.fftfreq(_OUT_SIZE) * _OUT_SIZE).astype(int)
+        bins = np.fft.ifftshift(np.arange(_OUT_SIZE) - _OUT_SIZE // 2)
         edge = np.clip((np.abs(bins) * bin_hz / half_width_hz - 1) / _SKIRT, 0, 1)
         recorded = np.abs(centre + bins) < self._size / 2
         self._gains = (np.cos(np.pi / 2 * edge) ** 2 * recorded * _OUT_SIZE / self._size).astype(
@@ -46,6 +45,8 @@ class Downconverter:
         self._parts.append(samples)
         if sum(map(len, self._parts)) < self._size:
             return samples[:0]
+        from scipy import fft  # Only now: it takes a tenth of a short decode to load
+
         held, hop = np.concatenate(self._parts), self._size * 3 // 4
         segments = np.lib.stride_tricks.sliding_window_view(held, self._size)[::hop]
         self._parts = [held[len(segments) * hop :]]

@@ -2,7 +2,9 @@
 """A receiver that people watch and hear: it tells of calls while they are still on the air."""
 
 import math
+import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime, timezone
 from itertools import count
@@ -20,6 +22,8 @@ from .records import Tuning
 _STEP_S, _LOOK_S = 0.02, 0.1
 _UNSURE_S = 0.2  # Of a call's voice is kept, until it proves to be a call
 _TAIL_S = 0.5
+# A second core is taken once the work is this far behind what most of one core would have done.
+_MOST_LOAD, _BEHIND_S = 0.7, 0.5
 _NUMBERS = count(1)
 VoiceHandler = Callable[[Sequence[tuple[int, Record, VoiceFrame]], float], None]
 
@@ -40,6 +44,7 @@ class LiveDecoder:
         self._utcs: WeakKeyDictionary[Call, str] = WeakKeyDictionary()
         self._tuning, self._rate, self._count = Tuning(), 1.0, 0
         self._heard_at: float | None = None
+        self._behind_s, self._second_core = 0.0, ThreadPoolExecutor(1)
 
     @property
     def seconds(self) -> float:
@@ -64,6 +69,7 @@ class LiveDecoder:
         if clipped_s:
             self.clipped_s = self._tuning.start_s + max(clipped_s)
         pieces = max(round(len(samples) / (_STEP_S * self._rate)), 1) if self.on_voice else 1
+        began = time.monotonic()
         size, ended = max(-(-len(samples) // pieces), 1), []
         for first in range(0, len(samples), size):
             piece = samples[first : first + size]
@@ -74,6 +80,10 @@ class LiveDecoder:
                 self._prompt.push(piece, [])
             found = self._decoder.push(piece, clipped_s if not first else clipped_s and [])
             ended += self._after(found)
+        late_s = time.monotonic() - began - _MOST_LOAD * len(samples) / self._rate
+        self._behind_s = max(self._behind_s + late_s, 0)
+        if self._behind_s > _BEHIND_S:
+            self._decoder.use(self._second_core)
         return ended
 
     def end(self, is_last: bool = True) -> list[Found]:
@@ -115,6 +125,7 @@ class LiveDecoder:
             systems=systems,
             on_frame=on_frame,
             auto_ppm=self.corrector.given_ppm is None,
+            prompt=known is not self._known,
         )
 
     def _prepare_voice(self) -> None:

@@ -23,26 +23,26 @@ class NarrowBandReceiver(Receiver):
     def __init__(
         self, sample_rate: float, modulations: list[str], speed: float = 1, **options: bool
     ) -> None:
-        self._demodulator = _native.BandDemodulator(sample_rate / speed, modulations, **options)
-        self._speed = speed
+        self.demodulator = _native.BandDemodulator(sample_rate / speed, modulations, **options)
+        self.speed = speed
 
     def skip(self, count: int) -> None:
-        self._demodulator.skip(count)
+        self.demodulator.skip(count)
 
     def push(self, samples: Samples) -> list[ReceivedFrame]:
-        return self._read_all(self._demodulator.push(samples))
+        return self._read_all(self.demodulator.push(samples))
 
-    def finish(self) -> list[ReceivedFrame]:
-        return self._read_all(self._demodulator.finish())
+    def finish(self, wholly: bool = True) -> list[ReceivedFrame]:
+        return self._read_all(self.demodulator.finish(wholly))
 
     @property
     def settled_s(self) -> float:
-        return self._demodulator.settled_s / self._speed
+        return self.demodulator.settled_s / self.speed
 
     def _read_all(self, items: list[_native.DemodulatedFrame]) -> list[ReceivedFrame]:
         found: list[ReceivedFrame] = []
         for item in items:
-            at, speed = Reception(*item.reception), self._speed
+            at, speed = Reception(*item.reception), self.speed
             if speed != 1:
                 at = at._replace(time_s=at.time_s / speed, offset_hz=at.offset_hz * speed)
             found += self._read(item, at)
@@ -70,7 +70,7 @@ class SharedReceiver(NarrowBandReceiver):
 
     @property
     def seen(self) -> Counter[str]:
-        return self._seen + Counter(busy_ms=round(1000 * self._demodulator.busy_s))
+        return self._seen + Counter(busy_ms=round(1000 * self.demodulator.busy_s))
 
     def _read(
         self, item: _native.DemodulatedFrame, reception: Reception

@@ -4,14 +4,19 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from .._types import Samples
 from ..catalogue import Catalogue, load
 from ..frames.received import ReceivedFrame
 from ..rules import Channel
 from ..rules.channels import channels_within, is_within
+
+if TYPE_CHECKING:
+    from .shared_spectrum import SharedSpectrum
 
 # Every receiver reaches at least half this far from a channel.
 _DOUBT_STEP_HZ = 6250
@@ -26,6 +31,7 @@ class BandSettings:
     audio: bool = False  # The samples' real part is a discriminator's output
     voice: bool = True  # Whether voice is wanted, and not only its length
     doubt_hz: float = 0.0  # How far the centre may be from what it is said to be
+    spectrum: "SharedSpectrum | None" = None  # Of a wide band, for receivers that can draw on it
 
     def channels(self, system: str) -> list[Channel]:
         """Those that the stream holds. With none, or no centre, any might be anywhere in it.
@@ -48,6 +54,9 @@ class Receiver(ABC):
     remembered for longer belongs in a frame's `assembler` or `memory`, or else in `held`.
     """
 
+    # It reads the settings' `spectrum`. Then push() brings no samples, and says that there is more.
+    shares_spectrum = False
+
     @abstractmethod
     def skip(self, count: int) -> None:
         """In place of that many zeros, at no cost. Only before the first push()."""
@@ -63,6 +72,9 @@ class Receiver(ABC):
     @abstractmethod
     def settled_s(self) -> float:
         """No frame that is still to come starts before this."""
+
+    def use(self, second_core: Executor) -> None:  # noqa: B027
+        """It may hand work to that from now on, and give its frames a little later."""
 
     @property
     def held(self) -> list[float]:
@@ -87,10 +99,13 @@ def systems_for(
     return list(asked) or (present if is_crowded else anywhere + present)
 
 
-def receivers_for(settings: BandSettings) -> list[Receiver]:
+def makers_for(settings: BandSettings) -> dict[str, Callable[[BandSettings], list[Receiver]]]:
     sought = (each for name, each in settings.known.items() if name in settings.systems)
-    makers = dict.fromkeys(maker for each in sought for maker in each.receivers)
-    return [receiver for maker in makers for receiver in load(maker)(settings)]
+    return {maker: load(maker) for each in sought for maker in each.receivers}
+
+
+def receivers_for(settings: BandSettings) -> list[Receiver]:
+    return [receiver for maker in makers_for(settings).values() for receiver in maker(settings)]
 
 
 def settled_s(receivers: Sequence[Receiver]) -> float:

@@ -7,9 +7,11 @@ from collections import deque
 import numpy as np
 from scipy import fft
 
+from ... import _native
 from ..._types import Samples
 from ...frames.received import ReceivedFrame, Reception
 from ...receive.downconverter import Downconverter
+from ...receive.shared_spectrum import SharedSpectrum, SubBand
 from .frames import BIT_RATE, EDGE_S, fields_of
 from .modem import NARROW_RATE, Reading, demodulate
 from .onsets import Onset, OnsetFinder
@@ -28,14 +30,34 @@ _RETRY_S, _RETRY_HZ = 0.02, 100
 _NOISE_HZ = BIT_RATE
 
 
+class _SharedBand(SubBand):
+    """Takes the place of a Downconverter."""
+
+    def skip(self, count: int) -> int:
+        return self.first
+
+    def push(self, samples: Samples) -> Samples:
+        return self.read()
+
+    def flush(self) -> Samples:
+        return self.read()
+
+
 class CollarSearch:
     """A cheap search for new lines; only those are looked at closely, in a narrow baseband."""
 
-    def __init__(self, sample_rate: float, low_hz: float, high_hz: float) -> None:
+    def __init__(
+        self, sample_rate: float, low_hz: float, high_hz: float, spectrum: SharedSpectrum | None
+    ) -> None:
         half_hz = (high_hz - low_hz + NARROW_RATE) / 2
-        self._band, self._rate, self._center_hz = None, sample_rate, 0.0
-        if sample_rate >= 8 * half_hz:
+        self._band: Downconverter | _SharedBand | None = None
+        self._rate, self._center_hz = sample_rate, 0.0
+        if spectrum:
+            least_rate = 2 * half_hz / _native.SubBand.FLAT_SHARE
+            self._band = _SharedBand(spectrum, (low_hz + high_hz) / 2, least_rate)
+        elif sample_rate >= 8 * half_hz:
             self._band = Downconverter(sample_rate, (low_hz + high_hz) / 2, half_hz)
+        if self._band:
             self._rate, self._center_hz = self._band.rate, self._band.center_hz
         self._finder = OnsetFinder(self._rate, low_hz - self._center_hz, high_hz - self._center_hz)
         self._before = round(_BEFORE_S * self._rate)

@@ -15,7 +15,7 @@ _WINDOW_S = 0.032
 _HOPS = 4
 _GROUP = 64  # Bins that share an estimate of the noise
 _FLOOR_GROUPS = 12
-_ABOVE_NOISE = 15.0
+_ABOVE_NOISE, _ABOVE_QUIETEST = 15.0, 14.5
 _ABOVE_PAST = 5.0
 # The past is these frames back: they share no sample with the present.
 _PAST = range(_HOPS + 1, _HOPS + 7)
@@ -48,7 +48,7 @@ class OnsetFinder:
         self._group_of = np.arange(len(bins)) * groups // len(bins)
         self._history = np.zeros((_PAST.stop, len(bins)), np.float32)
         self._held = np.zeros(size // 2, np.complex64)
-        self._frames = 0
+        self._frames, self._quietest = 0, 0.0
 
     @property
     def searched(self) -> int:
@@ -73,12 +73,18 @@ class OnsetFinder:
 
     def _search(self, samples: Samples) -> list[Onset]:
         frames = sliding_window_view(samples, len(self._window))[:: self._hop] * self._window
-        fresh = np.abs(fft.fft(frames, overwrite_x=True)[:, self._bins]) ** 2
+        parts = fft.fft(frames, overwrite_x=True).view(np.float32)
+        parts *= parts
+        fresh = (parts[:, ::2] + parts[:, 1::2]).take(self._bins, 1, mode="wrap")
         power = np.concatenate([self._history, fresh])
         self._history = power[-_PAST.stop :]
         # The newest frame waits: it only shows whether the one before has stopped growing.
         first = _PAST.stop - 1
         now = power[first:-1]
+        # Nine batches in ten of an idle band end here.
+        quietest, self._quietest = self._quietest, float(now.mean(0)[self._groups].mean(1).min())
+        if now.max() < _ABOVE_QUIETEST * min(quietest, self._quietest):
+            return []
         middle = self._groups.shape[1] // 2
         noise = np.partition(now[:, self._groups], middle)[..., middle] / math.log(2)
         # The greatest of three, so that the edge of a wide signal is no line.

@@ -9,6 +9,7 @@ import numpy as np
 from ..._types import Record, Samples
 from ...frames.received import Memory, ReceivedFrame
 from ...receive.receivers import BandSettings, Receiver
+from ...receive.shared_spectrum import SharedSpectrum
 from .collar_search import CollarSearch
 
 _STEP_S = 0.05
@@ -27,19 +28,26 @@ def make_receivers(settings: BandSettings) -> list[Receiver]:
         offsets_hz = [each.frequency_hz - (settings.center_hz or 0) for each in channels]
         low_hz = max(low_hz, min(offsets_hz) - channels[0].spacing_hz / 2)
         high_hz = min(high_hz, max(offsets_hz) + channels[0].spacing_hz / 2)
-    return [CollarReceiver(settings.sample_rate, low_hz, high_hz)]
+    return [CollarReceiver(settings.sample_rate, low_hz, high_hz, settings.spectrum)]
 
 
 class CollarReceiver(Receiver):
     """It searches the band, and the place that the band would have with I and Q swapped."""
 
-    def __init__(self, sample_rate: float, low_hz: float, high_hz: float) -> None:
+    def __init__(
+        self,
+        sample_rate: float,
+        low_hz: float,
+        high_hz: float,
+        spectrum: SharedSpectrum | None = None,
+    ) -> None:
+        self.shares_spectrum = spectrum is not None
         self._low_hz, self._high_hz = low_hz, high_hz
         reach_hz = max(-low_hz, high_hz)
         ranges = [(low_hz, high_hz), (-high_hz, -low_hz)]
         if reach_hz < 1.5 * (high_hz - low_hz):
             ranges = [(-reach_hz, reach_hz)]
-        self._searches = [CollarSearch(sample_rate, *each) for each in ranges]
+        self._searches = [CollarSearch(sample_rate, *each, spectrum) for each in ranges]
         self._waiting: list[Samples] = []
         self._count, self._step = 0, round(_STEP_S * sample_rate)
         self._unsent: list[ReceivedFrame] = []
@@ -61,7 +69,7 @@ class CollarReceiver(Receiver):
     def push(self, samples: Samples) -> list[ReceivedFrame]:
         self._waiting.append(np.array(samples, np.complex64))
         self._count += len(samples)
-        if self._count % self._step >= len(samples):
+        if not self.shares_spectrum and self._count % self._step >= len(samples):
             return []
         self._take_waiting()
         return self._release(self._searched_s - _GHOST_S)

@@ -7,7 +7,7 @@ from ...packet import RECEIVERS, STORED
 SYSTEMS = [
     System(
         "phone",
-        (*RECEIVERS, "systems.phone.fm_receiver:make_receivers"),
+        (*RECEIVERS, "systems.phone.fm_search:make_receivers"),
         {
             "fm": "systems.phone.fm_transmitter:Fm",
             "4fsk": "systems.phone.digital_transmitter:DigitalPhone",
@@ -15,7 +15,7 @@ SYSTEMS = [
         test_signals={"fm": "systems.phone.bench_signals:FM"},
         voice_files={"fm": "recordings.speech:WAV"},
         voice_decoders={"fm": "voice.decoders:VoiceDecoder"},
-        prompt_receivers={"fm": "systems.phone.fm_receiver:make_prompt_receivers"},
+        prompt_receivers={"fm": "systems.phone.fm_search:make_prompt_receivers"},
         scene=[{"tone": "88.5", "duration_s": 1.5}, {"tone": "D023N", "duration_s": 1}],
         blocks=("systems.phone.blocks:phone_receiver", "systems.phone.blocks:phone_transmitter"),
         stored=STORED | {"fm assembler": "systems.phone.fm_receiver:_Doubt"},

@@ -21,7 +21,8 @@ from ...rules import Channel, RuleError, Rules, find_channel, rules_for
 from ...rules.channels import offset_within
 from .digital_transmitter import VoiceModulator
 from .fm_demodulator import SQUELCH_DB
-from .fm_modulator import LEAST_RATE, FmModulator
+from .fm_modulator import FmModulator
+from .fm_search import LEAST_RATE
 from .push_to_talk import PushToTalk, Talk
 from .squelch import DigitalSquelch, FmSquelch, Squelch
 from .squelch_codes import Tone

@@ -2,12 +2,12 @@
 """What both ends of narrow FM agree on, and filters that keep their state between chunks."""
 
 import math
-from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
+
+from ... import _native
 
 Reals = NDArray[np.floating[Any]]
 
@@ -24,20 +24,12 @@ def emphasis(rate: float) -> Reals:
     return taps * (TEST_DEVIATION_HZ / TEST_LEVEL / gain)
 
 
-@cache
-def speech_band(rate: float) -> Reals:
-    """300-3000 Hz, and steep enough below to keep speech and the highest CTCSS tone apart."""
-    high = signal.ellip(8, 0.2, 50, 300, "highpass", fs=rate, output="sos")
-    return np.vstack([high, signal.ellip(6, 0.2, 50, 3000, fs=rate, output="sos")])
-
-
 class Iir:
     def __init__(self, sections: Reals) -> None:
         self._sections, self._state = sections, np.zeros((len(sections), 2))
 
     def __call__(self, samples: Reals) -> Reals:
-        out, self._state = signal.sosfilt(self._sections, samples, zi=self._state)
-        return out
+        return _native.filter_sections(self._sections, samples, self._state)
 
 
 class History:

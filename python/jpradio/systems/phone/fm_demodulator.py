@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .fm_audio import AUDIO_RATE, Iir, Reals, emphasis, speech_band
+from .fm_audio import AUDIO_RATE, Iir, Reals, emphasis
+from .fm_filters import SPEECH_BAND
 from .fm_spectrum import PARTS, RATE, Cut, Spectrum
 from .squelch_codes import Tone
 from .tone_detector import ToneDetector
@@ -49,7 +50,7 @@ class FmAudio:
         de_emphasis = [1 / first, 0, 0, 1, second / first, 0]
         # The speech filter lets a little DC through, and that would tell how the call was tuned.
         no_dc = [1, -1, 0, 1, 2 * math.pi * _DC_CORNER_HZ / RATE - 1, 0]
-        self._filter = Iir(np.vstack([speech_band(RATE), de_emphasis, no_dc]))
+        self._filter = Iir(np.vstack([SPEECH_BAND, de_emphasis, no_dc]))
 
     def __call__(self, hz: Reals) -> Reals:
         return self._filter(hz)[:: RATE // AUDIO_RATE]
@@ -80,7 +81,7 @@ class Track:
         self.carrier_hz = self._first_hz = carrier_hz
         self.pieces = self.misses = 0
         self._means_hz: deque[float] = deque(maxlen=_CARRIER_PIECES)
-        self.tones = ToneDetector(RATE)
+        self.tones = ToneDetector()
         self._audio = FmAudio()
         self._opens, self._holds = map(roughness_at, (squelch_db, squelch_db - _HYSTERESIS_DB))
         if is_open:

@@ -2,6 +2,7 @@
 """One FM transmission: emphasis, deviation limiter, splatter filter, and a tone or code."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,10 @@ from numpy.typing import NDArray
 from scipy import ndimage, signal
 
 from ..._types import Samples
-from .fm_audio import AUDIO_RATE, Fir, History, Iir, Reals, emphasis, speech_band
+from .fm_audio import AUDIO_RATE, Fir, History, Iir, Reals, emphasis
+from .fm_search import LEAST_RATE
 from .squelch_codes import DCS_BIT_RATE, DCS_BITS, Tone, dcs_levels
 
-LEAST_RATE = 16e3
 # Together they stay within 2.5 kHz.
 _SPEECH_HZ, _TONE_HZ = 2100, 350
 _UP = 6
@@ -21,6 +22,13 @@ _RAMP_S = 0.004
 _FLUSH_S, _TURN_OFF_S = 0.015, 0.18
 _ATTACK, _HOLD = 4 * _RATE // 1000, 40 * _RATE // 1000
 _TAPS = 97
+
+
+@cache
+def speech_band(rate: float) -> Reals:
+    """300-3000 Hz, and steep enough below to keep speech and the highest CTCSS tone apart."""
+    high = signal.ellip(8, 0.2, 50, 300, "highpass", fs=rate, output="sos")
+    return np.vstack([high, signal.ellip(6, 0.2, 50, 3000, fs=rate, output="sos")])
 
 
 class _Limiter:

@@ -10,14 +10,13 @@ import numpy as np
 
 from ..._types import Record, Samples
 from ...frames.received import Assembler, ReceivedFrame, Reception
-from ...receive.receivers import BandSettings, Receiver
+from ...receive.receivers import Receiver
 from .carriers import Carriers
 from .fm_demodulator import Piece, Track
 from .fm_keying import Timeline
-from .fm_modulator import LEAST_RATE
+from .fm_search import SPACING_HZ
 from .fm_spectrum import PARTS, PIECE, RATE, Spectra, Spectrum
 
-SPACING_HZ = 12500
 _WINDOW = np.hanning(PIECE)
 _PER_HZ = 2 / RATE / (_WINDOW**2).sum()
 _GAP = slice(140 * PIECE // RATE, 290 * PIECE // RATE)
@@ -34,12 +33,14 @@ def _is_data(piece: Piece) -> bool:
     return bool(statistics.median(density.tolist()) > 70 + 2000 * math.exp(-piece.snr))
 
 
-def _is_copy(piece: Piece, others: list[Piece]) -> bool | None:
+def _is_copy(piece: Piece, others: list[Piece], center_hz: float) -> bool | None:
     """Whether it is the image or a spur of a stronger signal. None if a silent one hides that."""
     verdict: bool | None = False
     least = piece.power * 10 ** (_IMAGE_DB / 10)
     for other in (each for each in others if each.power > least):
-        is_mirror = abs(piece.track.carrier_hz + other.track.carrier_hz) < _MIRROR_HZ
+        is_mirror = (
+            abs(piece.track.carrier_hz + other.track.carrier_hz + 2 * center_hz) < _MIRROR_HZ
+        )
         if other.power > piece.power * 10 ** ((_IMAGE_DB if is_mirror else _SPUR_DB) / 10):
             if other.cut.hz.std() < 200 or len(other.parts) < PARTS:
                 verdict = None
@@ -64,9 +65,12 @@ class _Doubt(Assembler):
 
 
 class FmReceiver(Receiver):
+    """On a sub-band, `center_hz` is its offset from the radio's own centre."""
+
     def __init__(
-        self, sample_rate: float, channels_hz: list[float], looks_ahead: bool = True
+        self, sample_rate: float, channels_hz: list[float], looks_ahead: bool, center_hz: float = 0
     ) -> None:
+        self._center_hz = center_hz
         self._spectra, self._timeline = Spectra(sample_rate), Timeline(looks_ahead)
         self._carriers = Carriers(channels_hz, self._timeline)
         self._pieces = 0
@@ -98,7 +102,7 @@ class FmReceiver(Receiver):
         # The pieces vote on whether the call is FM. Its ragged ends abstain, and so does an
         # idle carrier: a spur gets no vote at all, and a pause stays part of its call.
         votes = len(piece.parts) == PARTS and track.pieces > 1 and self._carriers.is_active(track)
-        is_other = (_is_data(piece) or _is_copy(piece, others)) if votes else None
+        is_other = (_is_data(piece) or _is_copy(piece, others, self._center_hz)) if votes else None
         voice = (piece.audio.clip(-1, 1) * 32767).astype("<i2").reshape(PARTS, -1)
         snr = piece.snr
         levels_db = 10 * math.log10(snr), 10 * math.log10(piece.power * snr / (1 + snr) + 1e-30)
@@ -120,16 +124,3 @@ class FmReceiver(Receiver):
                 spacing_hz=SPACING_HZ,
                 assembler=_Doubt,
             )
-
-
-def make_receivers(settings: BandSettings, looks_ahead: bool = True) -> list[Receiver]:
-    channels = settings.channels("phone")
-    center_hz = settings.center_hz or 0
-    offsets_hz = [c.frequency_hz - center_hz for c in channels if c.spacing_hz == SPACING_HZ]
-    if settings.audio or settings.sample_rate < LEAST_RATE or (channels and not offsets_hz):
-        return []
-    return [FmReceiver(settings.sample_rate, offsets_hz, looks_ahead)]
-
-
-def make_prompt_receivers(settings: BandSettings) -> list[Receiver]:
-    return make_receivers(settings, looks_ahead=False)

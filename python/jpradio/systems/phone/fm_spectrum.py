@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage, signal
+from scipy import fft, ndimage
 
 from ..._types import Samples
 from .fm_audio import Reals
@@ -150,7 +150,8 @@ class Spectra:
         self._hop, size = PARTS * part, (PARTS + 1) * part
         self.piece_s, self._bin_hz = self._hop / sample_rate, sample_rate / size
         # It falls within the margins, and keeps strong signals from leaking across the band.
-        self._window = (signal.windows.tukey(size, 0.12, sym=False) / size).astype(np.float32)
+        inside = np.minimum(np.arange(size), size - np.arange(size)) / (0.06 * size)
+        self._window = (np.sin(np.pi / 2 * np.minimum(inside, 1)) ** 2 / size).astype(np.float32)
         self._taper = fft.fft(self._window).take(_NEAR_DC, mode="wrap")
         self._samples = np.zeros(size, np.complex64)
         self._filled = self._margin = part // 2

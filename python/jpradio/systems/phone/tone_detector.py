@@ -4,9 +4,10 @@
 from functools import cache
 
 import numpy as np
-from scipy import signal
 
 from .fm_audio import Iir, Reals
+from .fm_filters import TONE_BAND
+from .fm_spectrum import RATE
 from .squelch_codes import CTCSS_HZ, DCS_BIT_RATE, DCS_BITS, DCS_CODES, Tone, dcs_levels
 
 _RATE = 1000
@@ -18,11 +19,6 @@ _CODE_MATCH = 0.85
 _PHASES = 4
 _FFT = 4096
 _CODE_KEPT = 16  # Pieces after a code in which its turn-off may come
-
-
-@cache
-def _low_pass(rate: int) -> Reals:
-    return signal.ellip(8, 0.5, 50, 260, fs=rate, output="sos")
 
 
 @cache
@@ -62,8 +58,8 @@ def _is_turn_off(hz: Reals) -> bool:
 
 
 class ToneDetector:
-    def __init__(self, rate: int) -> None:
-        self._filter, self._step = Iir(_low_pass(rate)), rate // _RATE
+    def __init__(self) -> None:
+        self._filter, self._step = Iir(TONE_BAND), RATE // _RATE
         self._hz: Reals = np.zeros(0)
         self._since_code, self._pieces, self._tone = _CODE_KEPT, 0, Tone()
         self.is_turned_off = False  # Whether the newest piece is the turn-off code of DCS

@@ -12,6 +12,8 @@ from ..._types import Samples
 from ...frames.received import Memory, ReceivedFrame, Reception
 from ...packet.packets import id_text
 from ...receive.receivers import BandSettings, Receiver
+from ...receive.shared_spectrum import SubBand
+from ...receive.standby import Segment, Signal, Standby, segments_of
 from ...rules.tables import table_of
 from .frames import SYSTEMS, Beacon, Joiner
 from .modem import ReliefModem
@@ -30,6 +32,10 @@ _OUTSIDE = (0.46, 0.52)
 _STEP = 1.3
 # Of those that carry nothing else, one a second is reported.
 _BEACONS_A_RECORD = 25
+# In a wide band: a sub-band's least rate, the room in it for the widest link, and what starts it.
+_SUB_BAND_RATE, _GUARD_HZ = 2e6, 320e3
+_SIGNAL = Signal(width_hz=100e3, duration_s=0.002, reach_hz=450e3, threshold=8.4)
+_ABOVE_FLOOR = 1.09
 
 
 @dataclass
@@ -69,17 +75,29 @@ def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> l
     return [hz for hz in middles_hz.tolist() if 2 * abs(hz) + spacing_hz <= rate]
 
 
+def _is_spike(mean: complex, samples: Samples) -> bool:
+    line = abs(mean) ** 2
+    return bool(line > 2e-3 * (np.vdot(samples, samples).real / len(samples) - line))
+
+
 class ReliefReceiver(Receiver):
-    def __init__(self, sample_rate: float, kinds: list[tuple[str, int]]) -> None:
+    """On a sub-band, it seeks carriers only in its `segment` of the stream."""
+
+    def __init__(
+        self, sample_rate: float, kinds: list[tuple[str, int]], segment: Segment | None = None
+    ) -> None:
+        self._segment = segment or Segment(-math.inf, math.inf, 0, sample_rate)
         self._rate, self._modems = sample_rate, {kind: ReliefModem(*kind) for kind in kinds}
-        self._carriers = [self._carrier(*kind, 0, math.inf) for kind in kinds]
+        # A link at the stream's centre is read even when it is too weak to be found.
+        self._carriers = [self._carrier(*kind, 0, math.inf) for kind in kinds if not segment]
+        self._fixed = len(self._carriers)
         self._size = 1 << math.ceil(math.log2(sample_rate / _BIN_HZ))
         self._window = np.hanning(self._size).astype(np.float32)
         self._block = round(_BLOCK_S * sample_rate)
         self._last: Samples = np.zeros(0, np.complex64)
         self._raw = self._last  # The same block, with its DC
         self._waiting: list[Samples] = []
-        self._taken = 0
+        self._taken = self._first = 0
         self._recent: deque[tuple[float, float]] = deque(maxlen=256)
 
     def _carrier(self, system: str, spacing_hz: int, offset_hz: float, used_s: float) -> _Carrier:
@@ -95,20 +113,20 @@ class ReliefReceiver(Receiver):
     @property
     def settled_s(self) -> float:
         carriers_s = (carrier.demodulator.settled_s for carrier in self._carriers)
-        return min((self._taken - self._block) / self._rate - 1e-3, *carriers_s)
+        return min([(self._taken - self._block) / self._rate - 1e-3, *carriers_s])
 
     @property
     def held(self) -> list[float]:
         return sorted(carrier.offset_hz for carrier in self._carriers)
 
     def skip(self, count: int) -> None:
-        self._taken = count - count % self._block
+        self._first, self._taken = count, count - count % self._block
         self._waiting = [np.zeros(count % self._block, np.complex64)]
         for carrier in self._carriers:
             carrier.demodulator.skip(self._taken)
 
     def push(self, samples: Samples) -> list[ReceivedFrame]:
-        self._waiting.append(samples.copy())
+        self._waiting.append(np.array(samples, np.complex64))
         if sum(map(len, self._waiting)) < self._block:
             return []
         whole = np.concatenate(self._waiting)
@@ -120,14 +138,17 @@ class ReliefReceiver(Receiver):
         return self._take(np.concatenate([self._last[:0], *self._waiting]), is_last=True)
 
     def _take(self, block: Samples, is_last: bool = False) -> list[ReceivedFrame]:
-        block = np.where(np.abs(block) < 1e9, block, 0)
+        if not np.abs(block.view(np.float32)).max(initial=0) < 7e8:
+            block = np.where(np.abs(block) < 1e9, block, 0)
         both = np.concatenate([self._raw, block])
         self._raw = block
         # A tuner's DC spike. A smaller mean is the signal's own.
-        if len(both) >= self._block and abs(mean := both.mean()) ** 2 > 2e-3 * both.var():
+        if len(both) >= self._block and _is_spike(mean := both.mean(), both):
             block = block - mean
         now_s, old = self._taken / self._rate, len(self._carriers)
-        self._find_carriers(block, now_s)
+        # The few spectra of a block that is mostly skipped would show edges everywhere.
+        if self._taken >= self._first:
+            self._find_carriers(block, now_s)
         if self._taken // self._block % _RETUNE_BLOCKS == 0:
             self._retune()
         bursts = []
@@ -149,7 +170,7 @@ class ReliefReceiver(Receiver):
 
     def _retune(self) -> None:
         """The old demodulator reads one more block, and finishes any burst that it has begun."""
-        for carrier in self._carriers[len(self._modems) :]:
+        for carrier in self._carriers[self._fixed :]:
             if carrier.heard_hz is None:
                 continue
             offset_hz = round(carrier.heard_hz / _RETUNE_HZ) * _RETUNE_HZ
@@ -161,9 +182,14 @@ class ReliefReceiver(Receiver):
         from scipy import fft
 
         rows = block[: len(block) // self._size * self._size].reshape(-1, self._size)
-        power = np.sum(np.abs(fft.fft(rows * self._window)) ** 2, axis=0, dtype=float)
+        parts = fft.fft(rows * self._window, overwrite_x=True).view(np.float32)
+        power = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(1, dtype=float)
+        low_hz, high_hz, center_hz, _ = self._segment
+        at_centre = [0.0] if not (self._fixed or center_hz) and self._fills_centre(power) else []
         for kind in self._modems:
-            for offset_hz in _carriers_hz(power, self._rate, *kind):
+            for offset_hz in at_centre + _carriers_hz(power, self._rate, *kind):
+                if not low_hz - _SAME_HZ <= center_hz + offset_hz <= high_hz + _SAME_HZ:
+                    continue
                 is_known = any(
                     abs(carrier.offset_hz - offset_hz) < carrier.spacing_hz / 4
                     if carrier.has_heard and now_s - carrier.used_s < 3 * _BLOCK_S
@@ -171,8 +197,13 @@ class ReliefReceiver(Receiver):
                     and abs(carrier.offset_hz - offset_hz) < _SAME_HZ
                     for carrier in self._carriers
                 )
-                if not is_known and len(self._carriers) < len(self._modems) + _MOST_CARRIERS:
+                if not is_known and len(self._carriers) < self._fixed + _MOST_CARRIERS:
                     self._tune_to(*kind, offset_hz, now_s)
+
+    def _fills_centre(self, power: Samples) -> bool:
+        width = max(round(_SIGNAL.width_hz / self._rate * self._size), 1)
+        parts = np.roll(power, width // 2)[: self._size // width * width].reshape(-1, width).sum(1)
+        return bool(parts[0] > _ABOVE_FLOOR * np.sort(parts)[len(parts) // 3])
 
     def _read(self, burst: _native.ReliefBurst, carrier: _Carrier) -> ReceivedFrame | None:
         time_s = burst.time_s
@@ -180,7 +211,7 @@ class ReliefReceiver(Receiver):
             if abs(other_s - time_s) < 2e-4 and abs(other_hz - burst.offset_hz) < _SAME_HZ:
                 return None  # Another demodulator has heard it
         self._recent.append((time_s, burst.offset_hz))
-        channel = round(burst.offset_hz / carrier.spacing_hz)
+        channel = round((self._segment.center_hz + burst.offset_hz) / carrier.spacing_hz)
         sender = (channel, burst.network, burst.station, carrier.system, burst.uplink)
         modem = self._modems[carrier.system, carrier.spacing_hz]
         snr_db = burst.snr_db - 10 * math.log10(modem.bits[burst.mcs])
@@ -226,4 +257,13 @@ def make_receivers(settings: BandSettings) -> list[Receiver]:
         for spacing_hz in table_of(system).spacings_hz
         if spacing_hz <= settings.sample_rate
     ]
+    if kinds and settings.spectrum:
+
+        def make(segment: Segment, band: SubBand) -> Receiver:
+            return ReliefReceiver(band.rate, kinds, segment)
+
+        segments = segments_of(settings.spectrum, _SUB_BAND_RATE, _GUARD_HZ)
+        # A link's next burst is at most a frame away.
+        more_s, overlap_hz = lambda _: 3 * _BLOCK_S, 4 * _SAME_HZ
+        return [Standby(settings.spectrum, segments, _SIGNAL, make, more_s, overlap_hz=overlap_hz)]
     return [ReliefReceiver(settings.sample_rate, kinds)] if kinds else []

@@ -100,6 +100,7 @@ class telecontrol_receiver(ReceivingBlock):
             ordered=False,
             systems=["telemetry"],
             on_frame=self._hear,
+            prompt=True,
         )
         super().__init__("telecontrol_receiver", ["state"], math.ceil(_STEP_S * sample_rate))
         self._rate, self._timeout_s, self._real_time = sample_rate, timeout_s, real_time
