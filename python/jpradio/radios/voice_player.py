@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The voice player block."""
 
+import threading
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -46,6 +47,7 @@ class voice_player(MessageBlock):
         inputs: dict[str, Callable[..., None]] = {"voice": self._hear, "control": self._control}
         super().__init__("voice_player", inputs, ["audio", "status"])
         self._listener: Listener | None = None
+        self._lock, self._is_stopped = threading.Lock(), False
         self._playing: list[int] = []
 
     def set_volume(self, volume: float) -> None:
@@ -54,10 +56,15 @@ class voice_player(MessageBlock):
     def set_mix(self, mix: bool) -> None:
         self._control({"mix": mix})
 
+    def start(self) -> bool:
+        self._is_stopped = False
+        return True
+
     def stop(self) -> bool:
-        if self._listener:
-            self._listener.close()
-        self._listener = None
+        with self._lock:
+            listener, self._listener, self._is_stopped = self._listener, None, True
+        if listener:
+            listener.close()
         return True
 
     def _control(self, meta: Record, _: Any = None) -> None:
@@ -75,17 +82,22 @@ class voice_player(MessageBlock):
     def _hear(self, meta: Record, _: Any) -> None:
         check_numbers(meta, "time_s")
         frames = list(map(_heard, meta["frames"] or ()))
-        if self._listener is None:
-            openers: list[Callable[[], SoundOutput]] = [partial(_Port, self)]
-            openers += [] if self._device is None else [partial(Speaker, self._device)]
-            self._listener = Listener(
-                self._new_player, openers, self._say, self._device is not None
-            )
-        self._listener.hear(frames, meta["time_s"])
-        playing = [each["frequency_hz"] or each["offset_hz"] for each in self._listener.playing]
+        with self._lock:
+            # A receiver that stops later still hands over its last PDUs. Nobody would close the
+            # sound card that they opened.
+            if self._is_stopped:
+                return
+            listener = self._listener = self._listener or self._new_listener()
+        listener.hear(frames, meta["time_s"])
+        playing = [each["frequency_hz"] or each["offset_hz"] for each in listener.playing]
         if [round((hz or 0) / 1000) for hz in playing] != self._playing:
             self._playing = [round((hz or 0) / 1000) for hz in playing]
             self._publish("status", {"playing_hz": playing})
+
+    def _new_listener(self) -> Listener:
+        openers: list[Callable[[], SoundOutput]] = [partial(_Port, self)]
+        openers += [] if self._device is None else [partial(Speaker, self._device)]
+        return Listener(self._new_player, openers, self._say, self._device is not None)
 
     def _new_player(self) -> Player:
         try:
