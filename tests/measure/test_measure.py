@@ -307,3 +307,82 @@ def test_the_width_tells_which_bonded_set_it_is(cli, tmp_path, channel):
     result = cli("measure", tmp_path / "x", "--system", "tracker", *kind)
     assert result.status == 0
     assert f"for channel {channel};" in result.err
+
+
+TRACKER = ("--system", "tracker", "--channel", "5")
+TRACKER_HZ = 142_959_375
+
+
+def in_turn(*bursts, gap_s=0.1):
+    return np.concatenate([np.pad(each, round(gap_s * RATE / 2)) for each in bursts])
+
+
+def test_bursts_that_are_high_and_low_by_turns_fail_for_that_alone(measure):
+    checks = measure(in_turn(*(fsk4(DIBITS[:900], RATE, hz) for hz in (900, -900) * 2)))
+    assert failed(checks) == {"frequency_error"}
+    assert abs(checks["frequency_error"]["value"]) == pytest.approx(900, abs=10)
+
+
+def test_one_bad_burst_among_many_fails(measure):
+    good = fsk4(DIBITS[:900], RATE)
+    leaky = good + flat_noise(3000, len(good) / RATE, 6250, -38)
+    assert failed(measure(in_turn(*[good] * 12))) == set()
+    assert failed(measure(in_turn(*[good] * 6, leaky, *[good] * 6))) == {"leakage"}
+    wide = fsk4(DIBITS[:900], RATE, deviation_hz=380)
+    assert failed(measure(in_turn(*[good] * 6, wide))) == {"deviation"}
+
+
+def test_a_burst_of_6_ms_breaks_a_rest(measure):
+    call, blip = fsk4(DIBITS[:1200], RATE), tone(0, RATE, 0.006)
+    options = ("--system", "phone", "--channel", "422.053125")
+    checks = measure(in_turn(call, blip, call, gap_s=1.1), *options, center_hz=422_053_125)
+    assert checks["off_time"]["pass"] is False
+
+
+def test_a_spur_just_beyond_the_leakage_band(measure):
+    call = fsk4(DIBITS, RATE)
+    spur = tone(8800, RATE, 3, -30)[: len(call)]
+    assert failed(measure(call + spur, *TRACKER, center_hz=TRACKER_HZ)) == {"spurious"}
+
+
+@pytest.mark.parametrize(
+    ("offset_hz", "spoil", "cause"),
+    [
+        (20000, lambda x: x + 0.03 * x.conj(), "image"),
+        (3300, lambda x: x + 0.03 * x.conj(), "image"),
+        (9000, lambda x: x + 0.1, "centre"),
+        (7000, lambda x: x.real.clip(-0.7, 0.7) + 1j * x.imag.clip(-0.7, 0.7), "clips"),
+    ],
+)
+def test_the_recorders_faults_fail_no_transmitter(measure, offset_hz, spoil, cause):
+    samples = spoil(fsk4(DIBITS, RATE, offset_hz))
+    checks = measure(samples, *TRACKER, center_hz=TRACKER_HZ - offset_hz, floor_db=-70, gap_s=0)
+    assert failed(checks) == set()
+    assert any(it["pass"] is None and cause in it["reason"] for it in checks.values())
+
+
+def test_an_image_hides_no_weaker_spur(measure):
+    call = fsk4(DIBITS, RATE, 20000)
+    samples = call + 0.05 * call.conj() + tone(-35000, RATE, 3, -35)[: len(call)]
+    assert failed(measure(samples, *TRACKER, center_hz=TRACKER_HZ - 20000)) == {"spurious"}
+
+
+@pytest.mark.parametrize("is_framed", [True, False])
+@pytest.mark.parametrize("modulation", ["4fsk", "pi4qpsk", "rzssb"])
+def test_the_modulation_is_recognised(cli, tmp_path, modulation, is_framed):
+    unframed = ("--test-signal", "speech" if modulation == "rzssb" else "pn9")
+    content = ("--csm", "212345678") if is_framed else unframed
+    sent = ("--channel", 15, *content, "--modulation", modulation)
+    assert cli("transmit", "dcr", *sent, "--output", tmp_path / "x").status == 0
+    result = cli("measure", tmp_path / "x", *DCR)
+    assert (result.status, f"wide, {modulation} at" in result.err) == (0, True), result.err
+
+
+@pytest.mark.parametrize(
+    ("sizes", "passes"), [((1.09, 0.72), True), ((1, 1, 1.11), False), ((1, 1, 0.69), False)]
+)
+def test_power_is_within_20_percent_above_and_50_below(measure, sizes, passes):
+    samples = in_turn(*(size * fsk4(DIBITS[:900], RATE) for size in sizes))
+    assert (
+        measure(samples, *DCR, "--power", "1W", "--full-scale-dbm", 30)["power"]["pass"] == passes
+    )

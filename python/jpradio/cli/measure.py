@@ -31,7 +31,7 @@ from ..rules import SYSTEMS, Channel, find_channel
 from ..rules.channels import in_band
 from ..rules.tables import table_of
 from ..systems import CATALOGUE
-from .arguments import UsageError, output
+from .arguments import UsageError, decibels, output
 from .console import Console, say
 from .inputs import add_input_arguments, input_options
 from .selection import Selection, add_selection_arguments, selection_of
@@ -45,6 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--system", required=True, choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
     add("--json", action="store_true", help="JSON Lines in place of the table")
     add("--report", type=output(PAGE), metavar="OUT.html", help="write a page with plots")
+    summary = "to check the power: the transmitter's dBm that give samples of size 1"
+    add("--full-scale-dbm", type=decibels, metavar="DBM", help=summary)
     add_selection_arguments(parser, required=False)
     add_input_arguments(parser)
 
@@ -62,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
         for line in (describe(recording), *recording.warnings):
             say(f"{recording.name}: {line}")
         with _stream_of(recording, args.ppm) as stream:
+            stream = replace(stream, full_scale_dbm=args.full_scale_dbm)
             result = _measure(selection, stream, recording.content == "audio")
     except (InputError, NoSignalError) as error:
         raise InputError(f"{args.file}: {error}") from None
@@ -115,6 +118,11 @@ def _measure(selection: Selection, stream: Stream, is_audio: bool) -> Measuremen
     if rules.timer and rules.timer.kind == "dwell":
         return measure_hopping(system, stream, rules)
     result = measure(system, stream, rules)
+    if result.looks_like not in (None, rules.modulation) and not selection.usage.get("modulation"):
+        say(f"taking the signal for {result.looks_like}; --modulation chooses another")
+        selection = replace(selection, usage=selection.usage | {"modulation": result.looks_like})
+        rules = selection.rules(channel)
+        result = measure(system, stream, rules)
     # One tolerance depends on how wide the signal turns out to be.
     width_hz = next(check.value for check in result.checks if check.name == "obw")
     narrow = selection.rules(channel, occupied_hz=width_hz) if rules.obw_hz else rules

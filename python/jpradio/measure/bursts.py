@@ -15,7 +15,7 @@ from .timing import Span
 _CELL_S = 0.00025
 # Anything shorter is a dip or a click.
 _LEAST_GAP_S = 0.0015
-_LEAST_BURST_S = 0.002
+_LEAST_BURST_S, _LONGEST_CLICK_S = 0.002, 0.008
 # The spaces of a keyed signal are part of its burst.
 _LEAST_KEYED_GAP_S = 0.02
 _ON_BELOW_PEAK = 0.01
@@ -73,12 +73,20 @@ def find_bursts(
             lowest[points] = np.minimum(lowest[points], np.minimum.reduceat(power, starts))
             highest[points] = np.maximum(highest[points], np.maximum.reduceat(power, starts))
 
-    is_clear = peak > _LEAST_CONTRAST * noise_power
-    times = np.concatenate([*edges, [cells] * was_on]) * cell_s
-    gap_s = _LEAST_KEYED_GAP_S if is_keyed else _LEAST_GAP_S
-    spans = (
-        _tidy(times.reshape(-1, 2), cells * cell_s, gap_s) if is_clear else [(0.0, cells * cell_s)]
-    )
+        def is_burst(span: Span) -> bool:
+            """A strong click rings for milliseconds in the channel's filter, but has no plateau."""
+            if span[1] - span[0] >= _LONGEST_CLICK_S:
+                return True
+            spool.seek(4 * round(span[0] / cell_s))
+            power = np.frombuffer(spool.read(4 * round((span[1] - span[0]) / cell_s)), np.float32)
+            return np.sum(power > power.max(initial=0) / 4) * cell_s >= _LEAST_BURST_S - cell_s
+
+        is_clear = peak > _LEAST_CONTRAST * noise_power
+        times = np.concatenate([*edges, [cells] * was_on]) * cell_s
+        gap_s = _LEAST_KEYED_GAP_S if is_keyed else _LEAST_GAP_S
+        spans = [(0.0, cells * cell_s)]
+        if is_clear:
+            spans = list(filter(is_burst, _tidy(times.reshape(-1, 2), cells * cell_s, gap_s)))
     return Activity(cells * cell_s, peak, spans, has_weaker, is_clear, lowest, highest)
 
 
@@ -117,9 +125,8 @@ def _tidy(raw: Floats, duration_s: float, least_gap_s: float) -> list[Span]:
     # The smoothing has widened each burst by about a cell at each end.
     starts = np.where(starts > 0, starts + _CELL_S, 0)
     ends = np.where(ends < duration_s, ends - _CELL_S, duration_s)
-    # Beside real bursts, a strong click rings for a few milliseconds in the channel's filter.
-    least_s = np.clip((ends - starts).max() / 20, _LEAST_BURST_S, 4 * _LEAST_BURST_S)
-    return [(float(a), float(b)) for a, b in zip(starts, ends, strict=True) if b - a >= least_s]
+    spans = zip(starts.tolist(), ends.tolist(), strict=True)
+    return [(start_s, end_s) for start_s, end_s in spans if end_s - start_s >= _LEAST_BURST_S]
 
 
 def pieces(

@@ -2,7 +2,7 @@
 """All the checks of one recorded transmitter. The samples are streamed a few times over."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby, islice, pairwise
 
@@ -12,14 +12,15 @@ from .._types import Samples
 from ..catalogue import System
 from ..receive.downconverter import Downconverter
 from ..rules import Rules
-from . import emissions
+from . import emissions, recorder
 from .bursts import Activity, find_bursts, pieces
 from .checks import Check
 from .emissions import NO_LIMIT, Scene
-from .modulations import Analysis, analyser_for
+from .modulations import Analysis, analyser_for, recognise
 from .on_off import time_checks
 from .spectrum import Averager, Spectrum, fft_size, sliding_sums
 from .timing import Span
+from .worst_burst import Burst, by_worst_burst
 
 # Recorders' filters roll off towards the edges of their band.
 _USABLE = 0.46
@@ -30,6 +31,8 @@ _KEYED = ("ook", "ppm")
 # How much of the bursts the modulation is analysed on, in samples of the channel.
 _MAX_ANALYSED = 1 << 19
 _MAX_ANALYSED_BURSTS = 200
+# A burst is judged by itself if its length times the spacing is over this: 20 ms at 6.25 kHz.
+_LEAST_CYCLES = 125
 
 
 class NoSignalError(Exception):
@@ -45,6 +48,7 @@ class Stream:
     center_hz: float | None
     ppm: float = 0.0
     is_real: bool = False  # Then only its positive frequencies count
+    full_scale_dbm: float | None = None  # The transmitter's power that gives samples of size 1
 
     @property
     def usable_hz(self) -> tuple[float, float]:
@@ -62,6 +66,7 @@ class Measurement:
     analysis: Analysis
     scene: Scene | None = None
     activity: Activity | None = None
+    looks_like: str | None = None  # A modulation that its frames or its envelope show
 
 
 def survey(stream: Stream, spacing_hz: float) -> Spectrum:
@@ -147,29 +152,65 @@ def measure(system: System, stream: Stream, rules: Rules) -> Measurement:
     ):
         noise = replace(signal, power=np.full(len(signal.power), floor))
 
-    for _ in range(3):
-        band = (carrier_hz - 0.6 * spacing_hz, carrier_hz + 0.6 * spacing_hz)
-        carrier_hz = signal.less(noise).centroid_hz(*band)
+    carrier_hz = _centroid_hz(signal.less(noise), carrier_hz, spacing_hz)
     channel = Downconverter(stream.rate, carrier_hz, 0.7 * spacing_hz)
     analyser = analyser_for(system, rules.modulation)
-    if hasattr(analyser, "needs_starts"):
-        inside = [(max(start_s - _RAMP_S, 0), end_s + _RAMP_S) for start_s, end_s in activity.spans]
-    bursts = _some_bursts(channel.run(stream.read()), channel.rate, inside)
-    analysis = analyser(bursts, _true_rate(channel.rate, stream), rules)
-    if analysis.carrier_hz is not None:
-        carrier_hz = channel.center_hz + analysis.carrier_hz
+    whole = [(max(start_s - _RAMP_S, 0), end_s + _RAMP_S) for start_s, end_s in activity.spans]
+    analysed = whole if hasattr(analyser, "needs_starts") else inside
+    bursts = _some_bursts(channel.run(stream.read()), channel.rate, analysed)
 
-    scene = Scene(rules, signal, noise, carrier_hz, stream.usable_hz, center_hz)
+    def judge(spectrum: Spectrum, parts: list[Samples]) -> tuple[Scene, Analysis, list[Check]]:
+        analysis = analyser(parts, _true_rate(channel.rate, stream), rules) if parts else Analysis()
+        hz = _centroid_hz(spectrum.less(noise), carrier_hz, spacing_hz)
+        hz = hz if analysis.carrier_hz is None else channel.center_hz + analysis.carrier_hz
+        scene = Scene(rules, spectrum, noise, hz, stream.usable_hz, center_hz)
+        return scene, analysis, _spectral_checks(scene, analysis, stream.full_scale_dbm)
+
+    scene, analysis, checks = judge(signal, bursts)
+    checks += [*filter(None, time_checks(activity, rules.timer)), *analysis.checks]
+    singly = []
+    for index, spectrum in _each_spectrum(stream, spacing_hz, inside):
+        _, its, own = judge(spectrum, bursts[index : index + 1])
+        named = {check.name: check for check in own + its.checks}
+        singly.append(Burst(inside[index][0], spectrum.seconds, named, its.carrier_hz is None))
+    checks = [by_worst_burst(check, singly) for check in checks]
+    checks = recorder.unless_clipped(checks, stream.read(), stream.rate)
+
+    band = signal.band(carrier_hz - spacing_hz / 2, carrier_hz + spacing_hz / 2)
+    snr = scene.carrier_power / max(density * channel.noise_bandwidth_hz, 1e-60)
+    alone = replace(signal, power=signal.power[band])
+    looks_like = recognise(bursts, channel.rate, alone, snr, rules)
+    return Measurement(rules, checks, analysis, scene, activity, looks_like)
+
+
+def _centroid_hz(spectrum: Spectrum, near_hz: float, spacing_hz: float) -> float:
+    for _ in range(3):
+        near_hz = spectrum.centroid_hz(near_hz - 0.6 * spacing_hz, near_hz + 0.6 * spacing_hz)
+    return near_hz
+
+
+def _spectral_checks(scene: Scene, analysis: Analysis, full_scale_dbm: float | None) -> list[Check]:
+    judges = (emissions.obw, emissions.leakage, emissions.band_edge, emissions.spurious)
     checks = [
         _frequency_error(scene, is_rough=analysis.carrier_hz is None),
-        emissions.obw(scene),
-        emissions.leakage(scene),
-        emissions.band_edge(scene),
-        emissions.spurious(scene),
-        *time_checks(activity, rules.timer),
-        *analysis.checks,
+        None if full_scale_dbm is None else emissions.power(scene, full_scale_dbm),
+        *(recorder.judged(judge, scene) for judge in judges),
     ]
-    return Measurement(rules, list(filter(None, checks)), analysis, scene, activity)
+    return list(filter(None, checks))
+
+
+def _each_spectrum(
+    stream: Stream, spacing_hz: float, spans: list[Span]
+) -> Iterator[tuple[int, Spectrum]]:
+    """Of each burst that is long enough to have one, if there are several."""
+    size = fft_size(stream.rate, spacing_hz / _BINS_A_CHANNEL)
+    parts = pieces(stream.read(), stream.rate, spans if len(spans) > 1 else ())
+    for index, group in groupby(parts, key=lambda piece: piece[0]):
+        averager = Averager(stream.rate, size)
+        for _, samples in group:
+            averager.add(samples)
+        if (spectrum := averager.result()) and spectrum.seconds * spacing_hz > _LEAST_CYCLES:
+            yield index, spectrum
 
 
 def measure_audio(system: System, stream: Stream, rules: Rules) -> Measurement:

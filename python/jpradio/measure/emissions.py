@@ -13,10 +13,11 @@ from .spectrum import Spectrum, sliding_sums
 NO_LIMIT = "the rules give no limit"
 _TOO_NARROW = "the recording is too narrow to hold this band; record at a higher rate"
 _HIDDEN = "the recording's noise floor hides the limit; record with more signal"
-_AT_DC = "the line at the recording's centre may be the recorder's own; tune it elsewhere"
+AT_DC = "the line at the recording's centre may be the recorder's own; tune it elsewhere"
 # A reading counts as the transmitter's when it is this many times the noise.
 _ABOVE_NOISE = 1.5
 _LEAST_SPECTRUM_S = 0.01
+_LINE = 30  # Times the bins around it
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def _emission(scene: Scene, name: str, power: float, noise: float, limit_db: flo
     return replace(check, passed=False) if is_clear else replace(check, note=_HIDDEN)
 
 
-def _dc_span_hz(scene: Scene) -> tuple[float, float]:
+def dc_span_hz(scene: Scene) -> tuple[float, float]:
     return -10 * scene.signal.bin_hz, 10 * scene.signal.bin_hz
 
 
@@ -97,10 +98,10 @@ def _band(scene: Scene, name: str, middle_hz: float, half_hz: float, limit_db: f
     if low_hz < high_hz:
         powers = (each.within(low_hz, high_hz) for each in (scene.signal, scene.noise))
         check = _emission(scene, name, next(powers), next(powers), limit_db)
-        spike = scene.signal.within(*_dc_span_hz(scene)) * (low_hz < 0 < high_hz)
+        spike = scene.signal.within(*dc_span_hz(scene)) * (low_hz < 0 < high_hz)
         rest_db = scene.below_carrier_db(scene.signal.within(low_hz, high_hz) - spike)
         if not check.passed and rest_db >= limit_db:
-            return replace(check, passed=None, note=_AT_DC)
+            return replace(check, passed=None, note=AT_DC)
         if check.passed is False or scene.holds(middle_hz - half_hz, middle_hz + half_hz):
             return check
     return Check(name, None, limit_db, "dB", None, _TOO_NARROW, "min")
@@ -158,8 +159,8 @@ def spurious(scene: Scene) -> Check:
     zones: list[tuple[float, float | None]] = [
         (z.within_hz or math.inf, z.below_carrier_db(rules.power_w)) for z in rules.spurious
     ]
-    checks = []
     near_hz = spurious_start_hz(scene)
+    checks = _lines_nearer(scene, near_hz, zones[0][1] if zones else None)
     for far_hz, limit_db in zones or [(math.inf, None)]:
         for sign in (-1, 1):
             low_hz, high_hz = sorted(scene.carrier_hz + sign * each for each in (near_hz, far_hz))
@@ -174,6 +175,46 @@ def spurious(scene: Scene) -> Check:
             "spurious", None, zones[0][1] if zones else None, "dB", None, _TOO_NARROW, "min"
         )
     return _worst(checks)
+
+
+def _lines_nearer(scene: Scene, start_hz: float, limit_db: float | None) -> list[Check]:
+    """Between the leakage band and `start_hz`, only a line can be told from the modulation."""
+    limit, checks = scene.rules.leakage, []
+    inner_hz = limit.offset_hz + limit.half_width_hz if limit else start_hz
+    for sign in (-1, 1) if inner_hz < start_hz else ():
+        low_hz, high_hz = sorted(scene.carrier_hz + sign * each for each in (inner_hz, start_hz))
+        band = scene.signal.band(low_hz, high_hz)
+        power, half_hz = scene.signal.power[band], max(scene.width_hz / 40, 6 * scene.signal.bin_hz)
+        if scene.holds(low_hz, high_hz) and power.max() > _LINE * np.median(power):
+            hz = scene.signal.hz[band][np.argmax(power)]
+            checks.append(_strongest(scene, hz - half_hz, hz + half_hz, 2 * half_hz, limit_db))
+    return checks
+
+
+def power(scene: Scene, full_scale_dbm: float) -> Check:
+    """The mean within bursts, against the rated power."""
+    value_dbm = full_scale_dbm + 10 * math.log10(scene.carrier_power)
+    rated_dbm = 10 * math.log10(1e3 * scene.rules.power_w)
+    note = f"rated {rated_dbm:.1f} dBm; as good as the calibration"
+    if scene.rules.modulation in ("rzssb", "ook", "ppm"):
+        return Check("power", value_dbm, None, "dBm", None, "the mean depends on what is sent")
+    sides = [
+        Check(
+            "power",
+            value_dbm,
+            rated_dbm + 10 * math.log10(1 + share),
+            "dBm",
+            None,
+            note,
+            "min" if share < 0 else "max",
+        )
+        for share in scene.rules.power_tolerance or ()
+        if share is not None
+    ]
+    if not sides:
+        return Check("power", value_dbm, None, "dBm", None, NO_LIMIT)
+    worst = min(sides, key=lambda each: each.margin or 0)
+    return replace(worst, passed=(worst.margin or 0) >= 0)
 
 
 def _strongest(
@@ -193,8 +234,6 @@ def _strongest(
     where = f"{(peak_hz - scene.carrier_hz) / 1e3:+.1f} kHz from the carrier"
     if not is_clear.any():
         return _placed(check, "within the recorded span only")
-    if abs(peak_hz) < _dc_span_hz(scene)[1] and check.passed is False:
-        return replace(check, passed=None, note=_AT_DC)
     if abs(peak_hz + scene.carrier_hz) < scene.width_hz / 2:
         where += ", where the recorder's own image would be"
     return _placed(check, f"{where}; within the recorded span only")
