@@ -170,8 +170,8 @@ documentation: |
   send: bytes for the partner, or for everyone if that is empty; at most 842 a PDU. The metadata may
   give called and id. An acknowledged message arrives once and in order, or is reported as failed.
 
-  With a duplex centre, the first input is only sensed and the second is received. A continuous
-  carrier is refused where the rules have a timer.
+  With a duplex centre, the second input is received and sensed on the paired channel. Connect the
+  same stream to the first. A continuous carrier is refused where the rules have a timer.
 
   The input is what the antenna hears, and the output what it sends, both about the centre
   frequency. The receiver, carrier sense and the transmit gate are inside, and all run on the count

@@ -23,7 +23,7 @@ channel_meter::channel_meter(double rate_hz,
                              const std::vector<double>& offsets_hz,
                              double width_hz,
                              double average_s)
-    : d_rate_hz(rate_hz)
+    : d_rate_hz(rate_hz), d_channels(offsets_hz.size())
 {
     if (!(rate_hz <= most_rate_hz))
         throw std::invalid_argument("the sample rate must be at most 250 MS/s");
@@ -34,19 +34,31 @@ channel_meter::channel_meter(double rate_hz,
         throw std::invalid_argument("the averaging time must be from 1 ms to 1 s");
     if (offsets_hz.empty() || offsets_hz.size() > most_channels)
         throw std::invalid_argument("there must be from 1 to 1024 channels to measure");
-    for (size_t low = 0; low < offsets_hz.size(); low++) {
-        if (!(2 * std::fabs(offsets_hz[low]) + width_hz <= rate_hz))
+    for (const double offset_hz : offsets_hz)
+        if (!(2 * std::fabs(offset_hz) + width_hz <= rate_hz))
             throw std::invalid_argument(
                 "a channel lies outside the input; raise the sample rate or move the centre");
-        for (size_t high = 0; high < offsets_hz.size(); high++)
-            if (std::fabs(offsets_hz[high] - offsets_hz[low] - width_hz) < 1)
-                d_joins.emplace_back(low, high);
-    }
+
+    // The channels, and then their neighbours.
+    std::vector<double> centers_hz = offsets_hz;
+    for (size_t own = 0; own < d_channels; own++)
+        for (const double step_hz : { -width_hz, width_hz }) {
+            const double hz = offsets_hz[own] + step_hz;
+            const auto is_there = [=](double other_hz) { return std::fabs(other_hz - hz) < 1; };
+            const size_t other =
+                std::find_if(centers_hz.begin(), centers_hz.end(), is_there) - centers_hz.begin();
+            if (other >= d_channels && 2 * std::fabs(hz) > rate_hz)
+                continue;
+            if (other == centers_hz.size())
+                centers_hz.push_back(hz);
+            if (other >= d_channels || step_hz > 0)
+                d_edges.emplace_back(own, other);
+        }
 
     // Only power is wanted, so the filters' outputs may alias.
     d_step = rate_hz / width_hz;
     const size_t kept = std::ceil(average_s * rate_hz / d_step);
-    if ((offsets_hz.size() + d_joins.size()) * (taps_a_step * d_step + kept) > most_values)
+    if ((centers_hz.size() + d_edges.size()) * (taps_a_step * d_step + kept) > most_values)
         throw std::invalid_argument(
             "there is too much to measure; lower the sample rate or name fewer channels");
     const auto add_filter = [&](double offset_hz, double cutoff_hz) {
@@ -57,10 +69,10 @@ channel_meter::channel_meter(double rate_hz,
             taps.push_back(low_pass[i] *
                            cfloat(std::polar(1.0, -2 * pi * offset_hz * i / rate_hz)));
     };
-    for (double offset_hz : offsets_hz)
+    for (double offset_hz : centers_hz)
         add_filter(offset_hz, 0.47 * width_hz);
-    for (const auto& [low, high] : d_joins)
-        add_filter(offsets_hz[low] + width_hz / 2, 0.15 * width_hz);
+    for (const auto& [own, other] : d_edges)
+        add_filter((centers_hz[own] + centers_hz[other]) / 2, 0.15 * width_hz);
     d_recent.assign(d_taps.size(), std::vector<float>(kept));
 }
 
@@ -93,14 +105,14 @@ bool channel_meter::push(const cfloat* samples, size_t count, float* powers)
     };
     for (size_t channel = 0; channel < channels(); channel++)
         powers[channel] = mean(channel);
-    for (size_t join = 0; join < d_joins.size(); join++) {
-        const auto [low, high] = d_joins[join];
+    for (size_t edge = 0; edge < d_edges.size(); edge++) {
+        const auto [own, other] = d_edges[edge];
         // Less than this is only the skirt of a signal on one of the two.
-        if (const float power = mean(channels() + join);
-            2 * power > std::max(mean(low), mean(high))) {
-            powers[low] = std::max(powers[low], power);
-            powers[high] = std::max(powers[high], power);
-        }
+        if (const float power = mean(d_taps.size() - d_edges.size() + edge);
+            2 * power > std::max(mean(own), mean(other)))
+            for (const size_t channel : { own, other })
+                if (channel < d_channels)
+                    powers[channel] = std::max(powers[channel], power);
     }
     d_readings++;
     return true;

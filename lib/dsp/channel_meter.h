@@ -12,8 +12,9 @@ namespace gr::jpradio {
  * The power on a few channels of a wideband stream, read a thousand times a second.
  *
  * A channel is flat within 0.40 of its width from its centre, and 60 dB down from 0.54 on,
- * where the next channel's signal begins. That leaves a gap between two adjacent channels,
- * which is where the carrier of their bonded set lies: a signal there counts for both.
+ * where the next channel's signal begins. That leaves a gap at each edge, which is where the
+ * carrier of a bonded set or a wider channel lies. So each edge has a narrow filter of its own,
+ * which counts unless it holds only the skirt of a neighbour.
  */
 class channel_meter
 {
@@ -27,7 +28,7 @@ public:
                   double width_hz,
                   double average_s);
 
-    size_t channels() const { return d_taps.size() - d_joins.size(); }
+    size_t channels() const { return d_channels; }
 
     //! Samples until the next reading.
     size_t samples_due() const;
@@ -41,9 +42,10 @@ public:
 
 private:
     double d_rate_hz;
-    int d_step;                               // Samples between the filters' outputs
-    std::vector<volk::vector<cfloat>> d_taps; // The channels', then the joins'
-    std::vector<std::pair<size_t, size_t>> d_joins;
+    size_t d_channels;
+    int d_step;                                     // Samples between the filters' outputs
+    std::vector<volk::vector<cfloat>> d_taps;       // Channels, neighbours, then edges
+    std::vector<std::pair<size_t, size_t>> d_edges; // The filters on either side
     std::vector<cfloat> d_input; // Starts with the oldest sample of the next output
     std::vector<std::vector<float>> d_recent;
     int64_t d_samples = 0, d_outputs = 0, d_readings = 0, d_known_from = 0;

@@ -53,6 +53,13 @@ def test_a_clean_neighbour_40_db_up_does_not_trip_it(offset_hz):
         assert not readings(neighbour)[1][15:].any()
 
 
+@pytest.mark.parametrize("offset_hz", [-3125, -2900, 2700, 2900, 3125])
+def test_the_whole_channel_is_sensed(offset_hz):
+    levels, _ = readings(tone(offset_hz, RATE, 0.1, -95))
+    assert levels[15:] == pytest.approx(-95, abs=0.2)
+    assert readings(modulated(offset_hz, -92))[1][15:].mean() > 0.9
+
+
 def test_unknown_power_is_busy():
     quiet = tone(0, RATE, 0.1, -120)
     assert readings(quiet, full_scale_dbm=None)[1].all()
@@ -202,12 +209,23 @@ def test_a_stream_is_ramped_down_at_its_limit_and_the_next_one_waits():
     out, statuses, _ = gated(
         source, jpradio.transmit_gate(8000, "phone", "422.1875", sensing="free")
     )
-    assert on_air(out, 8000) == [(0, 0.5), (2.5, 2.7)]
-    assert abs(np.diff(out[:5000])).max() < 0.06
+    assert np.ravel(on_air(out, 8000)) == pytest.approx([0, 0.5, 2.5, 2.704], abs=2e-4)
+    assert abs(np.diff(np.pad(out, 1))).max() < 0.06
     assert [(each["event"], each["reason"]) for each in statuses] == [
         ("cut", "time limit"),
         ("sent", None),
     ]
+
+
+@pytest.mark.parametrize("length", [1000, 1003])
+def test_the_tail_of_a_stream_keeps_its_samples_and_its_frequency(length):
+    samples = tone(1500, 8000, 0.2)
+    source = blocks.vector_source_c(samples[:length], False, 1, [tag(length - 1, "tx_eob")])
+    out, statuses, _ = gated(source, jpradio.transmit_gate(8000, "phone", "b01", sensing="free"))
+    envelope = np.array(out[:1100]) / samples[: len(out[:1100])]
+    assert envelope[40:length] == pytest.approx(1, abs=1e-5)
+    assert abs(np.diff(np.pad(envelope, 1))).max() < 0.06
+    assert [each["event"] for each in statuses] == ["sent"]
 
 
 def test_an_untagged_stream_is_one_press_of_the_key():

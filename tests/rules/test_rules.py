@@ -88,7 +88,7 @@ KEYS = ("obw_hz", "tolerance_ppm", "max_power_w", "carrier_sense_dbm", "max_on_s
         ("telemetry --frequency 1216.5M --power 1", (32000, 4, 1, -120, None, None)),
         ("telemetry --frequency 1252.5375M --power 10mW", (16000, 3, 1, -100, 40, 2)),
         ("telemetry --frequency 1252.53125M --power 1mW", (8500, 2, 1, -100, None, None)),
-        ("rc --frequency 2440M --power 10mW", (None, None, None, None, 0.05, None)),
+        ("rc --frequency 2440M --power 10mW", (None, 50, None, None, 0.05, None)),
         ("disaster-ofdm --frequency 455.1M --power 40", (285000, 3, 40, None, None, None)),
         (
             "disaster-qam --frequency 418M --spacing 300k --power 10",

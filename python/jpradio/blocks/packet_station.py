@@ -23,7 +23,7 @@ _ENDPOINT_KEYS = ("retries", "hop_limit", "relays")
 class StationBlock(SteppedBlock):
     """What the antenna hears in, and what it sends out, 4 ms later and with the gate's tags.
 
-    With `receive_center_hz` it is duplex: input 0 is only sensed, and input 1 is received.
+    With `receive_center_hz` it is duplex: input 1 is received and sensed, and input 0 is unused.
     Further keywords are the endpoint's (retries, hop_limit, relays), then the gate's.
     """
 

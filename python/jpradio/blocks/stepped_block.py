@@ -72,7 +72,7 @@ class SteppedBlock(BasicBlock, PduPorts):
 
     def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         count = min(map(len, [*inputs, *outputs]))
-        if count_breaks(self.get_tags_in_window(0, 0, count)):
+        if any(count_breaks(self.get_tags_in_window(at, 0, count)) for at in range(len(inputs))):
             self._radio.lose_samples()
         new = inputs[0][None, :count] if len(inputs) == 1 else [each[:count] for each in inputs]
         heard = np.concatenate([self._heard, new], axis=1)

@@ -22,6 +22,11 @@ class Pipes:
     def __init__(self) -> None:
         self.has_ended = sys.stdin is None
 
+    @property
+    def unread(self) -> int:
+        """Bytes that were written, and that nobody has taken."""
+        return 0
+
     def read(self, most: int) -> bytes:
         """What is there now."""
         if self.has_ended or not select.select([sys.stdin], [], [], 0)[0]:
@@ -52,6 +57,10 @@ class Port(Pipes):
         self._is_silent = False  # The client has no more to say, though it may still listen
         self._waiting = bytearray()
         self.name = "{}:{}".format(*self._server.getsockname())
+
+    @property
+    def unread(self) -> int:
+        return len(self._waiting)
 
     def read(self, most: int) -> bytes:
         if self._client is None or self._is_silent:

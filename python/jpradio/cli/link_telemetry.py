@@ -11,11 +11,12 @@ from typing import Any
 
 from .._types import Record
 from ..blocks.pdus import MessageBlock
-from ..packet.packets import id_text, parse_addressee
+from ..packet.packets import SEQUENCES, id_text, parse_addressee
 from ..radios.link_radio import LinkRadio
 from ..radios.running import Chatter
 from ..reports.rule_tables import rules_lines
-from ..rules import find_channel
+from ..rules.channels import megahertz
+from ..rules.limits import paired_channel
 from ..systems.telemetry.blocks import telemetry_station
 from . import arguments
 from .arguments import UsageError
@@ -29,6 +30,8 @@ _RATE_STEP = 40_000  # It divides every radio's rate.
 _LINGER_S = 0.5
 # Above this the sensing level falls, at 1200 MHz to below a receiver's own noise.
 _DEFAULT_POWER_W = 0.01
+# A sender that starts again picks its first number at random, and so jumps further than this.
+_LONGEST_GAP = 4096
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,16 +55,22 @@ def run(args: argparse.Namespace) -> int:
     rules = selection.rules()
     channel = rules.channel
     if args.receive_frequency:
-        find_channel("telemetry", None, args.receive_frequency, channel.spacing_hz)
+        paired_hz = paired_channel(rules).frequency_hz
+        if abs(args.receive_frequency - paired_hz) >= 1:
+            raise UsageError(
+                f"{channel.name} MHz is paired with {megahertz(paired_hz)} MHz; "
+                "give that as --receive-frequency"
+            )
     elif args.continuous and args.to and not args.one_way:
         raise UsageError(
             "a steady carrier leaves no room for answers; add --one-way or --receive-frequency"
         )
     rate = math.ceil(3 * channel.spacing_hz / _RATE_STEP) * _RATE_STEP
-    receive_hz = [channel.frequency_hz, *filter(None, [args.receive_frequency])]
+    receive_hz = [args.receive_frequency or channel.frequency_hz]
     radios = radio_set_of(args, rules.carrier_sense_dbm is not None, len(receive_hz))
     radio = LinkRadio(radios, rate, rules.power_w, channel.frequency_hz, receive_hz)
     radio.must_be_whole = args.one_way or not args.to
+    radio.repeats_input = bool(args.receive_frequency)
     with arguments.refusing(UsageError):
         station = telemetry_station(
             rate,
@@ -77,6 +86,9 @@ def run(args: argparse.Namespace) -> int:
             **radio.station_options() | selection.usage,
         )
 
+    if args.to and id_text(station.role.partner):
+        station.role.endpoint.only_from = station.role.partner
+
     events: queue.Queue[tuple[Record, Any]] = queue.Queue()
     inbox = MessageBlock("inbox", {"in": lambda *pdu: events.put(pdu)}, [])
     with Chatter(say), Console() as console:
@@ -90,11 +102,15 @@ def run(args: argparse.Namespace) -> int:
                 relay.feed(radio)
                 with suppress(queue.Empty):
                     relay.take(*events.get(timeout=0.01))
+        while not events.empty():
+            relay.take(*events.get())
+        relay.finish()
         counts = relay.counts
         console.say(
             f"{counts['out']} bytes sent, {counts['in']} received, {counts['failed']} failed"
+            + f", {counts['missing']} packets missing" * bool(counts["missing"])
         )
-    return 130 if console.interrupted else int(counts["failed"] > 0)
+    return 130 if console.interrupted else int(counts["failed"] + counts["missing"] > 0)
 
 
 class _Relay:
@@ -107,6 +123,7 @@ class _Relay:
         self._partner = id_text(parse_addressee(partner))
         self._until_s = until_s
         self._under_way = 0
+        self._sequences: dict[str, int] = {}
         self.counts: Counter[str] = Counter()
 
     def goes_on(self) -> bool:
@@ -122,9 +139,27 @@ class _Relay:
             self._under_way = len(data)
             radio.send(data)
 
+    def finish(self) -> None:
+        """What was still on its way, in either direction, has failed."""
+        unsent = 0 if self.counts["failed"] else self._under_way or len(self._end.read(1 << 16))
+        if unsent:
+            self._console.say(f"stopped after {self.counts['out']} bytes, with more to send")
+        if self._end.unread:
+            self._console.say(f"no client took the last {self._end.unread} bytes that came")
+        self.counts["failed"] += unsent + self._end.unread
+
+    def _count_gap(self, caller: str, sequence: int) -> None:
+        gap = (sequence - self._sequences.get(caller, sequence - 1) - 1) % SEQUENCES
+        self._sequences[caller] = sequence
+        if 0 < gap <= _LONGEST_GAP:
+            self.counts["missing"] += gap
+            what = "a packet" if gap == 1 else f"{gap} packets"
+            self._console.say(f"missed {what} from {caller}, after {self.counts['in']} bytes")
+
     def take(self, meta: Record, payload: Any) -> None:
         if "event" not in meta:
             if meta["message"] == "data" and self._partner in (None, meta["caller"]):
+                self._count_gap(meta["caller"], meta["sequence"])
                 self.counts["in"] += len(payload)
                 self._end.write(payload.tobytes())
             return

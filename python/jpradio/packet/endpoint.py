@@ -65,6 +65,7 @@ class Endpoint:
         self.address, self.timing = address, timing
         self.quiet_s = 0.0  # The clock of every time-out
         self.random = random.Random(seed)
+        self.only_from: int | None = None  # Anyone else is neither heard nor acknowledged
         self._retries, self._hop_limit, self._relays = retries, hop_limit, relays
         # A station that restarts must not have its packets taken for copies of old ones.
         self._sequence = self.random.randrange(SEQUENCES)
@@ -147,7 +148,9 @@ class Endpoint:
         is_ack = packet.kind == "ack"
         if packet.source == self.address or not self._copies.is_new(*route, is_ack, packet.attempt):
             return False
-        if is_ack:
+        if self.only_from not in (None, packet.source):
+            return False
+        if is_ack and not packet.wants_ack:
             self._acknowledged(packet)
         if packet.destination != self.address:
             self._relay(packet)

@@ -23,11 +23,13 @@ from ..receive.records import Tuning
 from ..rules import RuleError, Rules
 from ..rules.channels import offset_within
 from ..rules.gate import TICKS_A_SECOND, Policy
+from ..rules.limits import paired_channel
 from ..transmit.burst_gate import BurstGate, first_sample
 from ..transmit.bursts import shifted
 from .codec2 import Codec2
 from .endpoint import Timing
 from .frames import Frame, idle_frame
+from .packets import EVERYONE, Packet
 from .receiver import packet_of_call
 from .role import Role
 from .waveform import Waveform
@@ -36,6 +38,7 @@ STEP_TICKS = 4
 _RECEIVER_S = 0.07  # From the end of a frame at 2400 symbol/s until it has been read
 _AVERAGE_S = 0.005
 _MAX_VOICE_CALLS = 64
+_CALL_TICKS = 500
 
 
 def timing_of(rules: Rules, policy: Policy) -> Timing:
@@ -49,9 +52,11 @@ def timing_of(rules: Rules, policy: Policy) -> Timing:
 
 
 class Transceiver:
-    """It sends and senses about `center_hz`, and receives there or about `receive_center_hz`.
+    """It sends about `center_hz`, and receives and senses there or about `receive_center_hz`.
 
-    With `continuous`, it senses once and then keeps its carrier on.
+    With `continuous`, it senses once and then keeps its carrier on. In duplex, that carrier would
+    keep its partner off the air for good. So it calls its partner by name while it is idle, and a
+    station that is being called may answer.
     """
 
     def __init__(
@@ -89,9 +94,12 @@ class Transceiver:
             on_frame=self._hear,
             prompt=True,
         )
-        self._meter = None
+        self._meter, self._is_duplex = None, bool(receive_center_hz)
+        self._called_until = self._next_call = 0
+        sensed = paired_channel(rules) if receive_center_hz else rules.channel
+        sensed_hz = offset_within(sensed, sample_rate, receive_center_hz or center_hz)
         if rules.carrier_sense_dbm is not None and not policy.assume_free:
-            offsets_hz = [part.frequency_hz - center_hz for part in rules.channel.parts]
+            offsets_hz = [sensed_hz + it.frequency_hz - sensed.frequency_hz for it in sensed.parts]
             width_hz = rules.channel.parts[0].spacing_hz
             self._meter = _native.ChannelMeter(sample_rate, offsets_hz, width_hz, _AVERAGE_S)
         self._full_scale_dbm = math.nan if full_scale_dbm is None else full_scale_dbm
@@ -124,13 +132,13 @@ class Transceiver:
         self._is_aborted = True
 
     def step(
-        self, sensed: Samples, heard: Samples, is_fresh: Callable[[], bool] = lambda: True
+        self, _: Samples, heard: Samples, is_fresh: Callable[[], bool] = lambda: True
     ) -> tuple[Samples, list[Tag]]:
         for found in self._decoder.push(heard):
             if found.voice and found.record["caller"] != f"{self.role.endpoint.address:012X}":
                 audio = Codec2(found.record["codec"]).decode(found.voice)
                 self.role.outputs.append(("audio", found.record, audio))
-        readings = self._sense(sensed)
+        readings = self._sense(heard)
         level_dbm = self._rules.carrier_sense_dbm or math.inf
         is_busy = not self.is_on_air and any(level >= level_dbm for level in readings[-1] or ())
         self.role.endpoint.advance(STEP_TICKS / TICKS_A_SECOND, is_busy)
@@ -156,6 +164,8 @@ class Transceiver:
         if not self._meter:
             return [None] * STEP_TICKS
         powers = self._meter.push(heard).reshape(STEP_TICKS, -1)
+        if self._stream and self._ticks < self._called_until:
+            powers[:] = 0
         return (10 * np.log10(powers + 1e-30) + self._full_scale_dbm).tolist()
 
     def _offer(self) -> None:
@@ -175,7 +185,7 @@ class Transceiver:
         endpoint, system = self.role.endpoint, self._rules.system
         while not self._streamed or self._gate.lacks_input():
             endpoint.sent()
-            packet = endpoint.take() if self.is_on_air else None
+            packet = (endpoint.take() or self._call()) if self.is_on_air else None
             frames = packet.frames(system) if packet else [idle_frame(system)]
             for dibits in self._waveform.dibits(frames, opens=not self._streamed):
                 modulator.write(dibits, last=False)
@@ -185,6 +195,13 @@ class Transceiver:
             self._gate.take_input()
             self._streamed += len(samples)
 
+    def _call(self) -> Packet | None:
+        """An acknowledgement that asks for one answers nothing, and only names both ends."""
+        if not self._is_duplex or self._ticks < self._next_call:
+            return None
+        self._next_call = self._ticks + _CALL_TICKS
+        return Packet("ack", b"", self.role.endpoint.address, self.role.partner, wants_ack=True)
+
     def _note(self, status: Record) -> None:
         self.role.outputs.append(("bursts", status | {"message": self._in_gate}, b""))
         if self._in_gate != "voice":
@@ -192,5 +209,13 @@ class Transceiver:
         self._in_gate = None
 
     def _hear(self, _: ReceivedFrame, call: Call) -> None:
-        if (packet := packet_of_call(call)) and self.role.endpoint.hear(packet):
-            self.role.receive(packet, self._tuning.call_record(call))
+        if not (packet := packet_of_call(call)):
+            return
+        is_partner = self.role.partner in (packet.source, EVERYONE)
+        is_for_me = packet.destination in (self.role.endpoint.address, EVERYONE)
+        if self._is_duplex and is_partner and is_for_me:
+            self._called_until = self._ticks + 2 * _CALL_TICKS
+        if self.role.endpoint.hear(packet):
+            self.role.receive(
+                packet, self._tuning.call_record(call) | {"sequence": packet.sequence}
+            )

@@ -75,6 +75,7 @@ class LinkRadio:
     peak: float = USUAL_PEAK
     # Whether a gap in a burst is a failure, as where nothing is acknowledged.
     must_be_whole: bool = False
+    repeats_input: bool = False  # For a station with a second input that takes the same stream
 
     @property
     def is_simulated(self) -> bool:
@@ -96,7 +97,7 @@ class LinkRadio:
             graph.msg_connect(station, output, inbox, port)
         with ExitStack() as stack:
             inputs = self._join_air(stack) if self.is_simulated else self._open_radios(stack)
-            for number, source in enumerate(inputs):
+            for number, source in enumerate(inputs * (1 + self.repeats_input)):
                 graph.connect(source, (station, number))
             graph.connect(station, self._sink)
             self._pulse = Pulse(self.radios.receivers[0].name)

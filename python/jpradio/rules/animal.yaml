@@ -7,6 +7,8 @@ limits:
   - obw_hz: 16000
     tolerance_ppm: 12
     max_power_w: 1
+    max_eirp_dbm: 32.14
+    power_tolerance: [null, 0.2]
     identifier_bits: 48
     leakage: {offset_hz: 20000, half_width_hz: 8000, max_w: 1.0e-6}
     spurious:

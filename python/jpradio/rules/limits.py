@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
-from .channels import Channel, megahertz
+from .channels import Channel, channel_plan, megahertz
 from .tables import RuleError, table_of
 
 
@@ -96,6 +96,7 @@ class Rules:
     band_edge: BandEdge | None = None
     spurious: list[Spurious] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
+    duplex_offsets_hz: list[int] = field(default_factory=list)  # One of them leads to its pair
 
     @property
     def max_on_s(self) -> float | None:
@@ -142,6 +143,16 @@ def rules_for(system: str, channel: Channel, power_w: float | None = None, **usa
     rules = Rules(system, channel, power_w, modulation, **settings)
     _check(rules, chosen)
     return rules
+
+
+def paired_channel(rules: Rules) -> Channel:
+    """Where a duplex station that sends by these rules receives."""
+    own = rules.channel
+    for other in channel_plan(rules.system):
+        apart_hz = abs(other.frequency_hz - own.frequency_hz)
+        if apart_hz in rules.duplex_offsets_hz and other.spacing_hz == own.spacing_hz:
+            return other
+    raise RuleError(f"{rules.system} channel {own.name} is for simplex only, and has no pair")
 
 
 def _eirp_dbm(power_w: float, usage: Usage) -> float:

@@ -51,4 +51,5 @@ limits:
   - {when: {band: "1252", frequency_hz_at_most: 1252500000}, timer: null}
   - when: {control: true}
     timer: {kind: each, max_on_s: 0.2, min_off_s: 2}
-    assumed: the control channels' timer
+  - {when: {band: duplex}, duplex_offsets_hz: [19900000, 19600000]}
+  - {when: {band: ["1216", "1252"]}, duplex_offsets_hz: [36000000]}

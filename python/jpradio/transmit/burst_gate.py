@@ -13,6 +13,8 @@ from ..rules.gate import TICKS_A_SECOND, Burst, Gate, Outcome, Policy
 from .burst_input import BurstInput, InputBurst
 
 _RAMP_TICKS = 4
+# A stream whose first or last sample is larger than this share of its peak has no ramp of its own.
+_ABRUPT = 0.1
 
 
 def first_sample(tick: int, sample_rate: float) -> int:
@@ -43,7 +45,8 @@ class BurstGate:
         self._choices, self._rate = choices, sample_rate
         self._serial = 0
         self._discarding: InputBurst | None = None
-        self._last_sample = np.complex64(0)
+        self._last: Samples = np.zeros(1, np.complex64)  # The latest samples of the burst
+        self._peak, self._ramps_up, self._has_tail = 0.0, False, False
         self._fading_for: str | None = None  # Why the burst on the air is being cut short
 
     @property
@@ -98,10 +101,10 @@ class BurstGate:
         self._discard(count)
         gate.begin_tick(levels_dbm)
         burst = gate.on_air
-        if burst and not burst.payload.is_over:
+        if burst and (self._has_tail or not burst.payload.is_over):
             tags = self._emit(burst, out)
         gate.end_tick()
-        if burst and gate.on_air and burst.payload.is_over:
+        if burst and gate.on_air and burst.payload.is_over and not self._has_tail:
             gate.release()
         return out, tags
 
@@ -134,31 +137,55 @@ class BurstGate:
         source, now = burst.payload, self._gate.now
         tags: list[tuple[int, str, Any]] = []
         if now == burst.start:
-            self._fading_for, self._last_sample = None, np.complex64(0)
+            self._fading_for, self._last = None, np.zeros(1, np.complex64)
+            self._peak, self._has_tail = 0.0, False
             tags += [(0, "tx_sob", True), (0, "channel", self._choices[burst.choice].channel.name)]
             tags += [(0, "frequency_hz", burst.frequency_hz)] if burst.frequency_hz else []
         if not self.input.can_give(source, len(out)):
             self.fade_out("underrun")
         samples = self.input.give(source, 0 if self._fading_for else len(out))
         out[: len(samples)] = samples
-        if self._fading_for:
-            out[:] = self._last_sample
-        self._last_sample = samples[-1] if len(samples) else self._last_sample
+        self._last = np.concatenate([self._last[-len(out) :], samples])
+        if not source.is_packet:
+            self._watch_edges(burst, samples)
+        if self._fading_for or self._has_tail:
+            out[len(samples) :] = self._continued(len(out) - len(samples))
 
         ticks = now + np.arange(len(out)) / len(out)
         is_cut = self._fading_for or not source.is_packet
         if is_cut and burst.deadline - now <= _RAMP_TICKS:
             out *= _ramp(burst.deadline - ticks)
-        if not (source.is_packet or "tx_sob" in source.tags) and now - burst.start < _RAMP_TICKS:
+        if not source.is_packet and self._ramps_up and now - burst.start < _RAMP_TICKS:
             out *= _ramp(ticks - burst.start)
-        if source.is_over or now + 1 == burst.deadline:
-            tags.append(((len(samples) if source.is_over else len(out)) - 1, "tx_eob", True))
+        is_over = source.is_over and not self._has_tail
+        if is_over or now + 1 == burst.deadline:
+            tags.append(((len(samples) if is_over else len(out)) - 1, "tx_eob", True))
         return tags
+
+    def _watch_edges(self, burst: Burst, samples: Samples) -> None:
+        """A stream that ends abruptly gets a tail, so that the ramp costs none of its own."""
+        source, now = burst.payload, self._gate.now
+        self._peak = max(self._peak, float(abs(samples).max(initial=0)))
+        if now == burst.start:
+            is_abrupt = abs(samples[:1]).sum() > _ABRUPT * max(self._peak, _ABRUPT)
+            self._ramps_up = is_abrupt or "tx_sob" not in source.tags
+        if len(samples) and source.is_over and abs(samples[-1]) > _ABRUPT * self._peak:
+            self._has_tail = True
+            burst.deadline = min(burst.deadline, now + 1 + _RAMP_TICKS)
+
+    def _continued(self, count: int) -> Samples:
+        """The last sample, turning on at the burst's frequency: it may not be at 0 Hz."""
+        last = self._last
+        turn = np.angle(np.vdot(last[:-1], last[1:]))
+        more = (last[-1] * np.exp(1j * turn * np.arange(1, count + 1))).astype(np.complex64)
+        self._last = np.concatenate([last, more])
+        return more
 
     def _status(self, outcome: Outcome) -> Record:
         burst, event, reason = outcome.burst, outcome.event, outcome.reason
         source = burst.payload
         was_on = event != "dropped"
+        self._has_tail &= not was_on
         if was_on and source.is_over:
             event, reason = "sent", None
         elif was_on and self._fading_for:

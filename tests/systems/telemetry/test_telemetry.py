@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Telemetry and telecontrol, the command that carries a program's bytes, and digital voice."""
 
+import math
 import random
 import signal
 import socket
@@ -13,13 +14,14 @@ from conftest import spawn
 from flowgraphs import Inbox, on_air, run, through
 from gnuradio import blocks, gr, jpradio
 from gnuradio.jpradio.frames import rates
-from gnuradio.jpradio.packet.packets import Packet
+from gnuradio.jpradio.packet.packets import SEQUENCES, Packet
 from gnuradio.jpradio.packet.role import Role
 from gnuradio.jpradio.packet.waveform import Waveform
 from gnuradio.jpradio.rules import RuleError, find_channel, rules_for
 from gnuradio.jpradio.simulation.radio_path import Conditions
 from gnuradio.jpradio.simulation.trials import message_errors
 from gnuradio.jpradio.systems import CATALOGUE
+from gnuradio.jpradio.systems.telemetry.telecontrol import Actuator
 from gnuradio.jpradio.transmit.transmitters import transmitter_for
 from mocks import QUIET, Mock
 from signals import add, decode, noise, vowel, write_wav_of
@@ -129,7 +131,9 @@ def commands(*states):
 
 
 def test_a_machine_obeys_only_its_controller_and_stops_in_time():
-    band = commands((0.2, 1, 7, 5), (0.4, 9, 8, 6), (0.5, 1, 6, 7), (0.6, 1, 9, 8), (2.8, 1, 3, 9))
+    band = commands(
+        (0.2, 1, 7, 5), (0.4, 9, 8, 6), (0.5, 1, 6, 7), (0.6, 1, 9, 8), (2.8, 1, 900_000, 9)
+    )
     graph, machine = (
         gr.top_block(),
         jpradio.telecontrol_receiver(40000, FREE_HZ, "2", "1", real_time=False),
@@ -220,6 +224,63 @@ def test_a_message_that_fails_is_reported(tmp_path):
     talker = link(tmp_path, 2, 1)
     _, err = talker.communicate(b"anyone?", timeout=60)
     assert (talker.returncode, b"no acknowledgement" in err) == (1, True)
+
+
+def test_a_stranger_is_not_acknowledged(tmp_path):
+    with link(tmp_path, 1, 2) as listener:
+        stranger = link(tmp_path, 3, 1)
+        _, err = stranger.communicate(b"hello", timeout=60)
+        listener.send_signal(signal.SIGINT)
+        assert (stranger.returncode, listener.communicate(timeout=20)[0]) == (1, b""), err
+
+
+def test_a_transfer_that_is_cut_short_fails(tmp_path):
+    talker = link(tmp_path, 2, 1, "--one-way", "--duration", 0.5)
+    _, err = talker.communicate(bytes(30000), timeout=60)
+    assert (talker.returncode, b" 0 failed" not in err) == (1, True)
+
+
+def test_a_one_way_receiver_reports_its_gaps(tmp_path):
+    with link(tmp_path, 1, 2, "--one-way") as listener:
+        talker = link(tmp_path, 2, 1, "--one-way", air=",fade=1.0:1.4:120")
+        talker.communicate(bytes(12000), timeout=60)
+        listener.terminate()
+        out, err = listener.communicate(timeout=20)
+    assert 0 < len(out) < 12000 and b"missed " in err and b"packets missing" in err
+
+
+@pytest.mark.parametrize(("busy_input", "is_sent"), [(0, True), (1, False)])
+def test_a_duplex_station_senses_where_it_receives(busy_input, is_sent):
+    station = jpradio.telemetry_station(
+        40000, 429.8125e6, "1", "429.8125", -60, power_w=0.01, receive_center_hz=449.7125e6
+    )
+    station.send({}, b"x")
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    for port in (0, 1):
+        samples = np.full(40000, 0.1 * (port == busy_input))
+        graph.connect(blocks.vector_source_c(samples), (station, port))
+    graph.connect(station, sink)
+    run(graph)
+    assert np.any(sink.data()) == is_sent
+
+
+def test_duplex_is_refused_on_a_simplex_channel_or_the_wrong_pair(cli):
+    command = ("link", "telemetry", "--id", 1, "--radio", "sim:air", "--receive-frequency")
+    cli(*command, "429.3M", "--frequency", FREE_HZ).assert_one_line(2, "simplex only")
+    cli(*command, "449.725M", "--frequency", "429.8125M").assert_one_line(2, "449.7125")
+    with pytest.raises(RuleError, match="simplex only"):
+        jpradio.telemetry_station(40000, FREE_HZ, "1", "429.25", -60, receive_center_hz=429.3e6)
+
+
+def test_an_old_command_is_not_obeyed_after_a_time_out_but_a_restart_is():
+    machine = Actuator(2, 1, b"", 0.5)
+
+    def obeys(sequence):
+        machine.advance(math.inf)
+        return machine.hear(Packet("command", b"x", 1, 2, sequence), 0)
+
+    sequences = (10, 9, 10, SEQUENCES - 100, 11, SEQUENCES - 5000)
+    assert list(map(obeys, sequences)) == [True, False, False, False, True, True]
 
 
 def test_duplex_through_sockets_on_loopback(tmp_path):

@@ -4,6 +4,7 @@
 import hashlib
 import re
 import zlib
+from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
@@ -27,6 +28,8 @@ LEAST_US, MOST_US = 1000, 2000
 
 # A hop is not used again for this many slots, which gives it the dwell timer's rest.
 _RESTING_SLOTS = 5
+# Of one hop in a cycle of slots. Five cycles span the 12 s in which it may be on for 0.4 s.
+_MOST_USES = 19
 _SERVO_BITS, _STEPS_A_US = 11, 2
 _UNUSED = (1 << _SERVO_BITS) - 1
 _BODY = Layout(
@@ -110,6 +113,18 @@ def hop_sequence(identifier: int) -> tuple[int, ...]:
         free = [hop for hop in range(HOPS) if hop not in near]
         hops.append(free[draw % len(free)])
     return tuple(hops)
+
+
+@lru_cache(maxsize=256)
+def silent_slots(identifier: int) -> frozenset[int]:
+    """Where a hop would be used too often for the total dwell. Never both copies of an update."""
+    hops, silent = hop_sequence(identifier), set[int]()
+    uses = Counter(hops)
+    for slot in reversed(range(SLOTS)):
+        if uses[hops[slot]] > _MOST_USES and slot ^ 1 not in silent:
+            uses[hops[slot]] -= 1
+            silent.add(slot)
+    return frozenset(silent)
 
 
 def identifier_of(text: str) -> int:

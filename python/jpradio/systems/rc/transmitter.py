@@ -61,7 +61,8 @@ def control_train(
         frame = RcFrame(identifier, slot % rc.SLOTS, servos_us or (), hopping, not servos_us)
         samples, lead = modulate(frame, sample_rate), round(_LEAD_S * sample_rate)
         padded = np.zeros(int(_KEYED_S * sample_rate), np.complex64)
-        padded[lead : lead + len(samples)] = samples
+        if not (hopping and frame.slot in rc.silent_slots(identifier)):
+            padded[lead : lead + len(samples)] = samples
         return padded, frame.hop_hz
 
     return Train(rc.SLOT_S, burst, updates * rc.COPIES)

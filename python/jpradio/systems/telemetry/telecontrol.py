@@ -8,6 +8,10 @@ from ...packet.endpoint import Endpoint
 from ...packet.packets import SEQUENCES, Packet
 from ...packet.role import Role
 
+# A controller that starts again picks its first number at random. After a time-out, a number that
+# is further behind than this is taken for that.
+_OLD_COMMANDS = 4096
+
 
 class Controller(Role):
     """A state that is not given again within `hold_s` is no longer sent."""
@@ -53,6 +57,7 @@ class Actuator:
             timeout_s,
         )
         self._last: Packet | None = None
+        self._sequence: int | None = None  # Of the last that was obeyed, even after a time-out
         self._heard_s = 0.0
 
     @property
@@ -67,12 +72,11 @@ class Actuator:
         """Whether it was obeyed. An echo of an older command is not."""
         if packet.kind != "command" or (packet.source, packet.destination) != self._route:
             return False
-        if (
-            self._last
-            and not 0 < (packet.sequence - self._last.sequence) % SEQUENCES < SEQUENCES / 2
-        ):
-            return False
-        self._last, self._heard_s = packet, time_s
+        if self._sequence is not None:
+            behind = (self._sequence - packet.sequence) % SEQUENCES
+            if behind <= (_OLD_COMMANDS if self.is_safe else SEQUENCES / 2):
+                return False
+        self._last, self._sequence, self._heard_s = packet, packet.sequence, time_s
         return True
 
     def advance(self, now_s: float) -> None:
