@@ -52,7 +52,9 @@ struct hackrf_device {
                                   transfer_bytes, context,      nullptr };
         for (double time_s = now_s(); goes_on_at(time_s + transfer_s()); time_s += transfer_s()) {
             auto* out = reinterpret_cast<int8_t*>(bytes.data());
-            radio.hear(time_s, hz, rate, 128, 0, out, transfer_bytes / 2);
+            // After a long stop the backlog comes at once, faster than any reader can take it.
+            if (now_s() < time_s + 0.8)
+                radio.hear(time_s, hz, rate, 128, 0, out, transfer_bytes / 2);
             if (callback(&transfer))
                 is_streaming = false;
         }

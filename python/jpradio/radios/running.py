@@ -117,7 +117,7 @@ class Tap(SyncBlock):
         gr.sync_block.__init__(self, "tap", [np.complex64], None)
         self._chunks: queue.Queue[Chunk] = queue.Queue(round(_QUEUED_S / _CHUNK_S))
         self._size, self._drops = round(_CHUNK_S * sample_rate), drops
-        self._parts: list[Samples] = []
+        self._chunk, self._filled = np.empty(self._size, np.complex64), 0
         self._breaks = self._dropped = self._count = 0
         self._radio, self._rate = radio, sample_rate
         self._is_dropping = self._closed = False
@@ -129,20 +129,24 @@ class Tap(SyncBlock):
 
     def work(self, inputs: list[Samples], _: Any) -> int:
         self._breaks += count_breaks(self.get_tags_in_window(0, 0, len(inputs[0]))) * self._drops
-        self._parts.append(inputs[0].copy())
-        self._arrived_at = time.time()
-        if sum(map(len, self._parts)) >= self._size:
-            self._hand_over()
+        # Chunks of one size, so that nothing later depends on the scheduler's.
+        rest, now = inputs[0], time.time()
+        while count := min(len(rest), self._size - self._filled):
+            self._chunk[self._filled :][:count], rest = rest[:count], rest[count:]
+            self._filled += count
+            self._arrived_at = now - len(rest) / self._rate
+            if self._filled == self._size:
+                self._hand_over()
         return len(inputs[0])
 
     def stop(self) -> bool:
-        if self._parts:
+        if self._filled:
             self._hand_over()
         return True
 
     def _hand_over(self) -> None:
-        samples = np.concatenate(self._parts) if self._parts[1:] else self._parts[0]
-        self._parts = []
+        samples = self._chunk[: self._filled]
+        self._chunk, self._filled = np.empty(self._size, np.complex64), 0
         self._count += len(samples)
         chunk = Chunk(samples, self._count / self._rate, self._arrived_at)
         while not self._closed:

@@ -34,6 +34,7 @@ class _SharedBand(SubBand):
     """Takes the place of a Downconverter."""
 
     def skip(self, count: int) -> int:
+        self.read()  # The zeros that the spectrum holds for what was skipped
         return self.first
 
     def push(self, samples: Samples) -> Samples:
