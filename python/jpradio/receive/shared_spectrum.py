@@ -93,14 +93,15 @@ class _WideBandReceiver(Receiver):
     ) -> None:
         self._spectrum, self._narrow, self._count = spectrum, narrow, 0
         self._others = others
+        self._ask_others()
 
     @property
     def settled_s(self) -> float:
-        return settled_s([self._narrow, *self._others])
+        return min(self._narrow.settled_s, self._settled_s)
 
     @property
     def held(self) -> list[float]:
-        return [x for each in self._others for x in each.held]
+        return self._held
 
     @property
     def seen(self) -> Counter[str]:
@@ -113,6 +114,7 @@ class _WideBandReceiver(Receiver):
         self._count = count
         for each in (self._narrow, *self._others):
             each.skip(count)
+        self._ask_others()
 
     def push(self, samples: Samples) -> list[ReceivedFrame]:
         self._count += len(samples)
@@ -123,12 +125,18 @@ class _WideBandReceiver(Receiver):
             for each in self._others:
                 frames += each.push(_NOTHING)
             self._spectrum.analysis.forget(self._spectrum.analysis.end_s - _KEPT_S)
+            self._ask_others()
         return frames + self._narrow.push(samples) if len(samples) else frames
 
     def finish(self) -> list[ReceivedFrame]:
         self._spectrum.duration_s = self._count / self._spectrum.rate
         frames = self._occupy(self._narrow.finish(wholly=False))
         return frames + [heard for each in (*self._others, self._narrow) for heard in each.finish()]
+
+    def _ask_others(self) -> None:
+        """Once a period. At 20 MS/s, a chunk is far shorter."""
+        self._settled_s = settled_s(self._others)
+        self._held = [x for each in self._others for x in each.held]
 
     def _occupy(self, frames: list[ReceivedFrame]) -> list[ReceivedFrame]:
         for heard in frames:

@@ -16,7 +16,6 @@ from .frames import BIT_RATE, EDGE_S, fields_of
 from .modem import NARROW_RATE, Reading, demodulate
 from .onsets import Onset, OnsetFinder
 from .pulse_fit import fit_pulse
-from .surroundings import Surroundings
 
 # What is analysed around an onset, and the most by which a signal may precede its onset.
 _BEFORE_S, _SPAN_S, _EARLY_S = 0.25, 0.8, 0.125
@@ -136,6 +135,8 @@ class CollarSearch:
     def _stands_alone(
         self, pulse: Reading, span: Samples, rate: float, zero_hz: float, floor: float
     ) -> bool:
+        from .surroundings import Surroundings  # An idle band need not load scipy.ndimage
+
         start, end = (
             round(x * self._rate / rate) for x in (pulse.start, pulse.start + pulse.length)
         )
