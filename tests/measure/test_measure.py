@@ -386,3 +386,13 @@ def test_power_is_within_20_percent_above_and_50_below(measure, sizes, passes):
     assert (
         measure(samples, *DCR, "--power", "1W", "--full-scale-dbm", 30)["power"]["pass"] == passes
     )
+
+
+def test_the_power_is_shown_in_the_table_and_the_page(cli, tmp_path):
+    path, page = tmp_path / "x", tmp_path / "x.html"
+    assert (
+        cli("transmit", "dcr", "--channel", 15, "--csm", "212345678", "--output", path).status == 0
+    )
+    result = cli("measure", path, *DCR, "--power", 1, "--full-scale-dbm", 31.5, "--report", page)
+    assert result.status == 1
+    assert re.search(r"Power +31.50 +<= 30.79 ", result.out) and "31.50" in page.read_text()

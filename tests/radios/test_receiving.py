@@ -119,3 +119,13 @@ def test_reconnect_waits_and_keeps_true_time(bench, air, tmp_path, kind):
     assert float(deaf_s[1]) == pytest.approx(again_at - unplugged_at, abs=0.4)
     assert (result.status, "deaf for" in result.err.splitlines()[-1]) == (0, True)
     assert len(list((tmp_path / "calls").glob(f"*{CSM}.sigmf-data"))) == 2
+
+
+def test_a_stream_as_wide_as_the_radio_is_received_about_its_oscillator(bench, air):
+    radio = bench.plug("rtlsdr", *air)
+    tuning = ("--center", "351.3M", "--rate", "2.4M")
+    result = bench.run("monitor", "--radio", "rtlsdr", *tuning, "--duration", 2)
+    assert (result.column("csm"), result.column("channel")) == ([CSM, OTHER], ["15", "13"]), (
+        result.err
+    )
+    assert radio.values("rx_rate")[-1] == 2.4e6

@@ -12,6 +12,7 @@ from .tables import Column
 VERDICTS = {True: "pass", False: "FAIL", None: "unknown"}
 _TITLES = {
     "frequency_error": "Frequency error",
+    "power": "Power",
     "obw": "Occupied bandwidth",
     "leakage": "Adjacent leakage",
     "band_edge": "Band-edge power",
@@ -21,7 +22,7 @@ _TITLES = {
     "deviation": "Deviation",
     "symbol_rate": "Symbol rate",
 }
-_LAYOUTS = {"Hz": ".0f", "dB": ".1f", "s": ".3f", "symbol/s": ".3f"}
+_LAYOUTS = {"dBm": ".2f", "Hz": ".0f", "dB": ".1f", "s": ".3f", "symbol/s": ".3f"}
 _SIGNS = {"max": "<= ", "min": ">= ", "size": "+-"}
 
 
