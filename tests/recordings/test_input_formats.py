@@ -86,6 +86,11 @@ def test_auxi(heard, extra, utc):
         assert (call["channel"], call["utc"]) == ("16", utc)
 
 
+def test_rf64_that_claims_more_than_any_file_can_hold(heard):
+    data = wav(CALL, RATE, style="rf64")
+    assert heard("x.wav", data[:28] + b"\xfe" * 8 + data[36:])["csm"] == CSM
+
+
 def test_auxi_is_unsigned(heard):
     assert heard("x.wav", wav(CALL, RATE, before=auxi(2_400_000_000)))["frequency_hz"] > 2.4e9
 

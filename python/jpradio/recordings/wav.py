@@ -43,7 +43,11 @@ def read_wav(recording: Recording, stream: IO[bytes], size: int | None) -> None:
                 length = struct.unpack_from("<Q", chunks[b"ds64"], 8)[0]
             if size is None and STAMP in chunks:
                 raise InputError("a KiwiSDR's WAV is not read from a pipe; give it as a file")
-            if size is None or STAMP in chunks or is_series(stream, position + length + length % 2):
+            if (
+                size is None
+                or STAMP in chunks
+                or is_series(stream, min(position + length + length % 2, size))
+            ):
                 data, series_at = Capture([(position, None)]), position - 8
                 break
             length = _data_length(recording, stream, position, length, size)
