@@ -71,7 +71,7 @@ class _NarrowDemodulator(Demodulator):
             : round(_FRAME_SYMBOLS * self._rate / symbol_rate)
         ]
         signal = {"modulation": modulation, "bit_rate": symbol_rate * bits_a_symbol(modulation)}
-        position_hz = -at.offset_hz if at.inverted else at.offset_hz
+        position_hz = at.position_hz
         if diagram := diagram_of(samples, self._rate, position_hz, signal):
             values = diagram.values[:, :-1].ravel() if diagram.kind == "eye" else diagram.values
             self._shown_s = at.time_s

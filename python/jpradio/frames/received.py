@@ -25,6 +25,11 @@ class Reception(NamedTuple):
     snr_db: float
     power_db: float
 
+    @property
+    def position_hz(self) -> float:
+        """Where it lies in the stream, which may be mirrored."""
+        return -self.offset_hz if self.inverted else self.offset_hz
+
 
 @dataclass
 class ReceivedFrame:

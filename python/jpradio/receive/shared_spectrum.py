@@ -25,11 +25,6 @@ _KEPT_S = 1.0
 _NOTHING = np.zeros(0, np.complex64)
 
 
-def apparent_hz(heard: ReceivedFrame) -> float:
-    """Where it lies in the stream, which may be mirrored."""
-    return -heard.reception.offset_hz if heard.reception.inverted else heard.reception.offset_hz
-
-
 class SharedSpectrum:
     """The spectra that the search for narrow signals makes anyway, and who has read what."""
 
@@ -52,7 +47,7 @@ class SharedSpectrum:
     def occupy(self, reader: int, heard: ReceivedFrame, more_s: float) -> None:
         """Spares the others a search for this frame's signal, until `more_s` after the frame."""
         time_s, self._read_s[reader] = heard.reception.time_s, self.analysis.end_s
-        place = apparent_hz(heard), heard.spacing_hz or _NARROW_HZ
+        place = heard.reception.position_hz, heard.spacing_hz or _NARROW_HZ
         self.analysis.occupy(reader, *place, time_s - _LEAD_S, time_s + heard.duration_s + more_s)
 
 

@@ -16,7 +16,7 @@ from .._types import Samples
 from ..frames.received import ReceivedFrame
 from .narrow_band import NarrowBandReceiver
 from .receivers import Receiver
-from .shared_spectrum import SharedSpectrum, SubBand, apparent_hz
+from .shared_spectrum import SharedSpectrum, SubBand
 
 # A receiver runs for this long after the last energy that nobody read, and after its last frame.
 _AFTER_ENERGY_S, _AFTER_FRAME_S = 0.6, 1.0
@@ -183,8 +183,8 @@ class Standby(Receiver):
         """With their offsets from the stream's centre, and without those already given."""
         center_hz, placed = self._running[segment].band.center_hz, []
         for heard in frames:
-            hz = center_hz + apparent_hz(heard)
             at = heard.reception
+            hz = center_hz + at.position_hz
             heard.reception = at._replace(offset_hz=-hz if at.inverted else hz)
             if min(hz - segment.low_hz, segment.high_hz - hz) < self._overlap_hz:
                 if any(
