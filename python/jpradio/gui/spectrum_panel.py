@@ -19,6 +19,7 @@ _SIZE, _AVERAGED, _ROW_S = 4096, 3, 0.08
 _PEAK_FALL_DB = 0.05  # In a row
 _COLUMNS, _ROWS = 1400, 160
 _RANGE_DB, _AXIS, _LEFT = 50, 16, 34
+_STRIDE = 7  # Between the samples that a stretch's energy is judged by
 _WINDOW = np.blackman(_SIZE).astype(np.float32) / np.blackman(_SIZE).sum()
 _SHADES = np.array([(8, 10, 35), (25, 60, 140), (20, 170, 170), (240, 230, 70), (255, 255, 255)])
 _PALETTE: Any = sum(
@@ -151,11 +152,8 @@ class spectrum_panel(TunedSink):
         tuning = first_tuning(sample_rate, center_hz)
         super().__init__("spectrum_panel", tuning, {"activity": self._note}, [])
         self.widget = _Spectrum()
-        self._samples, self._filled, self._due_at = (
-            np.zeros(_AVERAGED * _SIZE, np.complex64),
-            0,
-            0.0,
-        )
+        self._samples = self._strongest = np.zeros(0, np.complex64)
+        self._filled, self._energy, self._due_at = 0, -1.0, 0.0
 
     def _retune(self, tuning: Record) -> None:
         if tuning:
@@ -164,21 +162,30 @@ class spectrum_panel(TunedSink):
                 int
             )
             count = min(max(int(_ROW_S * tuning["sample_rate"] / _SIZE), 1), _AVERAGED)
-            self._samples, self._filled = np.zeros(count * _SIZE, np.complex64), 0
+            self._samples, self._strongest = np.zeros((2, count * _SIZE), np.complex64)
+            self._filled, self._energy = 0, -1.0
             self.widget.later(self.widget.retune, tuning, channels_of(tuning))
 
     def _take(self, samples: Samples, is_clipped: bool) -> None:
-        if time.monotonic() < self._due_at:
-            return
-        part = samples[: len(self._samples) - self._filled]
-        self._samples[self._filled :][: len(part)] = part
-        self._filled += len(part)
-        if self._filled == len(self._samples):
-            self._filled, self._due_at = 0, time.monotonic() + _ROW_S
-            rows = np.where(abs(self._samples) < 1e6, self._samples, 0).reshape(-1, _SIZE)
-            power = fft.fftshift((abs(fft.fft(rows * _WINDOW)) ** 2).mean(0))
-            peaks = np.maximum.reduceat(power[: self._edges[-1]], self._edges[:-1])
-            self.widget.later(self.widget.add, 10 * np.log10(peaks + 1e-20))
+        """A row shows the strongest stretch since the last, so no burst falls between two rows."""
+        while len(part := samples[: len(self._samples) - self._filled]):
+            self._samples[self._filled :][: len(part)] = part
+            self._filled, samples = self._filled + len(part), samples[len(part) :]
+            if self._filled < len(self._samples):
+                return
+            self._filled, some = 0, self._samples[::_STRIDE]
+            if (energy := float(np.nan_to_num(np.vdot(some, some).real))) > self._energy:
+                self._samples, self._strongest = self._strongest, self._samples
+                self._energy = energy
+            if time.monotonic() >= self._due_at:
+                self._energy, self._due_at = -1.0, time.monotonic() + _ROW_S
+                self._show(self._strongest)
+
+    def _show(self, samples: Samples) -> None:
+        rows = np.where(abs(samples) < 1e6, samples, 0).reshape(-1, _SIZE)
+        power = fft.fftshift((abs(fft.fft(rows * _WINDOW)) ** 2).mean(0))
+        peaks = np.maximum.reduceat(power[: self._edges[-1]], self._edges[:-1])
+        self.widget.later(self.widget.add, 10 * np.log10(peaks + 1e-20))
 
     def _note(self, meta: Record, _: Any) -> None:
         if meta["ppm"] is not None:
