@@ -32,6 +32,16 @@ fftwf_plan measured_plan(int size, int sign)
         size, as_fftw(measured.get_inbuf()), as_fftw(measured.get_outbuf()), sign, FFTW_MEASURE);
 }
 
+bool is_power_of_two(int size) { return !(size & (size - 1)); }
+
+//! Measuring a plan for each size that a sample rate leads to would take longer than it saves.
+fftwf_plan estimated_plan(int size, int sign)
+{
+    volk::vector<cfloat> in(size), out(size);
+    std::scoped_lock lock(fft::planner::mutex());
+    return fftwf_plan_dft_1d(size, as_fftw(in.data()), as_fftw(out.data()), sign, FFTW_ESTIMATE);
+}
+
 JPRADIO_VECTORISED void
 deinterleave(const cfloat* __restrict in, int rows, int size, int stride, cfloat* __restrict out)
 {
@@ -57,11 +67,14 @@ struct direct_fft::plan {
     std::vector<cfloat> twiddles;
 
     plan(int size, direction way)
-        : rows(size < least_split_size ? 1 : std::min(size / least_row_size, most_rows)),
+        : rows(size < least_split_size || !is_power_of_two(size)
+                   ? 1
+                   : std::min(size / least_row_size, most_rows)),
           row_size(size / rows),
           stride(row_size + row_padding),
-          along(way == forward ? measured_plan<fft::fft_complex_fwd>(row_size, way)
-                               : measured_plan<fft::fft_complex_rev>(row_size, way))
+          along(!is_power_of_two(size) ? estimated_plan(size, way)
+                : way == forward       ? measured_plan<fft::fft_complex_fwd>(row_size, way)
+                                       : measured_plan<fft::fft_complex_rev>(row_size, way))
     {
         if (rows == 1)
             return;

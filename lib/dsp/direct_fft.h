@@ -17,7 +17,6 @@ class direct_fft
 public:
     enum direction { forward = -1, inverse = 1 };
 
-    //! `size` is a power of two.
     explicit direct_fft(int size, direction way = forward);
 
     //! The arrays are distinct, and aligned as volk::vector aligns them.

@@ -75,6 +75,24 @@ JPRADIO_VECTORISED float add_pairs(const float* __restrict cells, int count, flo
     return most;
 }
 
+JPRADIO_VECTORISED void
+sum_groups(const float* __restrict in, int groups, int cells, float* __restrict out)
+{
+    std::fill_n(out, cells, 0.f);
+    // With the cells in the inner loop, no addition waits for the one before.
+    for (int i = 0; i < groups; i++)
+        for (int cell = 0; cell < cells; cell++)
+            out[cell] += in[cell * groups + i];
+}
+
+JPRADIO_VECTORISED bool any_above(const float* values, const float* floors, float ratio, int count)
+{
+    int above = 0;
+    for (int i = 0; i < count; i++)
+        above += values[i] > ratio * floors[i];
+    return above;
+}
+
 int checked_count(double value, int most)
 {
     if (!(value > 0 && std::isfinite(value)))
@@ -183,12 +201,7 @@ void energy_detector::look(int64_t end_block, coarse_spectrogram::window shape)
         add(d_spectrogram.power(block, shape).data(), d_sums.size(), d_sums.data());
     if (!d_hears_tones)
         remove_tones(first_block);
-    for (size_t cell = 0; cell < d_cells.size(); cell++) {
-        float sum = 0;
-        for (int i = 0; i < d_cell_groups; i++)
-            sum += d_sums[cell * d_cell_groups + i];
-        d_cells[cell] = sum;
-    }
+    sum_groups(d_sums.data(), d_cell_groups, d_cells.size(), d_cells.data());
 
     const int count = d_pairs.size();
     const float least = dynamic_range * add_pairs(d_cells.data(), count, d_pairs.data());
@@ -198,6 +211,8 @@ void energy_detector::look(int64_t end_block, coarse_spectrogram::window shape)
 
     const double values = 2.0 * d_cell_groups * group_bins * d_blocks / bins_a_value[shape];
     const float ratio = std::exp(d_threshold / std::sqrt(values));
+    if (!any_above(d_pairs.data(), d_floor.data(), ratio, count))
+        return;
     const auto stands_out = [&](int i) { return d_pairs[i] > ratio * d_floor[i] + least; };
     const auto to_hz = [&](int i) {
         return (i + 1) * d_cell_hz - d_history.bins() / 2 * d_history.bin_hz();

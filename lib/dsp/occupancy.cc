@@ -24,7 +24,9 @@ bool occupancy::is_taken(
 {
     std::scoped_lock lock(d_mutex);
     return std::any_of(d_signals.begin(), d_signals.end(), [=](const signal& each) {
-        return std::fabs(hz - each.center_hz) < std::max(0.4 * each.width_hz, reach_hz) &&
+        // Only a narrow signal's edge is wide enough, beside the rest, to hold another signal.
+        const double inside_hz = std::max(0.4 * each.width_hz, each.width_hz / 2 - 2500);
+        return std::fabs(hz - each.center_hz) < std::max(inside_hz, reach_hz) &&
                each.reader != reader && each.from_s <= from_s && until_s <= each.until_s;
     });
 }

@@ -23,17 +23,31 @@ take(const cfloat* in, int count, float first, float turns, float* re, float* im
     }
 }
 
+//! `count` is a multiple of 8. Two sums of each part are kept, so that neither waits for the other.
 JPRADIO_VECTORISED cfloat
 weigh(const float* re, const float* im, const float* weights, int count, float share)
 {
-    float x = 0, y = 0;
-#pragma omp simd reduction(+ : x, y)
-    for (int i = 0; i < count; i++) {
-        const float weight = weights[i] + share * (weights[i + count] - weights[i]);
-        x += weight * re[i];
-        y += weight * im[i];
+    using eight = float __attribute__((vector_size(32), aligned(4), may_alias));
+    const eight *below = (const eight*)weights, *above = (const eight*)(weights + count);
+    const eight *a = (const eight*)re, *b = (const eight*)im;
+    const int steps = count / 8;
+    eight x{}, y{}, other_x{}, other_y{};
+    for (int i = 0; i + 1 < steps; i += 2) {
+        const eight weight = below[i] + share * (above[i] - below[i]);
+        const eight next = below[i + 1] + share * (above[i + 1] - below[i + 1]);
+        x += weight * a[i], other_x += next * a[i + 1];
+        y += weight * b[i], other_y += next * b[i + 1];
     }
-    return { x, y };
+    if (const int i = steps - 1; steps % 2) {
+        const eight weight = below[i] + share * (above[i] - below[i]);
+        x += weight * a[i], y += weight * b[i];
+    }
+    x += other_x, y += other_y;
+    using four = float __attribute__((vector_size(16)));
+    const four u = four{ x[0], x[1], x[2], x[3] } + four{ x[4], x[5], x[6], x[7] };
+    const four v = four{ y[0], y[1], y[2], y[3] } + four{ y[4], y[5], y[6], y[7] };
+    const four both = four{ u[0], v[0], u[1], v[1] } + four{ u[2], v[2], u[3], v[3] };
+    return { both[0] + both[2], both[1] + both[3] };
 }
 
 //! The same for a run of outputs that fall on the input's own samples.

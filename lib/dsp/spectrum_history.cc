@@ -124,8 +124,11 @@ void spectrum_history::skip(int64_t count)
 void spectrum_history::transform()
 {
     cfloat* result = &d_spectra[d_blocks % d_depth * d_size];
-    d_forward.execute(d_input.data(), result);
-    if (d_blanker && d_blanker->suspects(d_input.data(), d_peak, result)) {
+    if (d_peak > 0)
+        d_forward.execute(d_input.data(), result);
+    else
+        std::fill_n(result, d_size, cfloat());
+    if (d_peak > 0 && d_blanker && d_blanker->suspects(d_input.data(), d_peak, result)) {
         // In a copy, so that no block depends on what was done to the one before.
         d_blanked = d_input;
         if (d_blanker->clean(d_blanked.data()))
@@ -238,10 +241,13 @@ spectrum_history::filter spectrum_history::design(const std::function<double(dou
 
     filter shape{ taps, {}, 0 };
     const int reach = std::min<int>((edge_hz + skirt_hz) / bin_hz(), d_size / 2 - 1);
+    std::vector<double> cosines(d_out_size);
+    for (int i = 0; i < d_out_size; i++)
+        cosines[i] = std::cos(2 * pi * i / d_out_size);
     for (int bin = -reach; bin <= reach; bin++) {
         double gain = 0;
         for (int i = -half; i <= half; i++)
-            gain += taps[i + half] * std::cos(2 * pi * bin * i / d_out_size);
+            gain += taps[i + half] * cosines[bin * i & (d_out_size - 1)];
         shape.gains.push_back(gain / d_size);
         shape.noise_bandwidth_hz += gain * gain * bin_hz();
     }

@@ -4,6 +4,7 @@
 #include "dsp/vector_math.h"
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 namespace gr::jpradio {
@@ -34,12 +35,19 @@ struct filter {
     struct step {
         state input, gain;
         state carrier; //!< The covariance of the carrier with each state
-        float variance, noise;
+        float variance, log_variance, noise;
     };
 
     filter(const carrier_tracker& tracker,
            const std::vector<discriminated_symbol>& symbols,
-           const movement& model);
+           const movement& model)
+    {
+        fill(tracker, symbols, model);
+    }
+
+    JPRADIO_VECTORISED void fill(const carrier_tracker& tracker,
+                                 const std::vector<discriminated_symbol>& symbols,
+                                 const movement& model);
 
     //! From one symbol to the next. `Row` is a state, or a state for each of several things.
     template <typename Row>
@@ -63,9 +71,9 @@ struct filter {
     std::vector<step> steps;
 };
 
-filter::filter(const carrier_tracker& tracker,
-               const std::vector<discriminated_symbol>& symbols,
-               const movement& model)
+JPRADIO_VECTORISED void filter::fill(const carrier_tracker& tracker,
+                                     const std::vector<discriminated_symbol>& symbols,
+                                     const movement& model)
 {
     const double ms = 1e3 / tracker.symbol_rate_hz;
     spring = std::pow(2e-3 * pi * model.resonance_hz * ms, 2);
@@ -88,6 +96,7 @@ filter::filter(const carrier_tracker& tracker,
         double reach[states] = {};
         double variance = now.noise = std::pow(tracker.step_hz / 6.5f, 2) / symbol.weight;
         for (int i = 0; i < states; i++)
+#pragma omp simd
             for (int j = 0; j < states; j++)
                 reach[j] += p[i][j] * now.input[i];
         for (int i = 0; i < states; i++) {
@@ -95,9 +104,11 @@ filter::filter(const carrier_tracker& tracker,
             now.carrier[i] = p[swing][i] + p[centre][i];
         }
         now.variance = variance;
+        now.log_variance = std::log(now.variance);
         for (int i = 0; i < states; i++) {
-            const double gain = reach[i] / variance;
+            const double gain = reach[i] * (1 / variance);
             now.gain[i] = gain;
+#pragma omp simd
             for (int j = 0; j < states; j++)
                 p[i][j] -= gain * reach[j];
         }
@@ -126,7 +137,6 @@ float dot(const state& a, const state& b)
 struct survivor {
     state x;
     float wander = 0; //!< What the modulator's high-pass takes from the next symbol
-    float cost = 0;
 };
 
 class search
@@ -167,45 +177,94 @@ private:
     const float d_leak;
 };
 
+// Four floats, which every processor has registers for.
+using quad = float __attribute__((vector_size(16)));
+using quad_index = int32_t __attribute__((vector_size(16)));
+
+inline quad smaller(quad a, quad b) { return a < b ? a : b; }
+inline quad larger(quad a, quad b) { return a > b ? a : b; }
+
+inline quad load(const float* values)
+{
+    quad loaded;
+    std::memcpy(&loaded, values, sizeof loaded);
+    return loaded;
+}
+
+//! The sum of each.
+inline quad sums(const quad* four)
+{
+    const auto pairs = [](quad a, quad b) {
+        return quad{ a[0], a[2], b[0], b[2] } + quad{ a[1], a[3], b[1], b[3] };
+    };
+    return pairs(pairs(four[0], four[1]), pairs(four[2], four[3]));
+}
+
+// It is error() and update() for all survivors at once. Survivor 4 * a + b ends in dibits a and b.
 JPRADIO_VECTORISED void search::decide(carrier_tracker::result& out) const
 {
+    struct paths {
+        quad carrier[survivors], gains[survivors];
+        float wander[survivors], cost[survivors];
+    } both[2] = {};
+    std::fill_n(both[0].carrier, survivors, load(&d_filter.start[0]));
+    std::fill_n(both[0].gains, survivors, load(&d_filter.start[first_gain]));
+    // filter::advance(), as the weights of each state and of the other one in its pair.
+    const quad own{ 1, d_filter.damping - d_filter.spring, 1, 1 };
+    const quad other{ 1, -d_filter.spring, 1, 0 };
+    const float rate = d_tracker.symbol_rate_hz;
     const int count = d_symbols.size();
     std::vector<std::array<uint8_t, survivors>> parents(count);
-    std::array<survivor, survivors> paths, next;
-    paths.fill({ d_filter.start });
     float shared_cost = 0;
     for (int k = 0; k < count; k++) {
+        const paths& old = both[k % 2];
+        paths& next = both[1 - k % 2];
         const filter::step& now = d_filter.steps[k];
-        const float limit = outlier * std::sqrt(now.variance), scale = 1 / now.variance;
-        float predicted[survivors];
+        const quad limit = quad{} + outlier * std::sqrt(now.variance);
+        const float scale = 1 / now.variance;
+        quad terms[survivors], predicted[4];
         for (int i = 0; i < survivors; i++)
-            predicted[i] = dot(now.input, paths[i].x) + paths[i].wander;
+            terms[i] =
+                load(&now.input[0]) * old.carrier[i] + load(&now.input[first_gain]) * old.gains[i];
+        for (int a = 0; a < 4; a++)
+            predicted[a] = sums(&terms[4 * a]) + load(&old.wander[4 * a]);
+        const quad carrier_gain = load(&now.gain[0]), equaliser_gain = load(&now.gain[first_gain]);
         for (int dibit = 0; dibit < 4; dibit++) {
-            float errors[survivors], costs[survivors];
-            for (int i = 0; i < survivors; i++) {
-                const float size = std::fabs(errors[i] = error(dibit, predicted[i]));
-                const float near = std::min(size, limit);
-                costs[i] = paths[i].cost + near * (near + 0.25f * (size - near)) * scale;
+            const float level_hz = d_tracker.levels_hz[dibit];
+            quad least = quad{} + HUGE_VALF, its_error{};
+            quad_index parent{ 0, 1, 2, 3 };
+            for (int a = 0; a < 4; a++) {
+                quad error = level_hz - predicted[a];
+                if (d_tracker.wraps) {
+                    constexpr float no_fraction = 0x1.8p23f;
+                    error -= rate * ((error * (1 / rate) + no_fraction) - no_fraction);
+                }
+                const quad size = larger(error, -error), near = smaller(size, limit);
+                const quad cost =
+                    load(&old.cost[4 * a]) + near * (near + 0.25f * (size - near)) * scale;
+                const quad_index is_less = cost < least;
+                least = is_less ? cost : least;
+                its_error = is_less ? error : its_error;
+                parent = is_less ? quad_index{ 0, 1, 2, 3 } + 4 * a : parent;
             }
-            for (int last = 0; last < 4; last++) {
-                int best = last;
-                for (int i = last + 4; i < survivors; i += 4)
-                    best = costs[i] < costs[best] ? i : best;
-                survivor& path = next[4 * last + dibit] = paths[best];
-                path.cost = d_symbols[k].allowed >> dibit & 1 ? costs[best] : never;
-                update(path, now, dibit, std::clamp(errors[best], -limit, limit));
-                parents[k][4 * last + dibit] = best;
+            its_error = smaller(larger(its_error, -limit), limit);
+            for (int b = 0; b < 4; b++) {
+                const int from = parents[k][4 * b + dibit] = parent[b], to = 4 * b + dibit;
+                const quad moved = old.carrier[from] + carrier_gain * its_error[b];
+                next.carrier[to] =
+                    own * moved + other * quad{ moved[1], moved[0], moved[3], moved[2] };
+                next.gains[to] = old.gains[from] + equaliser_gain * its_error[b];
+                next.wander[to] = old.wander[from] + d_leak * (level_hz - old.wander[from]);
+                next.cost[to] = d_symbols[k].allowed >> dibit & 1 ? least[b] : never;
             }
         }
-        paths = next;
-        shared_cost += std::log(now.variance);
+        shared_cost += now.log_variance;
     }
-    int best = 0;
-    for (int i = 1; i < survivors; i++)
-        best = paths[i].cost < paths[best].cost ? i : best;
+    const paths& last = both[count % 2];
+    int best = std::min_element(last.cost, last.cost + survivors) - last.cost;
     // The errors were measured after the equaliser, whose gain must not make them look small.
-    const float gain = std::max(std::fabs(paths[best].x[first_gain]), 1e-3f);
-    out.cost = paths[best].cost + shared_cost - 2 * count * std::log(gain);
+    const float gain = std::max(std::fabs(last.gains[best][0]), 1e-3f);
+    out.cost = last.cost[best] + shared_cost - 2 * count * std::log(gain);
     out.dibits.resize(count);
     for (int k = count - 1; k >= 0; best = parents[k--][best])
         out.dibits[k] = best & 3;

@@ -3,7 +3,7 @@
 
 import json
 import re
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from itertools import product
 from pathlib import Path
 
@@ -394,3 +394,13 @@ def test_the_shared_analysis_takes_junk():
             _native.EnergyDetector(band, bad, 1, 1, True, 7)
     with pytest.raises(ValueError):
         _native.filter_sections(np.ones((2, 6)), [1.0], np.zeros(3))
+
+
+@pytest.mark.parametrize("shape", [(1,), (3, 7), (2, 1600), (0, 8), (30011,), (2, 1 << 15)])
+def test_an_fft_of_any_size_is_numpys(shape):
+    rows = np.random.default_rng(1).normal(size=(*shape, 2)).view(complex)[..., 0]
+    close = partial(np.testing.assert_allclose, atol=1e-5 * shape[-1] ** 0.5, rtol=0)
+    close(_native.fft_rows(rows), np.fft.fft(rows))
+    close(_native.fft_rows(rows, inverse=True), np.fft.ifft(rows, norm="forward"))
+    with pytest.raises(ValueError):
+        _native.fft_rows(rows[..., :0])

@@ -130,7 +130,8 @@ std::optional<frame> reader::acquire(const sync_hit& hit)
         return std::nullopt;
     frame second = result;
     if (!demodulate(result, true)) {
-        fall_back(result, second.at, first_symbol, true);
+        if (hit.has_preamble || d_discriminator.is_plausible(second.at))
+            fall_back(result, second.at, first_symbol, true);
     } else if (hit.has_preamble && d_form.has_header && !has_call_sign(whiten(result.soft))) {
         // Wrong decisions can lead the fit astray, and known ones cannot.
         sample(second);

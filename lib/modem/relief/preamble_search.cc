@@ -11,11 +11,15 @@ namespace {
 JPRADIO_VECTORISED void
 keep_best(const cfloat* sums, int count, int step, float* __restrict best, int* __restrict steps)
 {
-    for (int i = 0; i < count; i++) {
-        const float power = sums[i].real() * sums[i].real() + sums[i].imag() * sums[i].imag();
-        steps[i] = power > best[i] ? step : steps[i];
-        best[i] = power > best[i] ? power : best[i];
-    }
+    const float* parts = reinterpret_cast<const float*>(sums);
+    // As one loop, GCC would leave it scalar.
+    float power[preamble_search::block];
+    for (int i = 0; i < count; i++)
+        power[i] = parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
+    for (int i = 0; i < count; i++)
+        steps[i] += (step - steps[i]) & -int(power[i] > best[i]);
+    for (int i = 0; i < count; i++)
+        best[i] = std::max(best[i], power[i]);
 }
 
 } // namespace

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "dsp/channel_meter.h"
+#include "dsp/direct_fft.h"
 #include "dsp/integer_samples.h"
 #include "dsp/upconverter.h"
 
@@ -74,6 +75,28 @@ py::array_t<double> filter_sections(const input_array<double>& sections,
     return out;
 }
 
+//! Along the last axis, with no scaling.
+py::array_t<cfloat> fft_rows(const input_array<cfloat>& rows, bool inverse)
+{
+    const py::ssize_t size = rows.ndim() ? rows.shape(rows.ndim() - 1) : 0;
+    if (size < 1 || size > 1 << 24)
+        throw py::value_error("an FFT has from 1 to 2^24 samples");
+    py::array_t<cfloat> made(std::vector(rows.shape(), rows.shape() + rows.ndim()));
+    const cfloat *from = rows.data(), *const end = from + rows.size();
+    cfloat* to = made.mutable_data();
+    {
+        py::gil_scoped_release others_run;
+        direct_fft fft(size, inverse ? direct_fft::inverse : direct_fft::forward);
+        volk::vector<cfloat> in(size), out(size);
+        for (; from < end; from += size, to += size) {
+            std::copy_n(from, size, in.data());
+            fft.execute(in.data(), out.data());
+            std::copy_n(out.data(), size, to);
+        }
+    }
+    return made;
+}
+
 } // namespace
 
 void bind_dsp(py::module_& module)
@@ -90,6 +113,7 @@ void bind_dsp(py::module_& module)
                py::arg("sections"),
                py::arg("samples"),
                py::arg("state").noconvert());
+    module.def("fft_rows", &fft_rows, py::arg("rows"), py::arg("inverse") = false);
     bind_to_floats<uint8_t>(module);
     bind_to_floats<int8_t>(module);
     bind_to_floats<int16_t>(module);

@@ -68,7 +68,9 @@ def _run(argv: list[str]) -> int:
     from ..recordings import InputError
     from ..recordings.output import OutputError
     from ..rules import RuleError
+    from .memory import keep_freed_memory
 
+    keep_freed_memory()
     try:
         return import_module(f".{args.command}", __name__).run(args)
     except RuleError as error:

@@ -10,7 +10,7 @@ from contextlib import closing
 from .._types import Record
 from ..blocks.pdus import MessageBlock
 from ..radios.link_radio import LinkRadio
-from ..radios.running import Chatter, keep_freed_memory
+from ..radios.running import Chatter
 from ..radios.shared_air import BLOCK_S
 from ..systems.relief.blocks import pair_rules, relief_child, relief_parent
 from ..systems.relief.modem import PEAK, least_rate
@@ -38,7 +38,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    keep_freed_memory()
     down, up = pair_rules(args.system, args.frequency, args.spacing, args.power)
     is_parent = args.role == "parent"
     if is_parent and (args.parent or not args.children):

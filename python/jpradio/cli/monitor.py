@@ -19,7 +19,7 @@ from ..radios.front_end import USABLE
 from ..radios.metered_source import MeteredSource
 from ..radios.models import RadioLostError, model_of
 from ..radios.outage import Outage
-from ..radios.running import Chatter, Tap, keep_freed_memory
+from ..radios.running import Chatter, Tap
 from ..receive.call_saver import CallSaver
 from ..receive.records import CALL_KEYS, Tuning
 from ..recordings import open_recordings
@@ -125,7 +125,7 @@ class _Monitor:
                         )
                         has_begun = True
                     if chunk:
-                        self._calls.push(chunk, source.meter.take(chunk.end_s))
+                        self._calls.push(chunk, source.clipped_s(chunk))
                     self._overflows = earlier + tap.overflows
                     if self.is_over():
                         break
@@ -137,7 +137,6 @@ class _Monitor:
 
 
 def run(args: argparse.Namespace) -> int:
-    keep_freed_memory()
     with ExitStack() as stack:
         console = stack.enter_context(Console("utf-8" if args.csv else None))
         stack.enter_context(Chatter(console.say))
@@ -173,6 +172,7 @@ def run(args: argparse.Namespace) -> int:
         display = None if rows or takes_stdout(args) else _live_display()
         outputs = Outputs(console, chooser, rows, bool(display), args.early, keeper, maps, listener)
         calls = LiveCalls(rate, args.ppm, is_live, outputs)
+        calls.decoder.is_watched = bool(display or args.early or args.save or maps.is_wanted)
         start_utc = None if is_live else open_recordings(model.arguments)[0].captures[0].utc
         tuning = Tuning(center_hz, 0, args.radio, 0, start_utc, False, **levels_of(args))
 
@@ -183,8 +183,10 @@ def run(args: argparse.Namespace) -> int:
 
         ppm = arguments.tuned_ppm(args.ppm)
         settings = (args.gain, ppm, args.antenna, args.address, args.full_scale_dbm)
-        place = (args.radio, center_hz or 0, rate)
-        open_source = partial(MeteredSource, *place, *settings, paced=not args.fast)
+
+        def open_source() -> MeteredSource:
+            return MeteredSource(args.radio, center_hz or 0, rate, *settings, paced=not args.fast)
+
         where = f"{(center_hz or 0) / 1e6:.5f} MHz +-{USABLE * rate / 2e3:.0f} kHz"
         title = f"{args.radio}  {where}"
         monitor = _Monitor(calls, outage, console, title, display, duration_s)

@@ -11,7 +11,7 @@ from .._types import Samples
 from ..frames.rates import symbol_rate_of
 from ..radios.front_end import USABLE
 from ..radios.on_air import Station
-from ..radios.running import Chatter, keep_freed_memory
+from ..radios.running import Chatter
 from ..recordings.output import check_output
 from ..recordings.writer import files_for, write_recording
 from ..reports.rule_tables import describe_timer, rules_lines
@@ -81,7 +81,6 @@ def run(args: argparse.Namespace) -> int:
             raise UsageError(
                 "a radio's rate and centre are chosen for it; leave out --rate and --center"
             )
-        keep_freed_memory()
         with Chatter(say), Console() as console:
             say(rules_lines(rules)[0])
             settings = (rules, selection.usage, rate, radio, peak, args.wait)

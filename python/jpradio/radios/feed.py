@@ -114,7 +114,7 @@ class RadioFeed:
         )
         ppm = 0.0 if is_simulated else asked.ppm
         utc = None if is_live else open_recordings(model.arguments)[0].captures[0].utc
-        settings = (0.0 if ppm == "auto" else ppm, asked.antenna, asked.address)
+        settings = (0.0 if isinstance(ppm, str) else ppm, asked.antenna, asked.address)
         source = MeteredSource(radio, center_hz or 0, rate, None, *settings, repeat=is_simulated)
         graph, tap, gain_db = gr.top_block(), Tap(radio, rate, drops=is_live), None
         try:
@@ -132,7 +132,7 @@ class RadioFeed:
                     if gain_db != self._gain_db:
                         source.set_gain_db(gain_db := self._gain_db)
                     if chunk:
-                        self._put((chunk.samples, bool(source.meter.take(chunk.end_s))))
+                        self._put((chunk.samples, bool(source.clipped_s(chunk))))
                     self.overflows = tap.overflows
         finally:
             graph.disconnect_all()

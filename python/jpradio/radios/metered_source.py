@@ -13,6 +13,7 @@ from gnuradio import blocks, gr
 from .._types import Samples
 from ..blocks.python_block import SyncBlock
 from ..receive.clipping import ClipDetector, stride_at
+from .running import Chunk
 from .source import radio_source
 
 # Only a flowgraph that has stalled keeps the meter this long.
@@ -56,16 +57,30 @@ class ClipMeter(SyncBlock):
 
 
 class MeteredSource(radio_source):
-    """`meter` judges the samples as the radio gives them."""
+    """It stays as it was tuned. `clipped_s` judges the samples as the radio gives them."""
 
-    def __init__(self, *settings: Any, **options: Any) -> None:
-        super().__init__(*settings, **options)
-        stride = stride_at(self._front.rate)
-        self.meter = ClipMeter(self._front.rate / stride)
-        self._thinner = blocks.keep_one_in_n(gr.sizeof_gr_complex, stride)
-        self.connect(self._blocks[0], self._thinner, self.meter)
+    def _wire(self) -> None:
+        front = self._front
+        self._meter: ClipMeter | None = None
+        self._detector, self._judged = ClipDetector(front.rate), 0
+        if front.rate == self._sample_rate and not front.offset_hz:
+            del self._blocks[-2:]  # The mixer and its switch, each of which costs a copy
+        else:
+            stride = stride_at(front.rate)
+            self._meter = ClipMeter(front.rate / stride)
+            self._thinner = blocks.keep_one_in_n(gr.sizeof_gr_complex, stride)
+            self.connect(self._blocks[0], self._thinner, self._meter)
+        super()._wire()
         # With the usual buffers, handing samples on would cost more than decoding them.
         for block in self._blocks[1:]:
-            is_early = block is not self._level and self._front.rate > self._sample_rate
-            rate = self._front.rate if is_early else self._sample_rate
+            is_early = block is not self._level and front.rate > self._sample_rate
+            rate = front.rate if is_early else self._sample_rate
             block.set_min_output_buffer(0, max(round(_BUFFER_S * rate), 1))
+
+    def clipped_s(self, chunk: Chunk) -> list[float]:
+        """The ends of the clipped windows up to this chunk's end, each once."""
+        if self._meter:
+            return self._meter.take(chunk.end_s)
+        self._judged += len(chunk.samples)
+        dropped_s = chunk.end_s - self._judged / self._sample_rate
+        return [each + dropped_s for each in self._detector.push(chunk.samples)]

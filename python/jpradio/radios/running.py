@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,7 +25,6 @@ from .models import LOG, RadioLostError
 STALLED_S = SILENT_S + 0.5
 _STOPPING_S, _PAUSE_S = 5.0, 0.5
 _QUEUED_S = 4.0
-_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3
 _CHUNK_S, _POLL_S = 0.02, 0.05
 
 
@@ -73,17 +72,6 @@ def running(graph: gr.top_block) -> Iterator[threading.Thread]:
         waiter.join(_STOPPING_S)
 
 
-def keep_freed_memory() -> None:
-    """glibc would hand each burst's buffers back to the kernel, for a tenth of the whole load."""
-    with suppress(OSError):
-        for option, size in (
-            (_M_TRIM_THRESHOLD, 1 << 26),
-            (_M_MMAP_THRESHOLD, 1 << 24),
-            (_M_TOP_PAD, 1 << 24),
-        ):
-            ctypes.CDLL("libc.so.6").mallopt(option, size)
-
-
 def stalled(name: str) -> RadioLostError:
     return RadioLostError(f"{name} has stopped giving samples; check its cable and power")
 
@@ -115,7 +103,9 @@ class Tap(SyncBlock):
 
     def __init__(self, radio: str, sample_rate: float, drops: bool) -> None:
         gr.sync_block.__init__(self, "tap", [np.complex64], None)
-        self._chunks: queue.Queue[Chunk] = queue.Queue(round(_QUEUED_S / _CHUNK_S))
+        # A recording can wait, and a short queue stays in the processor's cache.
+        depth = round(_QUEUED_S / _CHUNK_S) if drops else 2
+        self._chunks: queue.Queue[Chunk] = queue.Queue(depth)
         self._size, self._drops = round(_CHUNK_S * sample_rate), drops
         self._chunk, self._filled = np.empty(self._size, np.complex64), 0
         self._breaks = self._dropped = self._count = 0

@@ -113,8 +113,11 @@ class radio_source(gr.hier_block2):
         stages = resampler(front.rate, sample_rate, USABLE * min(front.rate, sample_rate))
         stages.insert(len(stages) if front.rate < sample_rate else 0, self._rotator)
         self._blocks = [*first, *stages, self._level]
-        self.connect(*self._blocks, self)
+        self._wire()
         self._shift()
+
+    def _wire(self) -> None:
+        self.connect(*self._blocks, self)
 
     @property
     def failure(self) -> RadioError | None:
@@ -123,7 +126,7 @@ class radio_source(gr.hier_block2):
     @property
     def sample_count(self) -> int:
         """Given so far, while it runs."""
-        return self._level.nitems_written(0)
+        return self._blocks[-1].nitems_written(0)
 
     def set_center_hz(self, center_hz: float, *, strict: bool = True) -> None:
         """If the radio cannot, it raises RadioError. Unless `strict`, it warns and gives zeros.

@@ -16,13 +16,13 @@ _SAME_START_S, _SAME_RHYTHM_S = 0.002, 0.0002
 
 def is_copy(call: "Call", other: "Call") -> bool:
     """Whether `call` is an I/Q image or a spur of `other`: the same frames, weaker."""
+    # All FM shares one rhythm, so its receiver compares the audio instead.
+    if other.power_db <= call.power_db + _WEAKER_DB or call.first.modulation == "fm":
+        return False
     slip_s = math.remainder(call.time_s - other.time_s, call.first.duration_s)
     drift_s = 1e-4 * (call.time_s - other.time_s)
     return (
-        # All FM shares one rhythm, so its receiver compares the audio instead.
-        call.first.modulation != "fm"
-        and other.power_db > call.power_db + _WEAKER_DB
-        and other.time_s - _SAME_START_S < call.time_s < other.end_s
+        other.time_s - _SAME_START_S < call.time_s < other.end_s
         and call.end_s < other.open_until_s()
         and abs(slip_s) < _SAME_RHYTHM_S + drift_s
         # Positions change all the time, and a copy may miss the last.

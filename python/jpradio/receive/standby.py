@@ -187,6 +187,8 @@ class Standby(Receiver):
             hz = center_hz + at.position_hz
             heard.reception = at._replace(offset_hz=-hz if at.inverted else hz)
             if min(hz - segment.low_hz, segment.high_hz - hz) < self._overlap_hz:
+                while self._at_edges and self._at_edges[0][2] < at.time_s - _AFTER_FRAME_S:
+                    self._at_edges.popleft()
                 if any(
                     other != segment
                     and abs(other_hz - hz) < self._overlap_hz / 2

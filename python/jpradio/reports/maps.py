@@ -36,7 +36,7 @@ class Maps:
         has_files = any((page_path, geojson_path, gpx_path))
         is_small = is_live or not has_files
         self.whereabouts = Whereabouts(here, _MOST_LIVE_POINTS if is_small else _MOST_POINTS)
-        self._is_wanted = has_files or is_for_page
+        self.is_wanted = has_files or is_for_page
         self._say, self._is_live = say, is_live
         self._written_at = -_HEARTBEAT_S
         self._has_news = self._has_positions = self._is_failing = False
@@ -57,7 +57,7 @@ class Maps:
         return call | range_keys(self.whereabouts.here, call["latitude"], call["longitude"])
 
     def add(self, call: Record) -> None:
-        if self._is_wanted:
+        if self.is_wanted:
             self.whereabouts.add(call)
             self._has_news = True
             self._has_positions |= call["latitude"] is not None or bool(call["fixes"])

@@ -3,9 +3,9 @@
 
 import math
 from collections import deque
+from typing import cast
 
 import numpy as np
-from scipy import fft
 
 from ... import _native
 from ..._types import Samples
@@ -14,7 +14,7 @@ from ...receive.downconverter import Downconverter
 from ...receive.shared_spectrum import SharedSpectrum, SubBand
 from .frames import BIT_RATE, EDGE_S, fields_of
 from .modem import NARROW_RATE, Reading, demodulate
-from .onsets import Onset, OnsetFinder
+from .onsets import Onset, OnsetFinder, fast_size
 from .pulse_fit import fit_pulse
 
 # What is analysed around an onset, and the most by which a signal may precede its onset.
@@ -61,7 +61,7 @@ class CollarSearch:
             self._rate, self._center_hz = self._band.rate, self._band.center_hz
         self._finder = OnsetFinder(self._rate, low_hz - self._center_hz, high_hz - self._center_hz)
         self._before = round(_BEFORE_S * self._rate)
-        self._size = fft.next_fast_len(round(_SPAN_S * self._rate))
+        self._size = fast_size(round(_SPAN_S * self._rate))
         self._held = deque([np.zeros(2 * self._before, np.complex64)])
         self._first, self._count = -2 * self._before, 0
         self._end = math.inf
@@ -152,13 +152,13 @@ class CollarSearch:
 
     def _basebands(self, span: Samples, hz: float) -> tuple[Samples, Samples, float]:
         """Through a filter for pulses and one for beacons, and the frequency of their 0 Hz."""
-        spectrum = fft.fft(span)
+        spectrum = _native.fft_rows(span)
         bin_hz = self._rate / self._size
         count, centre = round(NARROW_RATE / bin_hz), round(hz / bin_hz)
-        bins = np.rint(fft.fftfreq(count) * count).astype(int)
+        bins = np.rint(np.fft.fftfreq(count, 1 / count)).astype(int)
         part = spectrum[(centre + bins) % self._size].astype(complex) * (count / self._size)
         wide, narrow = (
-            fft.ifft(part * np.cos(np.pi / 2 * np.clip(skirt, 0, 1)) ** 2)
+            cast(Samples, np.fft.ifft(part * np.cos(np.pi / 2 * np.clip(skirt, 0, 1)) ** 2))
             for skirt in ((np.abs(bins) * bin_hz - flat_hz) / 400 for flat_hz in (1200, 400))
         )
         return wide, narrow, centre * bin_hz

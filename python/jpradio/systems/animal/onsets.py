@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds the moments at which a spectral line appears."""
 
+import itertools
 import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
+from ... import _native
 from ..._types import Samples
 
 # A Hann window this long is within 0.5 dB of the matched filter for a 20 ms pulse.
@@ -25,6 +26,11 @@ _RANGE = 1e-8
 _BATCH = 16
 
 
+def fast_size(least: int) -> int:
+    """As scipy.fft.next_fast_len, which takes longer to load than an idle band takes to search."""
+    return next(size for size in itertools.count(least) if not pow(2 * 3 * 5 * 7 * 11, 32, size))
+
+
 class Onset(NamedTuple):
     sample: int
     hz: float
@@ -35,7 +41,7 @@ class OnsetFinder:
     """It searches from `low_hz` to `high_hz`, in batches that do not depend on the chunks."""
 
     def __init__(self, rate: float, low_hz: float, high_hz: float) -> None:
-        self._hop = fft.next_fast_len(round(rate * _WINDOW_S / _HOPS))
+        self._hop = fast_size(round(rate * _WINDOW_S / _HOPS))
         size = _HOPS * self._hop
         window = np.hanning(size + 1)[:-1]
         self._window = (window / math.sqrt(np.sum(window**2) * rate)).astype(np.float32)
@@ -73,7 +79,7 @@ class OnsetFinder:
 
     def _search(self, samples: Samples) -> list[Onset]:
         frames = sliding_window_view(samples, len(self._window))[:: self._hop] * self._window
-        parts = fft.fft(frames, overwrite_x=True).view(np.float32)
+        parts = _native.fft_rows(frames).view(np.float32)
         parts *= parts
         fresh = (parts[:, ::2] + parts[:, 1::2]).take(self._bins, 1, mode="wrap")
         power = np.concatenate([self._history, fresh])

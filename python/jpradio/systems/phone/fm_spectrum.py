@@ -7,8 +7,9 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
+from ... import _native
 from ..._types import Samples
 from .fm_audio import Reals
 
@@ -83,11 +84,12 @@ class Spectrum:
 
     @cached_property
     def levels(self) -> Levels:
-        power = self._bins.real**2 + self._bins.imag**2
+        squares = np.square(self._bins.view(np.float32))
+        power = squares[::2] + squares[1::2]
         power[_NEAR_DC] = abs(self._bins[_NEAR_DC] - self._mean * self._taper) ** 2
         power = np.fft.fftshift(power)
-        groups = power[: len(power) // _GROUP * _GROUP].reshape(-1, _GROUP).mean(1, dtype=float)
-        return Levels(groups, len(power), self._bin_hz)
+        groups = power[: len(power) // _GROUP * _GROUP].reshape(-1, _GROUP)
+        return Levels(np.einsum("ij->i", groups).astype(float) / _GROUP, len(power), self._bin_hz)
 
     @cached_property
     def peaks(self) -> list[float]:
@@ -104,7 +106,7 @@ class Spectrum:
         center = round(center_hz / self._bin_hz)
         bins = self._bins.take(center + _OFFSETS, mode="wrap")
         # With one sample before the piece, for the discriminator.
-        choices = fft.ifft(bins * _filters(), norm="forward")[:, _MARGIN - 1 : -_MARGIN]
+        choices = _native.fft_rows(bins * _filters(), inverse=True)[:, _MARGIN - 1 : -_MARGIN]
         is_dc = False
         if abs(center_hz) < _CUTOFFS_HZ[-1] + _SKIRT_HZ:
             line = np.exp(-2j * np.pi * center / _WINDOW * np.arange(PIECE + 1))
@@ -152,7 +154,7 @@ class Spectra:
         # It falls within the margins, and keeps strong signals from leaking across the band.
         inside = np.minimum(np.arange(size), size - np.arange(size)) / (0.06 * size)
         self._window = (np.sin(np.pi / 2 * np.minimum(inside, 1)) ** 2 / size).astype(np.float32)
-        self._taper = fft.fft(self._window).take(_NEAR_DC, mode="wrap")
+        self._taper = _native.fft_rows(self._window).take(_NEAR_DC, mode="wrap")
         self._samples = np.zeros(size, np.complex64)
         self._filled = self._margin = part // 2
         self._count = 0
@@ -183,7 +185,7 @@ class Spectra:
         values = self._samples.view(np.float32)
         if not -1e10 < values.min() <= values.max() < 1e10:
             values[~(abs(values) < 1e10)] = 0
-        bins = fft.fft(self._samples * self._window, overwrite_x=True)
+        bins = _native.fft_rows(self._samples * self._window)
         mean = bins[0] / self._taper[_WINDOW // 2]
         self._count += 1
         return Spectrum(bins, self._bin_hz, mean, self._taper, self._count - 1)

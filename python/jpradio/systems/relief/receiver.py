@@ -53,20 +53,18 @@ class _Carrier:
 def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> list[float]:
     """The middles of the stretches where a spectrum steps down at both of a channel's edges."""
     size = len(power)
-    sums = np.cumsum(np.tile(power, 3))
-    places = np.arange(size // 2, size // 2 + size)
+    sums = np.cumsum(np.concatenate([power] * 4))
 
     def mean(low: float, high: float) -> Samples:
         first, end = sorted(round(each * spacing_hz * size / rate) for each in (low, high))
-        return (
-            np.take(sums, places + end, mode="clip") - sums[np.maximum(places + first - 1, 0)]
-        ) / (end - first + 1)
+        ends, starts = (sums[size + size // 2 + at :][:size] for at in (end, first - 1))
+        return (ends - starts) / (end - first + 1)
 
     fits = np.ones(size, bool)
-    insides = []
+    insides, least = [], 1e-5 * power.max()
     for side in (-1, 1):
         inside, outside = (mean(side * a, side * b) for a, b in (_INSIDE[system], _OUTSIDE))
-        fits &= inside > _STEP * outside + 1e-5 * power.max()
+        fits &= inside > _STEP * outside + least
         insides.append(inside)
     # Edges that are very unlike belong to two signals.
     fits &= np.maximum(*insides) < 30 * np.minimum(*insides)
@@ -75,9 +73,15 @@ def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> l
     return [hz for hz in middles_hz.tolist() if 2 * abs(hz) + spacing_hz <= rate]
 
 
-def _is_spike(mean: complex, samples: Samples) -> bool:
+def _sums(samples: Samples) -> Samples:
+    """Their count, their sum and their energy."""
+    with np.errstate(all="ignore"):
+        return np.array([len(samples), samples.sum(), np.vdot(samples, samples)])
+
+
+def _is_spike(mean: complex, power: float) -> bool:
     line = abs(mean) ** 2
-    return bool(line > 2e-3 * (np.vdot(samples, samples).real / len(samples) - line))
+    return bool(line > 2e-3 * (power - line))
 
 
 class ReliefReceiver(Receiver):
@@ -95,7 +99,7 @@ class ReliefReceiver(Receiver):
         self._window = np.hanning(self._size).astype(np.float32)
         self._block = round(_BLOCK_S * sample_rate)
         self._last: Samples = np.zeros(0, np.complex64)
-        self._raw = self._last  # The same block, with its DC
+        self._last_sums = _sums(self._last)  # With its DC
         self._waiting: list[Samples] = []
         self._taken = self._first = 0
         self._recent: deque[tuple[float, float]] = deque(maxlen=256)
@@ -138,13 +142,12 @@ class ReliefReceiver(Receiver):
         return self._take(np.concatenate([self._last[:0], *self._waiting]), is_last=True)
 
     def _take(self, block: Samples, is_last: bool = False) -> list[ReceivedFrame]:
-        if not np.abs(block.view(np.float32)).max(initial=0) < 7e8:
-            block = np.where(np.abs(block) < 1e9, block, 0)
-        both = np.concatenate([self._raw, block])
-        self._raw = block
+        if not (sums := _sums(block))[2].real < 1e18:
+            sums = _sums(block := np.where(np.abs(block) < 1e9, block, 0))
+        (count, total, energy), self._last_sums = sums + self._last_sums, sums
         # A tuner's DC spike. A smaller mean is the signal's own.
-        if len(both) >= self._block and _is_spike(mean := both.mean(), both):
-            block = block - mean
+        if count.real >= self._block and _is_spike(total / count, (energy / count).real):
+            block = block - np.complex64(total / count)
         now_s, old = self._taken / self._rate, len(self._carriers)
         # The few spectra of a block that is mostly skipped would show edges everywhere.
         if self._taken >= self._first:
@@ -179,10 +182,8 @@ class ReliefReceiver(Receiver):
                 new.has_heard = carrier.is_replaced = True
 
     def _find_carriers(self, block: Samples, now_s: float) -> None:
-        from scipy import fft
-
         rows = block[: len(block) // self._size * self._size].reshape(-1, self._size)
-        parts = fft.fft(rows * self._window, overwrite_x=True).view(np.float32)
+        parts = _native.fft_rows(rows * self._window).view(np.float32)
         power = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(1, dtype=float)
         low_hz, high_hz, center_hz, _ = self._segment
         at_centre = [0.0] if not (self._fixed or center_hz) and self._fills_centre(power) else []
