@@ -38,7 +38,7 @@ CASES = [
     Case("tracker", "gfsk", 12500, 735),
     Case("tracker", "4fsk", 12500, 735),
     Case("tracker", "gfsk", 18750, 735),
-    *(Case("animal", each, 20000, 3430) for each in ("gfsk", "fsk", "ook", "ppm")),
+    *(Case("animal", each, 20000, 3430) for each in ("gfsk", "fsk", "ook", "ppm", "fm")),
     Case("phone", "4fsk", 6250, 1760),
     *(
         Case("telemetry", "4fsk", spacing_hz, error_hz, 0.99, 10)

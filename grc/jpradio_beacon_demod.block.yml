@@ -27,7 +27,7 @@ templates:
   make: >-
     jpradio.beacon_demod(${sample_rate}, ${width_hz})
 documentation: |
-  Finds beacons of all three modulations, and plain pulses, within the width about the centre.
+  Finds beacons of all four modulations, and plain pulses, within the width about the centre.
 
   soft: a PDU for each. A beacon's has its soft bits, positive for a one; a pulse's is empty.
 

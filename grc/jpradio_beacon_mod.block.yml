@@ -12,7 +12,7 @@ parameters:
   label: Modulation
   dtype: string
   default: fsk
-  options: [fsk, ook, ppm]
+  options: [fsk, ook, ppm, fm]
 - id: continuous
   label: Continuous
   dtype: bool

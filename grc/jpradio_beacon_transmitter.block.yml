@@ -17,10 +17,12 @@ parameters:
   - '''fsk'''
   - '''ook'''
   - '''ppm'''
+  - '''fm'''
   option_labels:
   - FSK
   - On-off keying
   - Pulse position
+  - FM with audio tones
 - id: identifier
   label: Identifier (hex)
   dtype: string

@@ -27,6 +27,7 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
 inputs:
 - domain: message
   id: payload
@@ -39,7 +40,8 @@ templates:
   imports: from gnuradio import jpradio
   make: >-
     jpradio.packet_framer(${system}, ${identifier}, ${channel}, modulation=${modulation},
-    spacing_hz=${spacing_hz})
+    spacing_hz=${spacing_hz},
+    key_file=${key_file})
 documentation: |
   The first stage of Packet Transmitter. The channel decides the width, and so the symbol rate
   that the modulator needs: see docs/packet-link.md.
@@ -48,4 +50,6 @@ documentation: |
   are voice at 8 kS/s.
 
   out: bits for a GFSK Modulator, or dibits for a 4FSK Modulator.
+
+  With a key file, all that it sends is signed. docs/keys.md explains keys.
 file_format: 1

@@ -109,6 +109,7 @@ parameters:
   default: None
   category: Gate
   hide: part
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
 inputs:
 - label: levels
   domain: stream
@@ -136,7 +137,8 @@ templates:
     channel=${channel}, spacing_hz=${spacing_hz}, modulation=${modulation}, power_w=${power_w}, sensing=${sensing},
     continuous=${continuous}, always_sense=${always_sense}, queue_size=${queue_size}, real_time=${real_time},
     listen_s=${listen_s}, blank_s=${blank_s}, max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s},
-    seed=${seed})
+    seed=${seed},
+    key_file=${key_file})
   callbacks:
   - set_channel(${channel})
 documentation: |
@@ -153,4 +155,6 @@ documentation: |
   state: a PDU whenever the gate becomes idle, goes on the air, or waits for another reason. The
   channel can be changed while it runs, to one with the same rules; move Channel Sense and the
   signal with it.
+
+  With a key file, all that it sends is signed. docs/keys.md explains keys.
 file_format: 1

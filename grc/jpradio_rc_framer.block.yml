@@ -18,6 +18,7 @@ parameters:
   default: 'True'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
 inputs:
 - domain: message
   id: servos
@@ -29,10 +30,13 @@ outputs:
 templates:
   imports: from gnuradio import jpradio
   make: >-
-    jpradio.rc_framer(${identifier}, ${frequency_hz}, ${hopping})
+    jpradio.rc_framer(${identifier}, ${frequency_hz}, ${hopping},
+    key_file=${key_file})
 documentation: |
   servos: a PDU of pulse widths in microseconds, as floats, every 20 ms.
 
   out: two frames of bits for each, with the time_s of the slot and the frequency_hz of the hop.
   Follow it with a GFSK Modulator at 96000 symbol/s, a Transmit Gate and a Channel Placer.
+
+  With a key file, all that it sends is signed. docs/keys.md explains keys.
 file_format: 1

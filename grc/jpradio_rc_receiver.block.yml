@@ -15,10 +15,13 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
+- {id: clock_tolerance_s, label: Clocks may differ by (s), dtype: real, default: '30', category: Key}
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
 - {domain: message, id: servos, optional: true}
+- {domain: message, id: status, optional: true}
 asserts:
 - ${ sample_rate >= 320e3 }
 - ${ len(identifier) == 12 and set(identifier.upper()) <= set('0123456789ABCDEF') }
@@ -26,7 +29,8 @@ asserts:
 - ${ 0.05 <= timeout_s <= 10 }
 templates:
   imports: from gnuradio import jpradio
-  make: jpradio.rc_receiver(${sample_rate}, ${identifier}, ${failsafe_us}, ${timeout_s}, real_time=${real_time})
+  make: jpradio.rc_receiver(${sample_rate}, ${identifier}, ${failsafe_us}, ${timeout_s}, real_time=${real_time},
+    key_file=${key_file}, clock_tolerance_s=${clock_tolerance_s})
 documentation: |
   A model's end of the control link. It obeys only the transmitter with this identifier, hopping
   or not. Give it 4 MS/s about the link's centre.
@@ -38,4 +42,7 @@ documentation: |
   when the samples end. "Wall clock too" also covers samples that stall; turn it off for results
   from a file that do not depend on the host's speed. Set the fail-safe positions for your model:
   the default closes a throttle on the third channel.
+
+  With a key file, it takes only what is signed with that key and has not been heard before.
+  status gives the event refused, with reason and count. docs/keys.md explains keys.
 file_format: 1

@@ -27,6 +27,7 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
 inputs:
 - {label: levels, domain: stream, dtype: float, hide: '${ sensing != "''input''" }'}
 - {domain: message, id: servos, optional: false}
@@ -42,7 +43,8 @@ asserts:
 templates:
   imports: from gnuradio import jpradio
   make: jpradio.rc_transmitter(${sample_rate}, ${identifier}, ${frequency_hz}, ${hopping}, ${sensing},
-    timeout_s=${timeout_s}, real_time=${real_time})
+    timeout_s=${timeout_s}, real_time=${real_time},
+    key_file=${key_file})
 documentation: |
   A 2.4 GHz control link that sends 50 updates a second through its own transmit gate. The format
   is this project's own. The output is centred on "Centre", at a power of 1 while on, and never
@@ -57,4 +59,6 @@ documentation: |
   channel. "Real radio" counts late readings as busy.
 
   status: a PDU with event (sent or dropped), reason and time_s, whenever that changes.
+
+  With a key file, all that it sends is signed. docs/keys.md explains keys.
 file_format: 1

@@ -23,6 +23,8 @@ parameters:
 - {id: full_scale_dbm, label: Full scale (dBm), dtype: real, default: float('nan')}
 - {id: power_w, label: Rated power (W), dtype: real, default: '0', hide: part}
 - {id: latency_s, label: Known delay (s), dtype: real, default: '0', hide: part}
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
+- {id: clock_tolerance_s, label: Clocks may differ by (s), dtype: real, default: '30', category: Key}
 inputs:
 - {domain: stream, dtype: complex}
 - {domain: message, id: send, optional: true}
@@ -38,7 +40,8 @@ templates:
   imports: from gnuradio import jpradio
   make: jpradio.relief_child(${sample_rate}, ${system}, ${frequency_hz}, ${identifier},
     ${parent}, ${full_scale_dbm}, spacing_hz=${spacing_hz}, power_w=${power_w},
-    latency_s=${latency_s})
+    latency_s=${latency_s},
+    key_file=${key_file}, clock_tolerance_s=${clock_tolerance_s})
 documentation: |
   A child of a disaster-relief link. It sends only in the turns that its parent grants. With no parent
   named, it joins any that invites its identifier.
@@ -52,4 +55,7 @@ documentation: |
   snr_db, level_dbm, range_km, and counts of bytes and of dropped and damaged frames.
 
   The frames are this project's own, and the link is not encrypted.
+
+  With a key file, it signs all that it sends, and takes only what is signed and has not been heard
+  before. status then also has the event refused, with reason and count. docs/keys.md explains keys.
 file_format: 1

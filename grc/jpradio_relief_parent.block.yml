@@ -36,6 +36,8 @@ parameters:
 - {id: power_w, label: Rated power (W), dtype: real, default: '0', hide: part}
 - {id: latency_s, label: Known delay (s), dtype: real, default: '0', hide: part}
 - {id: lead_s, label: Lead of grants (s), dtype: real, default: '0.04', hide: part}
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
+- {id: clock_tolerance_s, label: Clocks may differ by (s), dtype: real, default: '30', category: Key}
 inputs:
 - {domain: stream, dtype: complex}
 - {domain: message, id: send, optional: true}
@@ -55,7 +57,9 @@ templates:
     jpradio.relief_parent(${sample_rate}, ${system}, ${frequency_hz}, ${identifier},
     ${children}, ${full_scale_dbm}, spacing_hz=${spacing_hz}, power_w=${power_w},
     latency_s=${latency_s}, lead_s=${lead_s}, modulation=${modulation},
-    sensing=${sensing},    retune=lambda hz: getattr(self, ${source}).set_center_hz(hz))
+    sensing=${sensing},
+    retune=lambda hz: getattr(self, ${source}).set_center_hz(hz),
+    key_file=${key_file}, clock_tolerance_s=${clock_tolerance_s})
 documentation: |
   The parent of a disaster-relief link. It invites the children whose identifiers are listed, shares
   out the time, chooses each one's modulation and power, and switches Ethernet frames between them all.
@@ -72,4 +76,7 @@ documentation: |
   snr_db, level_dbm, range_km, and counts of bytes and of dropped and damaged frames.
 
   The frames are this project's own, and the link is not encrypted.
+
+  With a key file, it signs all that it sends, and takes only what is signed and has not been heard
+  before. status then also has the event refused, with reason and count. docs/keys.md explains keys.
 file_format: 1

@@ -101,6 +101,7 @@ parameters:
   default: None
   category: Gate
   hide: part
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
 inputs:
 - domain: stream
   dtype: complex
@@ -123,7 +124,8 @@ templates:
     channel=${channel}, spacing_hz=${spacing_hz}, modulation=${modulation}, power_w=${power_w}, sensing=${sensing},
     full_scale_dbm=${full_scale_dbm}, continuous=${continuous}, machine=${machine}, repeat_s=${repeat_s},
     hold_s=${hold_s}, real_time=${real_time}, listen_s=${listen_s}, blank_s=${blank_s}, max_backoff_s=${max_backoff_s},
-    seed=${seed})
+    seed=${seed},
+    key_file=${key_file})
 documentation: |
   Repeats a command state to one machine, on this project's own packet link. The input is what the
   antenna hears, for carrier sense and as the clock; the output is what it sends, through the gate.
@@ -134,4 +136,6 @@ documentation: |
 
   Channels from 429.25 to 429.7375 MHz have no timer. On others, the rests that the rules force are
   longer than a usual time-out.
+
+  With a key file, all that it sends is signed. docs/keys.md explains keys.
 file_format: 1

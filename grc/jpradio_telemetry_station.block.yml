@@ -130,6 +130,14 @@ parameters:
   default: None
   category: Gate
   hide: part
+- id: assign
+  label: Assign a channel for each call
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
+- {id: clock_tolerance_s, label: Clocks may differ by (s), dtype: real, default: '30', category: Key}
 inputs:
 - domain: stream
   dtype: complex
@@ -163,7 +171,8 @@ templates:
     full_scale_dbm=${full_scale_dbm}, continuous=${continuous}, partner=${partner}, acknowledged=${acknowledged},
     receive_center_hz=${receive_center_hz}, retries=${retries}, hop_limit=${hop_limit}, relays=${relays},
     real_time=${real_time}, listen_s=${listen_s}, blank_s=${blank_s}, max_backoff_s=${max_backoff_s},
-    max_wait_s=${max_wait_s}, seed=${seed})
+    max_wait_s=${max_wait_s}, seed=${seed},
+    assign=${assign}, key_file=${key_file}, clock_tolerance_s=${clock_tolerance_s})
 documentation: |
   A two-way telemetry station on this project's own packet link. The rate follows from the spacing.
 
@@ -182,4 +191,10 @@ documentation: |
   received: each packet for this station, once, with the keys of `jpradio decode --json`.
   status: event (delivered, sent or failed), reason, message, called and id for each packet.
   bursts: the gate's report of each burst.
+
+  To assign channels, choose a control channel, and a stream that also holds the channels beside it.
+  status then also has the events assigned and released, with the channel.
+
+  With a key file, it signs all that it sends, and takes only what is signed and has not been heard
+  before. status then also has the event refused, with reason and count. docs/keys.md explains keys.
 file_format: 1

@@ -121,6 +121,8 @@ parameters:
   default: None
   category: Gate
   hide: part
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
+- {id: clock_tolerance_s, label: Clocks may differ by (s), dtype: real, default: '30', category: Key}
 inputs:
 - domain: stream
   dtype: complex
@@ -155,7 +157,8 @@ templates:
     identifier=${identifier}, channel=${channel}, modulation=${modulation}, power_w=${power_w}, sensing=${sensing},
     full_scale_dbm=${full_scale_dbm}, watched=${watched}, overdue_s=${overdue_s}, downloads=${downloads},
     retries=${retries}, hop_limit=${hop_limit}, relays=${relays}, real_time=${real_time}, listen_s=${listen_s},
-    blank_s=${blank_s}, max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s}, seed=${seed})
+    blank_s=${blank_s}, max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s}, seed=${seed},
+    key_file=${key_file}, clock_tolerance_s=${clock_tolerance_s})
 documentation: |
   A base station on this project's own packet link. It acknowledges reports, and polls each watched
   terminal (identifiers with commas between) that has been silent for too long.
@@ -174,4 +177,7 @@ documentation: |
   status: event (delivered, sent or failed), reason, message, called and id for each packet.
   bursts: the gate's report of each burst.
   audio: each voice call heard, as floats at 8 kS/s. Floats on send are sent as voice.
+
+  With a key file, it signs all that it sends, and takes only what is signed and has not been heard
+  before. status then also has the event refused, with reason and count. docs/keys.md explains keys.
 file_format: 1

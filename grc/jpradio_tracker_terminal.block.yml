@@ -131,6 +131,8 @@ parameters:
   default: None
   category: Gate
   hide: part
+- {id: key_file, label: Key file, dtype: file_open, default: '', category: Key}
+- {id: clock_tolerance_s, label: Clocks may differ by (s), dtype: real, default: '30', category: Key}
 inputs:
 - domain: stream
   dtype: complex
@@ -167,7 +169,8 @@ templates:
     full_scale_dbm=${full_scale_dbm}, base=${base}, report_s=${report_s}, position=${position}, track=${track},
     log=${log}, retries=${retries}, hop_limit=${hop_limit}, relays=${relays}, real_time=${real_time},
     listen_s=${listen_s}, blank_s=${blank_s}, max_backoff_s=${max_backoff_s}, max_wait_s=${max_wait_s},
-    seed=${seed})
+    seed=${seed},
+    key_file=${key_file}, clock_tolerance_s=${clock_tolerance_s})
 documentation: |
   A hiker's terminal or a collar, on this project's own packet link. It reports its position to the
   base (to everyone if that is empty; never if the time is 0), answers polls, and serves its log.
@@ -186,4 +189,7 @@ documentation: |
   status: event (delivered, sent or failed), reason, message, called and id for each packet.
   bursts: the gate's report of each burst.
   audio: each voice call heard, as floats at 8 kS/s. Floats on send are sent as voice.
+
+  With a key file, it signs all that it sends, and takes only what is signed and has not been heard
+  before. status then also has the event refused, with reason and count. docs/keys.md explains keys.
 file_format: 1

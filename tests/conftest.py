@@ -9,13 +9,16 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from bench import Bench, build_stand_ins
-from commands import COMMAND, Result
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+# First, as in the command: it keeps GNU Radio's log off standard output.
 from gnuradio.jpradio.cli import main
+
+# isort: split
+from bench import Bench, build_stand_ins
+from commands import COMMAND, Result
 from signals import CSM
 
 ROOT = Path(__file__).parent.parent
@@ -38,6 +41,14 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the reference material is not beside the checkout, in ../shared")
     return folder
+
+
+@pytest.fixture
+def key_file(tmp_path, monkeypatch):
+    """A shared key, with the stations' timestamps kept beside it."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    (path := tmp_path / "link.key").write_text("JmVhbzR0cmxQb1VxN2tYc2E5d0ZnM2RZ\n")
+    return path
 
 
 @pytest.fixture

@@ -6,6 +6,8 @@ import struct
 import zlib
 
 import numpy as np
+import pmt
+from gnuradio import blocks, gr
 
 
 def pack(values, kind):
@@ -87,3 +89,17 @@ def save_sigmf(stem, data, **meta):
     path = stem.with_name(stem.name + ".sigmf-meta")
     path.write_text(sigmf_meta(**meta))
     return path
+
+
+def write_gr_meta(path, samples, detached=False, segment=5000):
+    """By GNU Radio's own sink."""
+    stamp = pmt.make_tuple(pmt.from_uint64(1706745598), pmt.from_double(0.5))
+    tag = gr.python_to_tag({"offset": 0, "key": pmt.intern("rx_time"), "value": stamp})
+    extra = pmt.to_pmt({"rx_freq": 351287500.0})
+    sink = blocks.file_meta_sink(
+        8, str(path), 48000, 1, blocks.GR_FILE_FLOAT, True, segment, extra, detached
+    )
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_c(samples, False, 1, [tag]), sink)
+    graph.run()
+    sink.close()

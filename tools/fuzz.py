@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Gives damaged files to the readers that we wrote, and reports any traceback or hang.
+"""Gives damaged input to the readers and deframers that we wrote, and reports any traceback or hang.
 
     ./run python tools/fuzz.py [--seconds S] [--seed N] [KIND...]
 
@@ -8,16 +8,19 @@ A command may refuse a file with one line. Each new kind of failure keeps its in
 
 import argparse
 import contextlib
-import io
 import random
 import re
 import shutil
 import signal
+import socket
+import struct
 import sys
 import tempfile
+import threading
 import time
 import traceback
 from collections import Counter
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -26,9 +29,11 @@ from gnuradio.jpradio.cli import main
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 import containers  # noqa: E402
+import fuzz_frames  # noqa: E402
 import logs  # noqa: E402
 
-Files = dict[str, bytes]  # The first is the one that is damaged, and named to the command
+Files = dict[str, bytes]  # The first is the one that is damaged
+KINDS = ["wav", "sigmf", "sdriq", "grmeta", "log", "name", "rtl_tcp", *fuzz_frames.KINDS]
 PATIENCE_S = 30
 SAMPLES = (np.exp(0.3j * np.arange(600)) / 2).astype(np.complex64)
 WORDS = [b"0", b"-1", b"1e999", b"1e-320", b"9" * 30, b"NaN", b"null", b"true", b"[]", b"{}"]
@@ -50,6 +55,10 @@ def seed_files(kind: str, rng: random.Random) -> Files:
         numbers, at = [48000, 351287500, 1706745598], rng.randrange(3)
         numbers[at] = rng.getrandbits(rng.randint(1, 64 if at else 32))
         return {"x.sdriq": containers.sdriq(SAMPLES, *numbers, rng.choice([16, 24]))}
+    if kind == "grmeta":
+        with tempfile.TemporaryDirectory() as folder:
+            containers.write_gr_meta(Path(folder, "x.dat"), SAMPLES, rng.random() < 0.5, 250)
+            return {path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())[::-1]}
     if kind == "log":
         return {"x.jsonl": logs.text_of([logs.call(), logs.hiker(9)]).encode()}
     return {
@@ -72,13 +81,36 @@ def damaged(data: bytes, rng: random.Random) -> bytes:
     return data
 
 
-def failure_of(command: list[str]) -> str | None:
+@contextlib.contextmanager
+def bad_server(rng: random.Random) -> Iterator[int]:
+    """An rtl_tcp on loopback that garbles its greeting, sends odd pieces, and hangs up."""
+    greeting = b"RTL0" + struct.pack(
+        ">II", rng.choice([0, 1, 4, 5, 2**32 - 1]), rng.getrandbits(32)
+    )
+    pieces = [damaged(greeting, rng) if rng.random() < 0.5 else greeting]
+    pieces += [rng.randbytes(rng.choice([1, 3, 4097, 200_001])) for _ in range(rng.randrange(9))]
+
+    def serve() -> None:
+        with contextlib.suppress(OSError):
+            while True:
+                with contextlib.suppress(ConnectionError), server.accept()[0] as client:
+                    for piece in pieces:
+                        client.sendall(piece)
+                        time.sleep(0.01)
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=serve, daemon=True).start()
+        yield server.getsockname()[1]
+        server.shutdown(socket.SHUT_RDWR)
+
+
+def failure_of(work: Callable[[], object]) -> str | None:
     """Where it was raised, and what."""
-    sink = io.TextIOWrapper(io.BytesIO(), "utf-8", "backslashreplace")
     signal.alarm(PATIENCE_S)
     try:
-        with contextlib.redirect_stdout(sink), contextlib.redirect_stderr(sink):
-            main(command)
+        with tempfile.TemporaryFile("w", encoding="utf-8", errors="backslashreplace") as sink:
+            with contextlib.redirect_stdout(sink), contextlib.redirect_stderr(sink):
+                work()
     except (Exception, SystemExit) as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         return f"{Path(place.filename).name}:{place.lineno} {type(error).__name__}"
@@ -87,34 +119,46 @@ def failure_of(command: list[str]) -> str | None:
     return None
 
 
-def fuzz(kinds: list[str], seconds: float, rng: random.Random) -> bool:
+def try_once(kind: str, rng: random.Random, folder: Path) -> str | None:
+    if kind in fuzz_frames.KINDS:
+        return failure_of(lambda: fuzz_frames.hear(kind, rng, folder))
+    if kind == "rtl_tcp":
+        with bad_server(rng) as port:
+            command = ["monitor", "--radio", f"rtl_tcp:127.0.0.1:{port}", "--duration", "1"]
+            return failure_of(lambda: main(command))
+    files = seed_files(kind, rng)
+    first = next(iter(files))
+    if kind != "name" and rng.random() < (0.5 if kind == "sdriq" else 1):
+        files[first] = damaged(files[first], rng)
+    for name, data in files.items():
+        (folder / name).write_bytes(data)
+    output = rng.choice([[], ["--json"], ["--stations"], ["--csv"]])
+    named = str(folder / first.removesuffix(".hdr"))
+    return failure_of(lambda: main(["report" if kind == "log" else "decode", named, *output]))
+
+
+def fuzz(kinds: list[str], seconds: float, seed: int) -> bool:
+    """Each kind gets an equal share of the time. Each try has a seed of its own."""
     signal.signal(signal.SIGALRM, lambda *_: sys.exit("it hangs"))
-    tried, failures, until = Counter[str](), set[str](), time.monotonic() + seconds
-    while time.monotonic() < until:
-        tried[kind := rng.choice(kinds)] += 1
-        files = seed_files(kind, rng)
-        first = next(iter(files))
-        if kind != "name" and rng.random() < (0.5 if kind == "sdriq" else 1):
-            files[first] = damaged(files[first], rng)
-        with tempfile.TemporaryDirectory() as folder:
-            for name, data in files.items():
-                Path(folder, name).write_bytes(data)
-            output = rng.choice([[], ["--json"], ["--stations"], ["--csv", f"{folder}/out.csv"]])
-            command = ["report" if kind == "log" else "decode", f"{folder}/{first}", *output]
-            if (failure := failure_of(command)) and failure not in failures:
-                failures.add(failure)
-                kept = ROOT / "build" / "fuzz" / str(len(failures))
-                shutil.rmtree(kept, ignore_errors=True)
-                shutil.copytree(folder, kept)
-                print(f"{failure}: jpradio {' '.join(command).replace(folder, str(kept))}")
+    tried, failures = Counter[str](), set[str]()
+    for kind in kinds:
+        until = time.monotonic() + seconds / len(kinds)
+        while not tried[kind] or time.monotonic() < until:
+            own, tried[kind] = seed + tried[kind], tried[kind] + 1
+            with tempfile.TemporaryDirectory() as folder:
+                failure = try_once(kind, random.Random(own), Path(folder))
+                if failure and failure not in failures:
+                    failures.add(failure)
+                    shutil.copytree(folder, ROOT / f"build/fuzz/{kind}-{own}", dirs_exist_ok=True)
+                    print(f"{failure}; again by: {kind} --seconds 0 --seed {own}", flush=True)
     print(f"{len(failures)} kinds of failure in", ", ".join(f"{n} {k}" for k, n in tried.items()))
     return not failures
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("kinds", nargs="*", default=["wav", "sigmf", "sdriq", "log", "name"])
-    parser.add_argument("--seconds", type=float, default=300)
-    parser.add_argument("--seed", type=int)
+    parser.add_argument("kinds", nargs="*", default=KINDS, help=", ".join(KINDS))
+    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--seed", type=int, default=random.getrandbits(31))
     args = parser.parse_args()
-    sys.exit(not fuzz(args.kinds, args.seconds, random.Random(args.seed)))
+    sys.exit(not fuzz(args.kinds, args.seconds, args.seed))

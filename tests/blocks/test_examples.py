@@ -40,6 +40,7 @@ JOBS = {
     "disaster_qam_transmit": SENDS,
     "emission_meter": "window.meter.nitems_written(0) > 1",
     "mountain_hut": "'00000000000A' in shown and '00000000000B' in shown",
+    "phone_control_channel": "'event assigned' in shown and 'caller 000000000001' in shown",
     "phone_loopback": "'dcs D023N' in shown",
     "phone_receive": "'CTCSS 88.5' in shown",
     "phone_repeater": ON_AIR,

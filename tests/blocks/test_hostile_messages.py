@@ -371,6 +371,7 @@ CHECKS = {
     ("packet_transmitter", "payload"): transmitter(
         "packet_transmitter", "tracker", "1", "1", meta=FIX, keys=LINK, sensing="free"
     ),
+    ("phone_station", "send"): station("phone_station", "422.178125", 422.178125e6),
     ("phone_transmitter", "ptt"): phone,
     ("pi4qpsk_mod", "in"): modulator("pi4qpsk_mod", bytes(9)),
     ("rc_transmitter", "servos"): keeps_running(

@@ -56,7 +56,7 @@ def cases(kind):
     return whole, sending, (j.beacon_demod(RATE), j.beacon_deframer()), 142.96e6
 
 
-@pytest.mark.parametrize("kind", ["community", "gfsk", "4fsk", "fsk", "ook", "ppm"])
+@pytest.mark.parametrize("kind", ["community", "gfsk", "4fsk", "fsk", "ook", "ppm", "fm"])
 def test_stages_and_whole_agree(kind, monkeypatch):
     monkeypatch.setattr("random.randrange", lambda _: 7)
     whole, sending, receiving, center_hz = cases(kind)

@@ -9,13 +9,24 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from containers import auxi, chunk, pack, save_sigmf, sdriq, sigmf_meta, wav, xml_auxi
+from commands import outcome
+from conftest import spawn
+from containers import (
+    auxi,
+    chunk,
+    pack,
+    save_sigmf,
+    sdriq,
+    sigmf_meta,
+    wav,
+    write_gr_meta,
+    xml_auxi,
+)
 from gnuradio.jpradio.recordings import InputError, open_recordings
 from gnuradio.jpradio.recordings.names import read_name
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from signals import add, noise, one_call
-from test_input_formats import write_gr_meta
 
 CALL = one_call()
 GOOD_WAV = wav(CALL, 48000)
@@ -129,7 +140,7 @@ def reads_or_refuses(path):
 @pytest.fixture(scope="module")
 def specimens(tmp_path_factory):
     folder = tmp_path_factory.mktemp("specimens")
-    write_gr_meta(folder / "meta")
+    write_gr_meta(folder / "meta", CALL)
     archive = io.BytesIO()
     with tarfile.open(fileobj=archive, mode="w", format=tarfile.USTAR_FORMAT) as tar:
         for name, content in (("a.sigmf-meta", sigmf_meta().encode()), ("a.sigmf-data", bytes(80))):
@@ -223,3 +234,12 @@ NAME_PARTS = [
 def test_any_file_name(parts):
     facts = read_name("".join(parts).replace(os.sep, ""))
     assert all(value is None or 0 <= value < 1e22 for value in (facts.rate, facts.center_hz))
+
+
+def test_gnu_radios_log_stays_out_of_the_results(tmp_path):
+    """GNU Radio rewrites its FFT plans in place, so a program that is killed can leave none."""
+    (tmp_path / ".gr_fftw_wisdom").touch()
+    clean = {key: it for key, it in os.environ.items() if not key.startswith("GR_CONF_")}
+    command = ("simulate", "dcr", "--ebn0", 20, "--messages", 1, "--bits", 0, "--json")
+    result = outcome(spawn(*command, env=clean | {"HOME": str(tmp_path)}, text=True))
+    assert (result.column("message_errors"), "wisdom" in result.err) == ([0], True)

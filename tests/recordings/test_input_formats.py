@@ -9,10 +9,8 @@ import zipfile
 
 import containers
 import numpy as np
-import pmt
 import pytest
 from containers import auxi, chunk, pack, save_sigmf, sdriq, sigmf_meta, wav, xml_auxi
-from gnuradio import blocks, gr
 from gnuradio.jpradio.recordings import Options, open_recordings
 from signals import CENTER_HZ, CSM, discriminator, one_call
 
@@ -101,23 +99,9 @@ def test_sdriq(heard, bits, stamp):
     assert (call["channel"], call["utc"]) == ("16", "2024-01-31T23:59:58.109Z")
 
 
-def write_gr_meta(path, detached=False):
-    """By GNU Radio's own sink."""
-    stamp = pmt.make_tuple(pmt.from_uint64(1706745598), pmt.from_double(0.5))
-    tag = gr.python_to_tag({"offset": 0, "key": pmt.intern("rx_time"), "value": stamp})
-    extra = pmt.to_pmt({"rx_freq": float(CENTER_HZ)})
-    sink = blocks.file_meta_sink(
-        8, str(path), RATE, 1, blocks.GR_FILE_FLOAT, True, 5000, extra, detached
-    )
-    graph = gr.top_block()
-    graph.connect(blocks.vector_source_c(CALL, False, 1, [tag]), sink)
-    graph.run()
-    sink.close()
-
-
 @pytest.mark.parametrize("detached", [False, True])
 def test_gnu_radio_meta(heard, tmp_path, detached):
-    write_gr_meta(tmp_path / "x.dat", detached)
+    containers.write_gr_meta(tmp_path / "x.dat", CALL, detached)
     call = heard("x.dat")
     assert (call["channel"], call["utc"]) == ("16", UTC)
     assert open_recordings(str(tmp_path / "x.dat"))[0].samples == len(CALL)

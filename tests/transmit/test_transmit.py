@@ -51,6 +51,20 @@ def test_leakage_with_ramps_included_by_an_outside_method(transmit):
         assert 10 * np.log10(power.sum() / power[abs(hz - side_hz) <= 2000].sum()) >= 71
 
 
+@pytest.mark.parametrize(("modulation", "size"), [("4fsk", 20), ("pi4qpsk", 32)])
+def test_dcr_data_goes_whole_and_repeats_to_fill_a_duration(cli, tmp_path, modulation, size):
+    data, path = bytes(range(1, 2 * size)), tmp_path / "x"
+    command = ("transmit", "dcr", "--channel", 15, "--csm", CSM, "--modulation", modulation)
+
+    def sent(*options):
+        assert cli(*command, "--data", data.hex(), *options, "--output", path).status == 0
+        (call,) = cli("decode", path, "--json").records
+        return bytes.fromhex("".join(call["data"]))
+
+    assert sent() == sent("--duration", 0.05) == data + b"\0"
+    assert sent("--duration", 0.96) == (data + b"\0") * (5 if modulation == "4fsk" else 11)
+
+
 def test_off_centre_in_another_band(cli, transmit):
     path = transmit("dcr", "--csm", CSM, "--band", "dcr154", "--channel", 20, "--center", "154.5M")
     (call,) = cli("decode", path, "--json").records

@@ -10,6 +10,7 @@ import numpy as np
 from .. import _native
 from .._types import Record
 from ..frames.rates import BASE_SYMBOL_RATE
+from ..packet.authentication import KeyFile, authenticator_for
 from ..packet.bodies import packet_of
 from ..packet.packets import SEQUENCES, parse_addressee, parse_own_id
 from ..packet.waveform import Waveform
@@ -65,6 +66,7 @@ class packet_framer(MessageBlock):
         *,
         modulation: str | None = None,
         spacing_hz: float | None = None,
+        key_file: KeyFile = None,
     ) -> None:
         rules = packet_rules(system, channel, None, "input", spacing_hz, modulation=modulation)[0]
         self._source, self._rules, self._waveform = (
@@ -72,11 +74,14 @@ class packet_framer(MessageBlock):
             rules,
             Waveform.of(rules),
         )
+        self._authenticator = authenticator_for(key_file, self._source)
         super().__init__("packet_framer", {"payload": self._frame}, ["out"])
         self._sequence = random.randrange(SEQUENCES)
 
     def _frame(self, meta: Record, payload: Any) -> None:
         if payload.dtype == np.float32:
+            if self._authenticator:
+                raise ValueError("a keyed station sends no voice")
             bursts = self._waveform.voice_calls(self._source, payload, self._rules)
         else:
             self._sequence = (self._sequence + 1) % SEQUENCES
@@ -87,7 +92,8 @@ class packet_framer(MessageBlock):
                 sequence=self._sequence,
                 emergency=bool(meta.get("emergency")),
             )
-            bursts = [packet.frames(self._rules.system)]
+            system = self._rules.system
+            bursts = [packet.signed(system, self._authenticator).frames(system)]
         for frames in bursts:
             tags: Record = {key: meta[key] for key in ("id", "time_s") if key in meta}
             dibits = np.concatenate(list(self._waveform.dibits(frames))).astype(np.uint8)
@@ -113,6 +119,7 @@ class packet_transmitter(TransmitterChain):
         *,
         modulation: str | None = None,
         spacing_hz: float | None = None,
+        key_file: KeyFile = None,
         **gate_options: Any,
     ) -> None:
         rules = packet_rules(system, channel, power_w, sensing, spacing_hz, modulation=modulation)[
@@ -134,6 +141,11 @@ class packet_transmitter(TransmitterChain):
         else:
             modulator = _native.fsk4_mod(sample_rate, 315 * rate / BASE_SYMBOL_RATE, rate)
         framer = packet_framer(
-            system, identifier, channel, modulation=modulation, spacing_hz=spacing_hz
+            system,
+            identifier,
+            channel,
+            modulation=modulation,
+            spacing_hz=spacing_hz,
+            key_file=key_file,
         )
         super().__init__("packet_transmitter", framer, modulator, gate)

@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from .. import _native
 from .._types import Samples
+from ..packet.authentication import Authenticator, refusals_of
 from .pdus import PduPorts
 from .python_block import BasicBlock
 
@@ -37,6 +38,15 @@ class ReceivingBlock(BasicBlock, PduPorts):
         self._receive(inputs[0][:count], is_last)
         self.consume(0, count)
         return 0
+
+    def _report_refusals(self, authenticator: Authenticator | None, sample_rate: float) -> None:
+        """On a port `status`, and as the counts in `refused`."""
+        self._open_ports({}, ["status"])
+        self.refused = refusals_of(authenticator)
+        if authenticator:
+            authenticator.on_refusal = lambda refusal: self._publish(
+                "status", refusal | {"time_s": round(self.nitems_read(0) / sample_rate, 3)}
+            )
 
     def _start_watchdog(self, period_s: float, check: Callable[[], None]) -> None:
         """Until `_stopped` is set. A radio that is unplugged stops the count of samples too."""

@@ -31,12 +31,12 @@ class Stepped(Protocol):
     def abort(self) -> None: ...
 
     def step(
-        self, sensed: Samples, heard: Samples, is_fresh: Callable[[], bool], /
+        self, heard: Samples, is_fresh: Callable[[], bool], /
     ) -> tuple[Samples, list[Tag]]: ...
 
 
 class SteppedBlock(BasicBlock, PduPorts):
-    """Its output is a step and a sample late. The first input is sensed and the last received."""
+    """Its output is a step and a sample late. The last input is received and sensed."""
 
     def __init__(
         self,
@@ -53,7 +53,7 @@ class SteppedBlock(BasicBlock, PduPorts):
         self.set_min_output_buffer(0, 8 * radio.samples_due)
         self._radio, self._pdus, self._rate = radio, pdus, sample_rate
         self._freshness = Freshness() if real_time else None
-        self._heard: Samples = np.zeros((ports, 0), np.complex64)
+        self._heard: Samples = np.zeros(0, np.complex64)
         self._to_send: Samples = np.zeros(radio.samples_due + 1, np.complex64)
 
     def abort(self) -> None:
@@ -67,26 +67,25 @@ class SteppedBlock(BasicBlock, PduPorts):
             time.sleep(0.01)
 
     # A sync block in Python gets its input in powers of two, at the cost of a call for each.
-    def forecast(self, *_: int) -> list[int]:
-        return [1] * len(self._heard)
+    def forecast(self, _: int, ports: int) -> list[int]:
+        return [1] * ports
 
     def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         count = min(map(len, [*inputs, *outputs]))
-        if any(count_breaks(self.get_tags_in_window(at, 0, count)) for at in range(len(inputs))):
+        if count_breaks(self.get_tags_in_window(len(inputs) - 1, 0, count)):
             self._radio.lose_samples()
-        new = inputs[0][None, :count] if len(inputs) == 1 else [each[:count] for each in inputs]
-        heard = np.concatenate([self._heard, new], axis=1)
+        heard = np.concatenate([self._heard, inputs[-1][:count]])
         parts = [self._to_send]
         position = self.nitems_written(0) + len(self._to_send)
-        while heard.shape[1] >= (due := self._radio.samples_due):
-            waiting = round((heard.shape[1] - due) / self._rate * TICKS_A_SECOND)
+        while len(heard) >= (due := self._radio.samples_due):
+            waiting = round((len(heard) - due) / self._rate * TICKS_A_SECOND)
             is_fresh = (
                 partial(self._freshness.is_fresh, waiting) if self._freshness else lambda: True
             )
-            samples, tags = self._radio.step(heard[0, :due], heard[-1, :due], is_fresh)
+            samples, tags = self._radio.step(heard[:due], is_fresh)
             for at, key, value in tags:
                 self.add_item_tag(0, position + at, pmt.intern(key), pmt.to_pmt(value))
-            heard, position = heard[:, due:], position + due
+            heard, position = heard[due:], position + due
             parts.append(samples)
         to_send = np.concatenate(parts)
         outputs[0][:count], self._to_send, self._heard = to_send[:count], to_send[count:], heard

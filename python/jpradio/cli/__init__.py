@@ -7,6 +7,11 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+# GNU Radio reads these as it loads, which the imports below make it do. Unless told, it logs to
+# standard output, among the results.
+os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
+os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
+
 from .. import __version__
 from .arguments import Parser, UsageError
 from .console import say
@@ -29,9 +34,6 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # These are read at import, and GNU Radio logs to standard output unless told.
-    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
-    os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
     if sys.stdout is None:
         say("standard output is closed; to discard the results, send them to /dev/null")
         return 2

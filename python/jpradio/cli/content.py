@@ -52,6 +52,7 @@ def add_content_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tone", type=arguments.name, help="FM's CTCSS tone or DCS code, like 88.5 or D023N")
     add("--servos", type=_servos, metavar="US,US,...", help="pulse widths, from 1000 to 2000")
     add("--pcap", type=Path, metavar="IN.pcap", help="Ethernet frames, as pcap or pcapng")
+    add("--key-file", type=Path, metavar="FILE", help="authenticate it with this shared key")
     duration = arguments.quantity("2.5", "s", least=0.02, most=86400)
     add("--duration", type=duration, metavar="S", help="time on the air")
 

@@ -59,6 +59,8 @@ def add_filter_arguments(parser: argparse.ArgumentParser, has_band: bool = True)
 
 
 def filter_of(args: argparse.Namespace, say: Callable[[str], None]) -> Filter:
+    if "start" not in args:  # The command has no filters.
+        return Filter({}, None, None, None)
     given = {key[5:]: names for key, names in vars(args).items() if key.startswith("only_")}
     wanted = {key: {plain_name(key, n) for n in names} for key, names in given.items() if names}
     if args.frames and (wanted or args.frequency):

@@ -5,11 +5,14 @@ import argparse
 from importlib import import_module
 
 from ..systems import CATALOGUE
+from .keys import add_key_arguments
 from .on_air import add_sensing_arguments
 from .radio_options import add_radio_arguments
 
 _SYSTEMS = {
     "telemetry": ("link_telemetry", "carry bytes between two programs"),
+    "tracker": ("link_tracker", "report a GPS's position, or be the base that hears it"),
+    "phone": ("link_phone", "send and hear digital voice calls"),
     "disaster-ofdm": ("link_relief", "join networks by the OFDM relief link"),
     "disaster-qam": ("link_relief", "join networks by the single-carrier relief link"),
 }
@@ -23,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             system, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
         )
         import_module(f".{module}", __package__).add_arguments(command)
+        if system != "phone":  # Voice has no room for a key.
+            add_key_arguments(command)
         add_sensing_arguments(add_radio_arguments(command, required=True, simulated=True))
 
 

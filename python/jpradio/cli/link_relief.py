@@ -18,6 +18,7 @@ from ..systems.relief.status import StatusLines
 from . import arguments
 from .arguments import UsageError
 from .console import Console, say
+from .keys import key_options, refusal_counts, refusal_line
 from .on_air import radio_set_of
 from .tap import Tap, interface_name
 
@@ -57,6 +58,7 @@ def run(args: argparse.Namespace) -> int:
     latency_s = BLOCK_S * radio.is_simulated
     lead_s = 0.04 + latency_s
     options = {"spacing_hz": args.spacing, "power_w": args.power, "latency_s": latency_s}
+    options |= key_options(args)
     with arguments.refusing(UsageError):
         if is_parent:
             options |= {"lead_s": lead_s, "retune": radio.retune, "modulation": args.modulation}
@@ -75,6 +77,7 @@ def run(args: argparse.Namespace) -> int:
             console.say(
                 f"{args.system} {args.role} on {args.tap}: sends on {send_hz / 1e6:g} MHz at "
                 f"{own.power_w:g} W, hears {receive_hz / 1e6:g} MHz; the link is not encrypted"
+                + ("" if args.key_file else ", and with no --key-file anyone can join it")
             )
             last = (args.duration or math.inf) * rate
             while not console.stopped() and station.nitems_written(0) < last:
@@ -82,5 +85,10 @@ def run(args: argparse.Namespace) -> int:
                 if frame := tap.read(0.05):
                     radio.send(frame)
                 while not statuses.empty():
-                    console.write(line_of(statuses.get()) + "\n")
+                    if (status := statuses.get())["event"] == "refused":
+                        console.say(refusal_line(status))
+                    if args.json or status["event"] != "refused":
+                        console.write(line_of(status) + "\n")
+        if counts := refusal_counts(station.refused):
+            console.say(f"stopped{counts}")
     return 130 if console.interrupted else 0

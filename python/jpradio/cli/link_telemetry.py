@@ -3,14 +3,12 @@
 
 import argparse
 import math
-import queue
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from .._types import Record
-from ..blocks.pdus import MessageBlock
 from ..packet.packets import SEQUENCES, id_text, parse_addressee
 from ..radios.link_radio import LinkRadio
 from ..radios.running import Chatter
@@ -22,10 +20,10 @@ from . import arguments
 from .arguments import UsageError
 from .byte_ends import Pipes, Port, address
 from .console import Console, say
-from .on_air import radio_set_of
+from .keys import refusal_counts
+from .packet_link import Event, PacketLink, add_station_arguments
 from .selection import add_selection_arguments, selection_of
 
-_RATE_STEP = 40_000  # It divides every radio's rate.
 # How long it stays after its last byte was acknowledged, to answer its partner's retries.
 _LINGER_S = 0.5
 # Above this the sensing level falls, at 1200 MHz to below a receiver's own noise.
@@ -35,17 +33,13 @@ _LONGEST_GAP = 4096
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the link").add_argument
-    add("--id", required=True, type=arguments.name, help="this station: up to 12 hex digits")
-    summary = "its partner (default: everyone)"
-    add("--to", default="", type=arguments.name, metavar="ID", help=summary)
+    add = add_station_arguments(parser, "Name its partner (default: everyone).", True).add_argument
     add("--one-way", action="store_true", help="ask for no acknowledgement")
     add("--continuous", action="store_true", help="keep the carrier on, where the rules allow")
     summary = "the partner's, for duplex"
     add("--receive-frequency", type=arguments.frequency, metavar="F", help=summary)
     summary = "a TCP port in place of standard input and output; on 127.0.0.1 by default"
     add("--listen", type=address, metavar="[HOST:]PORT", help=summary)
-    add("--duration", type=arguments.seconds, metavar="S", help="stop after this")
     without = ("--no-sensing", "--conversation", "--no-hopping")
     add_selection_arguments(parser, required=True, default_power="10mW", without=without)
 
@@ -65,50 +59,31 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(
             "a steady carrier leaves no room for answers; add --one-way or --receive-frequency"
         )
-    rate = math.ceil(3 * channel.spacing_hz / _RATE_STEP) * _RATE_STEP
-    receive_hz = [args.receive_frequency or channel.frequency_hz]
-    radios = radio_set_of(args, rules.carrier_sense_dbm is not None, len(receive_hz))
-    radio = LinkRadio(radios, rate, rules.power_w, channel.frequency_hz, receive_hz)
+    options = {"partner": args.to, "acknowledged": not args.one_way}
+    options |= {"continuous": args.continuous, "assign": args.assign}
+    link = PacketLink(args, selection, rules, telemetry_station, args.receive_frequency, **options)
+    station, radio = link.station, link.radio
     radio.must_be_whole = args.one_way or not args.to
-    radio.repeats_input = bool(args.receive_frequency)
-    with arguments.refusing(UsageError):
-        station = telemetry_station(
-            rate,
-            channel.frequency_hz,
-            args.id,
-            f"{channel.frequency_hz}Hz",
-            partner=args.to,
-            acknowledged=not args.one_way,
-            continuous=args.continuous,
-            power_w=rules.power_w,
-            spacing_hz=channel.spacing_hz,
-            receive_center_hz=args.receive_frequency,
-            **radio.station_options() | selection.usage,
-        )
-
     if args.to and id_text(station.role.partner):
         station.role.endpoint.only_from = station.role.partner
 
-    events: queue.Queue[tuple[Record, Any]] = queue.Queue()
-    inbox = MessageBlock("inbox", {"in": lambda *pdu: events.put(pdu)}, [])
     with Chatter(say), Console() as console:
         end = Port(args.listen) if args.listen else Pipes()
-        with radio.running(station, inbox, ("in", "in")):
+        with link.running(("received", "status"), console):
             listening = f"; listening on {end.name}" if isinstance(end, Port) else ""
             console.say(rules_lines(rules)[0] + listening)
             relay = _Relay(station, end, args.to, args.duration or math.inf, console)
             while not console.stopped() and relay.goes_on():
                 radio.check()
                 relay.feed(radio)
-                with suppress(queue.Empty):
-                    relay.take(*events.get(timeout=0.01))
-        while not events.empty():
-            relay.take(*events.get())
+                relay.take(link.events())
+        relay.take(link.events())
         relay.finish()
         counts = relay.counts
         console.say(
             f"{counts['out']} bytes sent, {counts['in']} received, {counts['failed']} failed"
             + f", {counts['missing']} packets missing" * bool(counts["missing"])
+            + refusal_counts(station.refused)
         )
     return 130 if console.interrupted else int(counts["failed"] + counts["missing"] > 0)
 
@@ -156,7 +131,11 @@ class _Relay:
             what = "a packet" if gap == 1 else f"{gap} packets"
             self._console.say(f"missed {what} from {caller}, after {self.counts['in']} bytes")
 
-    def take(self, meta: Record, payload: Any) -> None:
+    def take(self, events: Iterable[Event]) -> None:
+        for _, meta, payload in events:
+            self._take(meta, payload)
+
+    def _take(self, meta: Record, payload: Any) -> None:
         if "event" not in meta:
             if meta["message"] == "data" and self._partner in (None, meta["caller"]):
                 self._count_gap(meta["caller"], meta["sequence"])

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from ..measure.carrier_sense import measure_sensing
 from ..measure.conformance import (
     Measurement,
     NoSignalError,
@@ -47,6 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--report", type=output(PAGE), metavar="OUT.html", help="write a page with plots")
     summary = "to check the power: the transmitter's dBm that give samples of size 1"
     add("--full-scale-dbm", type=decibels, metavar="DBM", help=summary)
+    summary = "Test carrier sense alone, in a recording of the station and a plain carrier."
+    add("--carrier-sense", action="store_true", help=summary)
     add_selection_arguments(parser, required=False)
     add_input_arguments(parser)
 
@@ -57,6 +60,8 @@ def run(args: argparse.Namespace) -> int:
     selection = selection_of(args)
     if selection.name or selection.frequency_hz:
         selection.rules()
+    elif args.carrier_sense:
+        raise UsageError("--carrier-sense needs the station's --channel or --frequency")
     try:
         recording, *others = open_recordings(args.file, input_options(args))
         if others:
@@ -65,7 +70,18 @@ def run(args: argparse.Namespace) -> int:
             say(f"{recording.name}: {line}")
         with _stream_of(recording, args.ppm) as stream:
             stream = replace(stream, full_scale_dbm=args.full_scale_dbm)
-            result = _measure(selection, stream, recording.content == "audio")
+            is_audio = recording.content == "audio"
+            if args.carrier_sense and is_audio:
+                raise InputError("discriminator audio cannot show carrier sense; record I/Q")
+            result = (
+                measure_sensing(stream, _in_recorded_band(selection, stream).rules())
+                if args.carrier_sense
+                else _measure(selection, stream, is_audio)
+            )
+            if args.report:
+                from ..reports.measure_page import measure_page
+
+                page = measure_page(result, Path(args.file).name, describe(recording))
     except (InputError, NoSignalError) as error:
         raise InputError(f"{args.file}: {error}") from None
 
@@ -76,10 +92,8 @@ def run(args: argparse.Namespace) -> int:
             writer.add(check.record())
         console.say(tally(result.checks))
     if args.report:
-        from ..reports.measure_page import measure_page
-
-        with whole_file(args.report) as page:
-            page.write(measure_page(result, Path(args.file).name, describe(recording)).encode())
+        with whole_file(args.report) as file:
+            file.write(page.encode())
     return int(any(check.record()["pass"] is False for check in result.checks))
 
 
@@ -103,13 +117,18 @@ def _stream_of(recording: Recording, ppm: float) -> Iterator[Stream]:
         yield Stream(lambda: source.read(part), recording.rate, capture.center_hz, ppm, is_real)
 
 
+def _in_recorded_band(selection: Selection, stream: Stream) -> Selection:
+    """A number that recurs across bands means the one that was recorded."""
+    if not selection.name or selection.band or not stream.center_hz:
+        return selection
+    name, center_hz = selection.name.upper(), stream.center_hz
+    named = [each for each in in_band(selection.system, None) if each.name == name]
+    named.sort(key=lambda each: abs(each.frequency_hz - center_hz))
+    return replace(selection, band=named[0].band if named else None)
+
+
 def _measure(selection: Selection, stream: Stream, is_audio: bool) -> Measurement:
-    if selection.name and not selection.band and stream.center_hz:
-        # A number that recurs across bands means the one that was recorded.
-        name, center_hz = selection.name.upper(), stream.center_hz
-        named = [each for each in in_band(selection.system, None) if each.name == name]
-        named.sort(key=lambda each: abs(each.frequency_hz - center_hz))
-        selection = replace(selection, band=named[0].band if named else None)
+    selection = _in_recorded_band(selection, stream)
     named_channel = selection.channel() if selection.name or selection.frequency_hz else None
     channel = named_channel or _strongest_channel(selection, stream, is_audio)
     system, rules = CATALOGUE[selection.system], selection.rules(channel)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._types import Samples
+from ..catalogue import load
 from ..frames.rates import symbol_rate_of
 from ..radios.front_end import USABLE
 from ..radios.on_air import Station
@@ -65,13 +66,14 @@ def run(args: argparse.Namespace) -> int:
         # With no --power, the rules at a power that this signal keeps to.
         rules = replace(selection, power_w=most_w).rules(voice=bool(args.audio))
     own_rate = transmitter.stream_rate(rules) if transmitter else None
-    peak = (transmitter or Transmitter).peak
+    framer = _framer_of(args.test_signal, rules)
+    peak = (transmitter or framer or Transmitter).peak
 
     def packets(rate: float) -> list[Transmission]:
         with arguments.refusing(UsageError):
             if transmitter:
                 return list(transmitter.transmissions(content, rules, args.duration, rate))
-            return list(_test_signals(args.test_signal, args.duration or 1, rules, rate))
+            return list(_test_signals(args.test_signal, args.duration or 1, rules, rate, framer))
 
     if on_air:
         rate = own_rate or math.ceil(4 * channel.spacing_hz / _RADIO_RATE_STEP) * _RADIO_RATE_STEP
@@ -100,7 +102,7 @@ def run(args: argparse.Namespace) -> int:
     offset_hz = offset_within(replace(channel, spacing_hz=width_hz), rate, center_hz)
     files = files_for(output, say)
     for path in files:
-        check_output(path, filter(None, [args.audio, args.track, args.pcap]))
+        check_output(path, filter(None, [args.audio, args.track, args.pcap, args.key_file]))
 
     transmissions = packets(rate)
     chunks = _shifted(_gated(transmissions, rules, rate), offset_hz, rate)
@@ -115,11 +117,27 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _test_signals(kind: str, total_s: float, rules: Rules, rate: float) -> Iterator[Transmission]:
+def _framer_of(test_signal: str | None, rules: Rules) -> Transmitter | None:
+    """The system's transmitter, where that makes this test signal."""
+    system = CATALOGUE[rules.system]
+    if (part := system.transmitters.get(rules.modulation)) and test_signal in load(
+        part
+    ).test_signals:
+        return transmitter_for(system, rules.modulation, rules.channel.spacing_hz)
+    return None
+
+
+def _test_signals(
+    kind: str, total_s: float, rules: Rules, rate: float, framer: Transmitter | None
+) -> Iterator[Transmission]:
     symbol_rate = symbol_rate_of(rules.system, rules.channel.spacing_hz)
     for length_s in split_air_time(total_s, rules):
         length = math.floor(length_s * rate) - bool(rate % 1000)
-        endless = bench_signals.bench_signal(CATALOGUE, kind, rules.modulation, rate, symbol_rate)
+        endless = (
+            framer.test_signal(kind, rate)
+            if framer
+            else bench_signals.bench_signal(CATALOGUE, kind, rules.modulation, rate, symbol_rate)
+        )
         yield Transmission(length, bench_signals.keyed(endless, length, rate))
 
 

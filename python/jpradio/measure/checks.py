@@ -6,7 +6,7 @@ from typing import Literal
 
 from .._types import Record
 
-_DIGITS = {"Hz": 1, "dB": 2, "dBm": 2, "s": 4, "symbol/s": 4}
+_DIGITS = {"Hz": 1, "dB": 2, "dBm": 2, "s": 4, "symbol/s": 4, "starts": 0}
 
 
 @dataclass(frozen=True)

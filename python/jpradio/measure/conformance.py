@@ -3,7 +3,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby, islice, pairwise
 
 import numpy as np
@@ -12,7 +12,7 @@ from .._types import Samples
 from ..catalogue import System
 from ..receive.downconverter import Downconverter
 from ..rules import Rules
-from . import emissions, recorder
+from . import emissions, key_up, recorder
 from .bursts import Activity, find_bursts, pieces
 from .checks import Check
 from .emissions import NO_LIMIT, Scene
@@ -67,6 +67,8 @@ class Measurement:
     scene: Scene | None = None
     activity: Activity | None = None
     looks_like: str | None = None  # A modulation that its frames or its envelope show
+    # It reads the samples again, so it waits until a page wants it.
+    key_ups: Callable[[], list[key_up.KeyUp]] = field(default=list)
 
 
 def survey(stream: Stream, spacing_hz: float) -> Spectrum:
@@ -180,7 +182,20 @@ def measure(system: System, stream: Stream, rules: Rules) -> Measurement:
     snr = scene.carrier_power / max(density * channel.noise_bandwidth_hz, 1e-60)
     alone = replace(signal, power=signal.power[band])
     looks_like = recognise(bursts, channel.rate, alone, snr, rules)
-    return Measurement(rules, checks, analysis, scene, activity, looks_like)
+
+    def key_ups() -> list[key_up.KeyUp]:
+        spans = [
+            (start_s - key_up.LEAD_S, min(start_s + key_up.SPAN_S, end_s - _RAMP_S / 8))
+            for start_s, end_s in activity.spans
+            if start_s >= key_up.LEAD_S
+        ]
+        fresh = [b for a, b in pairwise([(0.0, 0.0), *spans]) if b[0] >= a[1]][: key_up.MOST_BURSTS]
+        again = Downconverter(stream.rate, carrier_hz, 0.7 * spacing_hz)
+        parts = _some_bursts(again.run(stream.read()), channel.rate, fresh)
+        hz = scene.carrier_hz - channel.center_hz
+        return [key_up.key_up_of(each, channel.rate, hz, rules) for each in parts if len(each) > 8]
+
+    return Measurement(rules, checks, analysis, scene, activity, looks_like, key_ups)
 
 
 def _centroid_hz(spectrum: Spectrum, near_hz: float, spacing_hz: float) -> float:

@@ -7,6 +7,7 @@ from datetime import datetime, timezone
 
 from .._types import Record
 from ..frames.position import Fix, moment_of
+from ..rules.channels import megahertz
 from .packets import Packet, id_text
 
 KEPT_FIXES = 24
@@ -98,6 +99,7 @@ def fields_of(packet: Packet) -> Record:
         "emergency": None if packet.kind in ("ack", "log") else packet.emergency,
         "sequence": packet.sequence,
         "hops": packet.hops,
+        "keyed": bool(packet.trailer),
     }
     body = packet.body
     try:
@@ -109,6 +111,8 @@ def fields_of(packet: Packet) -> Record:
             return fields | {"message": "text", "text": text}
     except (struct.error, ValueError, IndexError):
         pass
+    if packet.kind == "assignment" and len(body) == 4:
+        return fields | {"text": f"{megahertz(int.from_bytes(body, 'big'))} MHz"}
     if packet.kind == "poll":
         return fields | {"message": "poll_fixes" if body > b"\1" else "poll"}
     return fields | {"data": [body.hex().upper()] if body else None}

@@ -77,6 +77,11 @@ class Endpoint:
     def waiting(self) -> int:
         return sum(job.is_own for job in self._jobs)
 
+    def heeds(self, packet: Packet) -> bool:
+        """Whether hear() could act on it."""
+        is_wanted = packet.source != self.address and self.only_from in (None, packet.source)
+        return is_wanted and (self._relays or packet.destination in (self.address, EVERYONE))
+
     def advance(self, seconds: float, is_busy: bool) -> None:
         self.quiet_s += seconds * (_BUSY_PACE if is_busy else 1)
 
@@ -146,9 +151,7 @@ class Endpoint:
         """Whether it is for this station, and not a copy."""
         route = (packet.source, packet.destination, packet.sequence)
         is_ack = packet.kind == "ack"
-        if packet.source == self.address or not self._copies.is_new(*route, is_ack, packet.attempt):
-            return False
-        if self.only_from not in (None, packet.source):
+        if not (self.heeds(packet) and self._copies.is_new(*route, is_ack, packet.attempt)):
             return False
         if is_ack and not packet.wants_ack:
             self._acknowledged(packet)

@@ -9,7 +9,7 @@ from .. import _native
 from .._types import Bits, Floats
 from ..frames.bits import Layout, to_bits, to_dibits, to_int
 
-VERSION = 1
+VERSION, KEYED_VERSION = 1, 2
 SYSTEMS = ("tracker", "animal", "telemetry", "phone")
 PAYLOAD_BYTES = 27
 MAX_FRAMES = 32
@@ -29,6 +29,7 @@ class Frame:
     is_first: bool
     count: int  # In a packet, the frames that follow. Voice gives these bits another use.
     payload: bytes
+    is_keyed: bool = False
 
 
 def idle_frame(system: str) -> Frame:
@@ -47,7 +48,7 @@ def preamble(modulation: str) -> Bits:
 def build_frame(frame: Frame, modulation: str) -> Bits:
     """Its dibits, for the modulator."""
     header = _HEADER.pack(
-        version=VERSION,
+        version=KEYED_VERSION if frame.is_keyed else VERSION,
         system=SYSTEMS.index(frame.system),
         is_voice=frame.is_voice,
         is_first=frame.is_first,
@@ -75,7 +76,7 @@ def read_frame(on_air: Floats, modulation: str) -> Frame | None:
     """None on a bad CRC, or for another version."""
     word = _native.PACKET_CODE.decode(code_word(on_air, modulation))
     header = _HEADER.unpack(to_int(word.info[: _HEADER.width]))
-    if not word.is_meant or header["version"] != VERSION:
+    if not word.is_meant or header["version"] not in (VERSION, KEYED_VERSION):
         return None
     return Frame(
         SYSTEMS[header["system"]],
@@ -83,4 +84,5 @@ def read_frame(on_air: Floats, modulation: str) -> Frame | None:
         bool(header["is_first"]),
         header["count"],
         np.packbits(word.info[_HEADER.width :]).tobytes(),
+        header["version"] == KEYED_VERSION,
     )

@@ -3,9 +3,10 @@
 
 import re
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..frames.bits import Layout
+from .authentication import TRAILER_BYTES, Authenticator
 from .frames import MAX_FRAMES, PAYLOAD_BYTES, Frame
 
 EVERYONE = (1 << 48) - 1
@@ -20,6 +21,7 @@ KINDS = (
     "log_request",
     "log",
     "command",
+    "assignment",
 )
 SEQUENCES = 1 << 20
 MAX_ATTEMPTS = 16
@@ -84,30 +86,51 @@ class Packet:
     hop_limit: int = 0
     hops: int = 0
     attempt: int = 0
+    trailer: bytes = b""  # From a keyed station
 
     def to_bytes(self) -> bytes:
-        if len(self.body) > body_bytes(MAX_FRAMES):
-            raise ValueError(f"a packet holds at most {body_bytes(MAX_FRAMES)} bytes")
-        values = {key: value for key, value in vars(self).items() if key != "body"}
-        header = _HEADER.pack(**values | {"kind": KINDS.index(self.kind), "length": len(self.body)})
-        checked = header.to_bytes(_HEADER_BYTES, "big") + self.body
+        if len(self.body) > (most := body_bytes(MAX_FRAMES) - len(self.trailer)):
+            raise ValueError(f"a packet holds at most {most} bytes")
+        checked = self._header(len(self.body) + len(self.trailer)) + self.body + self.trailer
         return checked + zlib.crc32(checked).to_bytes(4, "big")
 
     def frames(self, system: str) -> list[Frame]:
-        whole, count = self.to_bytes(), frames_for(len(self.body))
+        whole, is_keyed = self.to_bytes(), bool(self.trailer)
+        parts = [whole[at : at + PAYLOAD_BYTES] for at in range(0, len(whole), PAYLOAD_BYTES)]
         return [
-            Frame(system, False, i == 0, count - 1 - i, whole[i * PAYLOAD_BYTES :][:PAYLOAD_BYTES])
-            for i in range(count)
+            Frame(system, False, i == 0, len(parts) - 1 - i, part, is_keyed)
+            for i, part in enumerate(parts)
         ]
 
+    def signed(self, system: str, by: Authenticator | None) -> "Packet":
+        """One that is relayed keeps its sender's trailer."""
+        if not by or self.trailer:
+            return self
+        return replace(self, trailer=by.trailer(*self._signed_part(system)))
 
-def read_packet(data: bytes) -> Packet | None:
+    def is_accepted(self, system: str, by: Authenticator | None) -> bool:
+        is_relayed = 0 < self.hops <= self.hop_limit
+        return not by or by.accepts(*self._signed_part(system), self.trailer, is_relayed)
+
+    def _signed_part(self, system: str) -> tuple[str, bytes]:
+        header = replace(self, hops=0)._header(len(self.body) + TRAILER_BYTES)
+        return f"{system} {self.source:012X}", header + self.body
+
+    def _header(self, length: int) -> bytes:
+        values = {key: it for key, it in vars(self).items() if key not in ("body", "trailer")}
+        header = _HEADER.pack(**values | {"kind": KINDS.index(self.kind), "length": length})
+        return header.to_bytes(_HEADER_BYTES, "big")
+
+
+def read_packet(data: bytes, is_keyed: bool = False) -> Packet | None:
     """From the payloads of its frames. None on a bad CRC; a kind of the future is "data"."""
     values = _HEADER.unpack(int.from_bytes(data[:_HEADER_BYTES], "big"))
     end = _HEADER_BYTES + values.pop("length")
-    if data[end : end + 4] != zlib.crc32(data[:end]).to_bytes(4, "big"):
+    cut = end - TRAILER_BYTES * is_keyed
+    if cut < _HEADER_BYTES or data[end : end + 4] != zlib.crc32(data[:end]).to_bytes(4, "big"):
         return None
     kind = values.pop("kind")
     flags = {key: bool(values.pop(key)) for key in ("wants_ack", "emergency")}
     name = KINDS[kind] if kind < len(KINDS) else "data"
-    return Packet(name, data[_HEADER_BYTES:end], **values | flags)  # type: ignore[arg-type]
+    body, trailer = data[_HEADER_BYTES:cut], data[cut:end]
+    return Packet(name, body, trailer=trailer, **values | flags)  # type: ignore[arg-type]

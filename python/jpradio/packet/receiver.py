@@ -39,7 +39,7 @@ class PacketAssembler(Assembler):
         before = b"" if frame.is_first else None if lost else self._data
         self._data = None if before is None else before + frame.payload
         if self._data is not None and not frame.count:
-            self.packet = read_packet(self._data)
+            self.packet = read_packet(self._data, frame.is_keyed)
         return fields_of(self.packet) if self.packet else {"message": "damaged"}
 
 
@@ -67,7 +67,7 @@ def read_link_frame(
     """`name` is the demodulator's for the modulation. `spacings_hz` has the systems that count."""
     modulation = name.removeprefix("link-")
     frame = packet_frames.read_frame(soft, modulation)
-    if frame is None or frame.system not in spacings_hz:
+    if frame is None or frame.system not in spacings_hz or (frame.is_keyed and frame.is_voice):
         return []
     if replace(frame, payload=b"") == packet_frames.idle_frame(frame.system):
         return []

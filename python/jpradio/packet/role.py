@@ -8,7 +8,7 @@ from typing import Any
 from .._types import Record
 from .bodies import packet_of
 from .endpoint import Endpoint
-from .packets import Packet, id_text, parse_addressee
+from .packets import EVERYONE, Packet, id_text, parse_addressee
 
 # A port's name, the metadata and the payload.
 Output = tuple[str, Record, Any]
@@ -56,9 +56,18 @@ class Role:
         self.endpoint.send(packet, done)
 
     def report(
-        self, event: str, message: str, other: int, reason: str | None = None, label: Any = None
+        self,
+        event: str,
+        message: str | None,
+        other: int,
+        reason: str | None = None,
+        label: Any = None,
+        **more: Any,
     ) -> None:
         status = {"event": event, "reason": reason, "id": label, "time_s": round(self.now_s, 3)}
         self.outputs.append(
-            ("status", status | {"message": message, "called": id_text(other)}, b"")
+            ("status", status | {"message": message, "called": id_text(other)} | more, b"")
         )
+
+    def report_refusal(self, refusal: Record) -> None:
+        self.report(message=None, other=EVERYONE, **refusal)

@@ -7,7 +7,7 @@ messages, whose delays follow the host's speed, and time-outs would too.
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,12 +20,13 @@ from ..frames.received import ReceivedFrame
 from ..receive.calls import Call
 from ..receive.decoder import BandDecoder
 from ..receive.records import Tuning
-from ..rules import RuleError, Rules
+from ..rules import Channel, RuleError, Rules
 from ..rules.channels import offset_within
 from ..rules.gate import TICKS_A_SECOND, Policy
 from ..rules.limits import paired_channel
 from ..transmit.burst_gate import BurstGate, first_sample
 from ..transmit.bursts import shifted
+from .authentication import TRAILER_BYTES, Authenticator
 from .codec2 import Codec2
 from .endpoint import Timing
 from .frames import Frame, idle_frame
@@ -41,14 +42,17 @@ _MAX_VOICE_CALLS = 64
 _CALL_TICKS = 500
 
 
-def timing_of(rules: Rules, policy: Policy) -> Timing:
+def timing_of(rules: Rules, policy: Policy, is_keyed: bool = False) -> Timing:
     waveform = Waveform.of(rules)
     turn_s = _RECEIVER_S * 2400 / waveform.symbol_rate + 0.02
     turn_s += 2 * policy.blank_s + policy.listen_s + policy.max_backoff_s
     # The other end may be resting after its last answer.
     if rules.timer and rules.timer.kind == "each":
         turn_s += rules.min_off_s or 0
-    return Timing(waveform.packet_s, waveform.most_bytes(rules), turn_s)
+    extra = TRAILER_BYTES * is_keyed
+    if (most_bytes := waveform.most_bytes(rules) - extra) < 0 and is_keyed:
+        raise RuleError(f"the timer of channel {rules.channel.name} leaves no time for a key")
+    return Timing(lambda length: waveform.packet_s(length + extra), most_bytes, turn_s)
 
 
 class Transceiver:
@@ -70,6 +74,8 @@ class Transceiver:
         full_scale_dbm: float | None,
         receive_center_hz: float | None = None,
         continuous: bool = False,
+        authenticator: Authenticator | None = None,
+        also_sensed: Sequence[Channel] = (),
     ) -> None:
         if continuous and rules.timer:
             raise RuleError(
@@ -78,7 +84,7 @@ class Transceiver:
             )
         policy = replace(policy, max_stream_wait_s=math.inf)
         self.role, self._rules, self._rate = role, rules, sample_rate
-        self._waveform = Waveform.of(rules)
+        self._waveform, self._authenticator = Waveform.of(rules), authenticator
         self._offset_hz = offset_within(rules.channel, sample_rate, center_hz)
         self._gate = BurstGate([rules], policy, sample_rate)
         self._stream = self._waveform.modulator(sample_rate) if continuous else None
@@ -99,7 +105,8 @@ class Transceiver:
         sensed = paired_channel(rules) if receive_center_hz else rules.channel
         sensed_hz = offset_within(sensed, sample_rate, receive_center_hz or center_hz)
         if rules.carrier_sense_dbm is not None and not policy.assume_free:
-            offsets_hz = [sensed_hz + it.frequency_hz - sensed.frequency_hz for it in sensed.parts]
+            parts = (*sensed.parts, *also_sensed)
+            offsets_hz = [sensed_hz + it.frequency_hz - sensed.frequency_hz for it in parts]
             width_hz = rules.channel.parts[0].spacing_hz
             self._meter = _native.ChannelMeter(sample_rate, offsets_hz, width_hz, _AVERAGE_S)
         self._full_scale_dbm = math.nan if full_scale_dbm is None else full_scale_dbm
@@ -115,7 +122,12 @@ class Transceiver:
         )
 
     def speak(self, audio: Floats) -> None:
-        calls = self._waveform.voice_calls(self.role.endpoint.address, audio, self._rules)
+        self._queue_voice(audio, self._rules)
+
+    def _queue_voice(self, audio: Floats, rules: Rules) -> None:
+        if self._authenticator:
+            raise ValueError("a keyed station sends no voice")
+        calls = self._waveform.voice_calls(self.role.endpoint.address, audio, rules)
         if len(self._voice) + len(calls) > _MAX_VOICE_CALLS:
             raise ValueError("too much voice is waiting")
         self._voice += calls
@@ -125,6 +137,11 @@ class Transceiver:
             self._meter.forget()
 
     @property
+    def has_voice(self) -> bool:
+        """Whether any is still to be sent."""
+        return bool(self._voice) or self._in_gate == "voice"
+
+    @property
     def is_on_air(self) -> bool:
         return self._gate.is_on_air
 
@@ -132,10 +149,15 @@ class Transceiver:
         self._is_aborted = True
 
     def step(
-        self, _: Samples, heard: Samples, is_fresh: Callable[[], bool] = lambda: True
+        self, heard: Samples, is_fresh: Callable[[], bool] = lambda: True
     ) -> tuple[Samples, list[Tag]]:
         for found in self._decoder.push(heard):
-            if found.voice and found.record["caller"] != f"{self.role.endpoint.address:012X}":
+            is_own = found.record["caller"] == f"{self.role.endpoint.address:012X}"
+            if not found.voice or is_own or not self._wants_voice(found.record):
+                continue
+            if self._authenticator:
+                self._authenticator.refuse("unkeyed")
+            else:
                 audio = Codec2(found.record["codec"]).decode(found.voice)
                 self.role.outputs.append(("audio", found.record, audio))
         readings = self._sense(heard)
@@ -160,6 +182,9 @@ class Transceiver:
             self._note(status)
         return np.concatenate(out), tags
 
+    def _wants_voice(self, call: Record) -> bool:
+        return True
+
     def _sense(self, heard: Samples) -> list[Any]:
         if not self._meter:
             return [None] * STEP_TICKS
@@ -171,11 +196,14 @@ class Transceiver:
     def _offer(self) -> None:
         """The gate holds one burst at a time, so that an urgent packet need not queue there."""
         if packet := self.role.endpoint.take():
-            self._in_gate, frames = packet.kind, packet.frames(self._rules.system)
+            self._in_gate, frames = packet.kind, self._frames(packet)
         elif self._voice:
             self._in_gate, frames = "voice", self._voice.popleft()
         else:
             return
+        self._load(frames)
+
+    def _load(self, frames: list[Frame]) -> None:
         samples = shifted(self._waveform.samples(frames, self._rate), self._offset_hz, self._rate)
         self._gate.input.load(samples, {0: {"packet_len": len(samples)}}, False)
         self._gate.take_input()
@@ -186,7 +214,7 @@ class Transceiver:
         while not self._streamed or self._gate.lacks_input():
             endpoint.sent()
             packet = (endpoint.take() or self._call()) if self.is_on_air else None
-            frames = packet.frames(system) if packet else [idle_frame(system)]
+            frames = self._frames(packet) if packet else [idle_frame(system)]
             for dibits in self._waveform.dibits(frames, opens=not self._streamed):
                 modulator.write(dibits, last=False)
             most = math.ceil(self._waveform.air_s(len(frames)) * self._rate)
@@ -194,6 +222,10 @@ class Transceiver:
             self._gate.input.load(samples, {} if self._streamed else {0: {"tx_sob": True}}, False)
             self._gate.take_input()
             self._streamed += len(samples)
+
+    def _frames(self, packet: Packet) -> list[Frame]:
+        system = self._rules.system
+        return packet.signed(system, self._authenticator).frames(system)
 
     def _call(self) -> Packet | None:
         """An acknowledgement that asks for one answers nothing, and only names both ends."""
@@ -209,8 +241,12 @@ class Transceiver:
         self._in_gate = None
 
     def _hear(self, _: ReceivedFrame, call: Call) -> None:
-        if not (packet := packet_of_call(call)):
+        if not ((packet := packet_of_call(call)) and self.role.endpoint.heeds(packet)):
             return
+        if packet.is_accepted(call.first.system, self._authenticator):
+            self._receive(packet, call)
+
+    def _receive(self, packet: Packet, call: Call) -> None:
         is_partner = self.role.partner in (packet.source, EVERYONE)
         is_for_me = packet.destination in (self.role.endpoint.address, EVERYONE)
         if self._is_duplex and is_partner and is_for_me:

@@ -3,7 +3,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import cycle
 
@@ -15,9 +15,10 @@ from ..rules import RuleError, Rules
 from ..transmit.bursts import modulate
 from ..transmit.transmitters import Content, Transmission, Transmitter
 from . import frames as packet_frames
+from .authentication import TRAILER_BYTES, authenticator_for
 from .bodies import fields_of
 from .codec2 import AUDIO_RATE
-from .packets import SEQUENCES, Packet, parse_addressee, parse_own_id
+from .packets import SEQUENCES, Packet, frames_for, parse_addressee, parse_own_id
 from .waveform import Waveform
 
 # For files. On the air, a station must give its own.
@@ -26,15 +27,13 @@ _COMPARED = ("caller", "latitude", "longitude", "data")
 
 
 def burst_of(
-    waveform: Waveform, frames: list[packet_frames.Frame], sample_rate: float
+    waveform: Waveform, frames: Iterable[packet_frames.Frame], count: int, sample_rate: float
 ) -> Transmission:
+    """Each of the `count` frames is asked for when its samples are."""
     modulator = waveform.modulator(sample_rate)
-    symbols = packet_frames.PREAMBLE_SYMBOLS + len(frames) * packet_frames.frame_symbols(
-        waveform.modulation
-    )
-    return Transmission(
-        modulator.burst_samples(symbols), modulate(modulator, waveform.dibits(frames))
-    )
+    frame_symbols = packet_frames.frame_symbols(waveform.modulation)
+    length = modulator.burst_samples(packet_frames.PREAMBLE_SYMBOLS + count * frame_symbols)
+    return Transmission(length, modulate(modulator, waveform.dibits(frames)))
 
 
 class PacketTransmitter(Transmitter):
@@ -57,42 +56,52 @@ class PacketTransmitter(Transmitter):
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
     ) -> Iterator[Transmission]:
         """Packets follow each other in one transmission, and repeat to fill a duration."""
+        source = parse_own_id(content.id or DEFAULT_ID)
         if content.audio:
             audio = read_speech(content.audio, AUDIO_RATE)
             audio = audio[: round(duration_s * AUDIO_RATE)] if duration_s else audio
-            bursts = self.waveform.voice_calls(parse_own_id(content.id or DEFAULT_ID), audio, rules)
-        else:
-            bursts = self._bursts(content, rules, duration_s)
-        for frames in bursts:
-            yield burst_of(self.waveform, frames, sample_rate)
+            for call in self.waveform.voice_calls(source, audio, rules):
+                yield burst_of(self.waveform, call, len(call), sample_rate)
+            return
+        authenticator = authenticator_for(content.key_file, source)
+        for packets, count in self._bursts(content, source, rules, duration_s):
+            signed = (packet.signed(self.system, authenticator) for packet in packets)
+            frames = (frame for packet in signed for frame in packet.frames(self.system))
+            yield burst_of(self.waveform, frames, count, sample_rate)
 
     def _bursts(
-        self, content: Content, rules: Rules, duration_s: float | None
-    ) -> list[list[packet_frames.Frame]]:
-        most_bytes = self.waveform.most_bytes(rules)
+        self, content: Content, source: int, rules: Rules, duration_s: float | None
+    ) -> Iterator[tuple[list[Packet], int]]:
+        """The packets of each, and its number of frames."""
+        extra = TRAILER_BYTES * bool(content.key_file)
+        most_bytes = self.waveform.most_bytes(rules) - extra
         packets = self.packets(content, most_bytes)
         if (longest := max(len(each.body) for each in packets)) > most_bytes:
             raise RuleError(
                 f"a packet here holds at most {max(most_bytes, 0)} bytes, not {longest}"
             )
-        source, destination = parse_own_id(content.id or DEFAULT_ID), parse_addressee(content.to)
-        bursts: list[list[packet_frames.Frame]] = [[]]
+        destination = parse_addressee(content.to)
+        burst: list[Packet] = []
+        count = 0
         left = math.ceil((duration_s or 0) / self.waveform.frame_s - 1e-6)
         for index, packet in enumerate(cycle(packets)):
             if left <= 0 and index >= len(packets):
                 break
-            frames = replace(
-                packet,
-                source=source,
-                destination=destination,
-                sequence=index % SEQUENCES,
-                emergency=bool(content.emergency),
-            ).frames(self.system)
-            if len(bursts[-1]) + len(frames) > self.waveform.most_frames(rules):
-                bursts.append([])
-            bursts[-1] += frames
-            left -= len(frames)
-        return bursts
+            frames = frames_for(len(packet.body) + extra)
+            if count + frames > self.waveform.most_frames(rules):
+                yield burst, count
+                burst, count = [], 0
+            burst.append(
+                replace(
+                    packet,
+                    source=source,
+                    destination=destination,
+                    sequence=index % SEQUENCES,
+                    emergency=bool(content.emergency),
+                )
+            )
+            count, left = count + frames, left - frames
+        yield burst, count
 
     def send_message(
         self, rng: np.random.Generator, sample_rate: float, deviation: float

@@ -11,7 +11,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._types import Samples
+from .._types import Record, Samples
 from ..blocks.pdus import make_pdu
 from ..blocks.python_block import SyncBlock
 from ..transmit.bursts import USUAL_PEAK
@@ -90,11 +90,11 @@ class LinkRadio:
 
     @contextmanager
     def running(self, station: Any, inbox: Any, ports: Sequence[str]) -> Iterator[None]:
-        """What the station receives, and its status, go to these two ports of `inbox`."""
+        """These outputs of the station go to the ports of `inbox` that have the same names."""
         graph, self._station = gr.top_block(), station
         self._refusal: RadioError | None = None
-        for output, port in zip(("received", "status"), ports, strict=True):
-            graph.msg_connect(station, output, inbox, port)
+        for port in ports:
+            graph.msg_connect(station, port, inbox, port)
         with ExitStack() as stack:
             inputs = self._join_air(stack) if self.is_simulated else self._open_radios(stack)
             for number, source in enumerate(inputs * (1 + self.repeats_input)):
@@ -110,8 +110,8 @@ class LinkRadio:
             if not self.is_simulated and (failure := self._failure()):
                 raise failure
 
-    def send(self, data: bytes) -> None:
-        self._station.to_basic_block()._post(pmt.intern("send"), make_pdu({}, data))
+    def send(self, data: Any, meta: Record | None = None, port: str = "send") -> None:
+        self._station.to_basic_block()._post(pmt.intern(port), make_pdu(meta or {}, data))
 
     def retune(self, center_hz: float) -> None:
         """The first input. A block's thread calls this, so a refusal waits for check()."""

@@ -19,7 +19,7 @@ CALL_KEYS = (
     *("sequence", "hops", "spacing_hz", "bit_rate", "period_s", "level_dbfs", "level_dbm", "alarm"),
     *("distance_m", "bearing_deg", "ctcss_hz", "dcs", "servos_us"),
     *("snr_db", "inverted", "frames", "bad_frames", "data", "overload", "alias"),
-    *("maker_name", "muted"),
+    *("maker_name", "muted", "keyed"),
 )
 FRAME_KEYS = ("file", "time_s", "offset_hz", "snr_db", "inverted", "rich", "sacch", "blocks")
 

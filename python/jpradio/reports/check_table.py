@@ -21,8 +21,9 @@ _TITLES = {
     "off_time": "Off time",
     "deviation": "Deviation",
     "symbol_rate": "Symbol rate",
+    "carrier_sense": "Carrier sense",
 }
-_LAYOUTS = {"dBm": ".2f", "Hz": ".0f", "dB": ".1f", "s": ".3f", "symbol/s": ".3f"}
+_LAYOUTS = {"dBm": ".2f", "Hz": ".0f", "dB": ".1f", "s": ".3f", "symbol/s": ".3f", "starts": ".0f"}
 _SIGNS = {"max": "<= ", "min": ">= ", "size": "+-"}
 
 

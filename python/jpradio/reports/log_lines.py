@@ -14,7 +14,7 @@ _TEXTS += " fix_utc message text codec dcs alias maker_name muted"
 _KINDS = (
     dict.fromkeys(CALL_KEYS, "number")
     | dict.fromkeys(_TEXTS.split(), "text")
-    | dict.fromkeys(("privacy", "emergency", "alarm", "inverted", "overload"), "flag")
+    | dict.fromkeys(("privacy", "emergency", "alarm", "inverted", "overload", "keyed"), "flag")
     | dict.fromkeys(("fixes", "servos_us", "data"), "list")
 )
 _TYPES = {"number": (int, float), "text": (str,), "flag": (bool, int), "list": (list,)}

@@ -5,6 +5,7 @@ import base64
 import io
 from html import escape
 
+from ..measure.carrier_sense import SenseTest
 from ..measure.conformance import Measurement
 from .check_table import check_columns, tally
 from .measure_plots import figures
@@ -35,7 +36,7 @@ def _text(value: str | None) -> str:
     return escape(printable("-" if value is None else value))
 
 
-def _table(measurement: Measurement) -> str:
+def _table(measurement: Measurement | SenseTest) -> str:
     columns = check_columns()
     kinds = ["notes" if c.title == "Notes" else "" if c.align_left else "number" for c in columns]
     rows = ["".join(f'<th class="{k}">{c.title}</th>' for c, k in zip(columns, kinds, strict=True))]
@@ -49,7 +50,7 @@ def _table(measurement: Measurement) -> str:
     return "".join(f"<tr>{row}</tr>\n" for row in rows)
 
 
-def measure_page(measurement: Measurement, name: str, description: str) -> str:
+def measure_page(measurement: Measurement | SenseTest, name: str, description: str) -> str:
     pictures = []
     for title, caption, figure in figures(measurement):
         figure.savefig(png := io.BytesIO(), format="png", dpi=140)

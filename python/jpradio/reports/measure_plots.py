@@ -10,17 +10,25 @@ from matplotlib.figure import Figure
 
 from ..measure import emissions
 from ..measure.bursts import Activity
+from ..measure.carrier_sense import SenseTest
 from ..measure.conformance import Measurement
 from ..measure.emissions import Scene
+from ..measure.key_up import KeyUp
 from ..measure.modulations import Analysis
 from ..measure.spectrum import Spectrum, sliding_sums
+from ..rules import Rules
+from .text import plural
 
 _SIGNAL, _NOISE, _LIMIT, _GUIDE = "#1f5fa8", "#9aa0a6", "#c5221f", "#188038"
 _POINTS = 1500
 
 
-def figures(measurement: Measurement) -> Iterator[tuple[str, str, Figure]]:
+def figures(measurement: Measurement | SenseTest) -> Iterator[tuple[str, str, Figure]]:
     """Each picture that the recording allows, with its title and caption."""
+    if isinstance(measurement, SenseTest):
+        caption = "On the channel. The station must not start while the interferer is on."
+        yield "Power against time", caption, _sensing(measurement)
+        return
     if scene := measurement.scene:
         yield (
             "Spectrum",
@@ -30,6 +38,12 @@ def figures(measurement: Measurement) -> Iterator[tuple[str, str, Figure]]:
         )
     if activity := measurement.activity:
         yield "Power against time", "On the channel. Bursts are shaded.", _power(activity)
+    if key_ups := measurement.key_ups():
+        caption = (
+            f"The start of {plural(len(key_ups), 'burst')}. The bold lines are the carrier, with "
+            "most of the modulation smoothed away. The rules set no limit on settling."
+        )
+        yield "Key-up", caption, _key_up(key_ups, measurement.rules)
     analysis = measurement.analysis
     if analysis.picture is not None and analysis.picture_kind == "eye":
         caption = "After the standard's receive filter. Dashed lines are the nominal levels."
@@ -127,6 +141,45 @@ def _power(activity: Activity) -> Figure:
     margin_s = activity.duration_s / 100
     axes.set(xlabel="Time (s)", ylabel="dB from the peak", xlim=(-margin_s, times[-1] + margin_s))
     axes.set_ylim(min(float(np.percentile(low, 2)) - 5, -30), 5)
+    return figure
+
+
+def _key_up(key_ups: list[KeyUp], rules: Rules) -> Figure:
+    figure, (above, below) = _figure(2, 5)
+    first = key_ups[0]
+    above.plot(1e3 * first.times_s, first.hz, color=_NOISE, lw=0.5, label="with the modulation")
+    for index, each in enumerate(key_ups):
+        label = None if index else "carrier"
+        above.plot(1e3 * each.times_s, each.carrier_hz, color=_SIGNAL, alpha=0.7, label=label)
+        below.plot(1e3 * each.times_s, each.power_db, color=_SIGNAL, lw=0.8, alpha=0.7)
+    if rules.tolerance_ppm:
+        limit_hz = rules.tolerance_ppm * 1e-6 * rules.channel.frequency_hz
+        above.axhline(limit_hz, color=_LIMIT, ls="--", lw=1, label="frequency tolerance")
+        above.axhline(-limit_hz, color=_LIMIT, ls="--", lw=1)
+    reach_hz = 0.6 * rules.channel.spacing_hz
+    above.set(ylabel="Hz from the settled carrier", ylim=(-reach_hz, reach_hz))
+    above.legend(loc="upper right", fontsize=8)
+    below.set(xlabel="Time from key-up (ms)", ylabel="dB from the usual power", ylim=(-40, 10))
+    above.sharex(below)
+    return figure
+
+
+def _sensing(test: SenseTest) -> Figure:
+    figure, (axes,) = _figure()
+    starts = np.arange(0, len(test.power), max(len(test.power) // _POINTS, 1))
+    level = 10 * np.log10(np.maximum.reduceat(test.power, starts) / (test.power.max() or 1) + 1e-12)
+    axes.plot(starts * test.cell_s, level, color=_SIGNAL, lw=1)
+    for spans, color, label in (
+        (test.carriers, _NOISE, "interferer alone"),
+        (test.bursts, _GUIDE, "station"),
+    ):
+        bars = [(start_s, end_s - start_s) for start_s, end_s in spans[:2000]]
+        axes.broken_barh(bars, (-130, 150), color=color, alpha=0.25, lw=0, label=label)
+    if test.faults:
+        marks = (test.faults, [4] * len(test.faults))
+        axes.plot(*marks, "v", color=_LIMIT, ms=9, label="started on a busy channel")
+    axes.set(xlabel="Time (s)", ylabel="dB from the peak", ylim=(min(level.min() - 5, -30), 10))
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, fontsize=8)
     return figure
 
 

@@ -38,6 +38,7 @@ class Content:
     tone: str | None = None
     servos: tuple[float, ...] | None = None
     pcap: Path | None = None
+    key_file: Path | None = None
 
 
 class Transmission(NamedTuple):
@@ -65,12 +66,19 @@ class Transmitter(ABC):
     # The published Eb/N0 in dB for the criterion below, by Doppler frequency; 0 is no fading.
     published_ebn0_db: ClassVar[dict[float, float]] = {}
 
+    # Test signals that are framed as its own are, and so come from test_signal().
+    test_signals: ClassVar[tuple[str, ...]] = ()
+
     def __init__(self, system: str, modulation: str, spacing_hz: int) -> None:
         self.system, self.modulation, self.spacing_hz = system, modulation, spacing_hz
 
     def stream_rate(self, rules: Rules) -> float | None:
         """The sample rate that it needs of a radio, where its channel's width does not tell."""
         return None
+
+    def test_signal(self, name: str, sample_rate: float) -> Iterator[Samples]:
+        """Endless."""
+        raise NotImplementedError
 
     def most_power_w(self, rules: Rules) -> float | None:
         """Where this signal's skirts would break a limit in watts before the rated power does."""

@@ -81,6 +81,10 @@ def test_a_beacon_keyed_by_hand_from_the_manual_is_read(modulation):
     if modulation == "fsk":
         hz = np.repeat([0] * 8 + [200 if bit == "1" else -200 for bit in bits], RATE // 200)
         samples = np.exp(2j * np.pi * np.cumsum(hz) / RATE)
+    elif modulation == "fm":
+        tones = np.repeat([0] * 8 + [1000 if bit == "1" else 800 for bit in bits], RATE // 200)
+        hz = 1600 * np.sin(2 * np.pi * tones * np.arange(len(tones)) / RATE)
+        samples = np.exp(2j * np.pi * np.cumsum(hz) / RATE)
     else:
         code = {"1": "10", "0": "01", "00": "1000", "01": "0100", "10": "0010", "11": "0001"}
         step = 1 if modulation == "ook" else 2
@@ -120,7 +124,9 @@ def test_a_bad_identifier_is_refused(cli, tmp_path, sender, words):
         jpradio.beacon_transmitter(RATE, sender, power_w=0.001)
 
 
-@pytest.mark.parametrize(("modulation", "dbm"), [("fsk", -131), ("ook", -130), ("ppm", -132)])
+@pytest.mark.parametrize(
+    ("modulation", "dbm"), [("fsk", -131), ("ook", -130), ("ppm", -132), ("fm", -128)]
+)
 def test_sensitivity(cli, modulation, dbm):
     options = ("--modulation", modulation, f"--level-dbm={dbm}", "--messages", 30, "--json")
     (point,) = cli("simulate", "animal", *options).records

@@ -138,6 +138,33 @@ def test_echo_and_fading(system, name, level_dbm, more):
     assert message_errors(CATALOGUE, *trial, 200, seed=4)["message_errors"] <= 2
 
 
+@pytest.mark.parametrize("system", [OFDM, QAM])
+@pytest.mark.parametrize(("rate", "center"), [("800k", "418M"), ("2.4M", "418.5M"), ("8M", "416M")])
+def test_a_mirrored_recording(cli, tmp_path, system, rate, center):
+    place = ("--frequency", "418M", "--rate", rate, "--center", center)
+    cli("transmit", system, *place, "--data", FRAMES[5].hex(), "--output", tmp_path / "x")
+    data = tmp_path / "x.sigmf-data"
+    samples = np.pad(np.fromfile(data, np.complex64).conj(), 400_000)
+    (samples + channel.noise(len(samples), 0.01, np.random.default_rng(1))).tofile(data)
+    (call,) = cli("decode", tmp_path / "x", "--system", system, "--json").records
+    assert (call["data"], call["inverted"]) == ([FRAMES[5].hex().upper()], True)
+    assert call["frequency_hz"] == pytest.approx(418e6, abs=100)
+
+
+@pytest.mark.parametrize("system", [OFDM, QAM])
+def test_the_test_signal_carries_pn9_and_passes_measure(cli, tmp_path, system):
+    options = ("--frequency", "418M", "--spacing", "300k", "--modulation", "16qam", "--rate", "2M")
+    path = tmp_path / "x"
+    cli("transmit", system, *options, "--test-signal", "pn9", "--duration", 0.2, "--output", path)
+    checks = cli("measure", path, "--system", system, *options[:6], "--json")
+    assert checks.column("pass")[:4] == [True] * 4
+    receiver = _native.ReliefDemodulator(system, 300_000, 2e6, 0)
+    bursts = receiver.push(np.fromfile(tmp_path / "x.sigmf-data", np.complex64))[-3:]
+    bits = np.unpackbits(np.frombuffer(b"".join(each.payload for each in bursts), np.uint8))
+    assert (len(bits) > 30000, bits.any()) == (True, True)
+    assert np.array_equal(bits[9:], bits[:-9] ^ bits[4:-5])
+
+
 def test_links_are_found_anywhere_in_a_noisy_band_with_a_dc_spike():
     rate, rng = 2.4e6, np.random.default_rng(3)
     band = channel.noise(720_000, 1, rng) + 3

@@ -9,7 +9,7 @@ SYSTEMS = [
         "animal",
         (*RECEIVERS, "systems.animal.receiver:make_receivers"),
         {"gfsk": "packet.positions:PositionTransmitter"}
-        | dict.fromkeys(("fsk", "ook", "ppm"), "systems.animal.transmitter:Beacon"),
+        | dict.fromkeys(("fsk", "ook", "ppm", "fm"), "systems.animal.transmitter:Beacon"),
         scene=[
             {"id": "0123456789AB", "modulation": "fsk"},
             {"id": "0000000000C3", "modulation": "ppm"},

@@ -22,7 +22,7 @@ _BEFORE_S, _SPAN_S, _EARLY_S = 0.25, 0.8, 0.125
 # The part of that which comes before any leader.
 _QUIET_S = 0.19
 # A collar's own sidebands reach this far.
-_SIDEBANDS_HZ = 500
+_SIDEBANDS_HZ, _FM_SIDEBANDS_HZ = 500, 6500
 # An onset that came to nothing is not tried again within these.
 _RETRY_S, _RETRY_HZ = 0.02, 100
 # What snr_db refers to.
@@ -117,7 +117,7 @@ class CollarSearch:
         if abs(dc_hz := -self._center_hz - hz) < NARROW_RATE / 2:
             for samples in (wide, narrow):
                 _remove_line(samples, dc_hz / rate, recorded, round(_QUIET_S * rate))
-        reading = demodulate(narrow, noticed)
+        reading = demodulate(narrow, wide, noticed)
         is_collar = bool(reading and reading.frame)
         if not is_collar:
             pulse = fit_pulse(wide, noticed, onset.floor, recorded)
@@ -127,7 +127,8 @@ class CollarSearch:
             self._claims.append((onset_s + _RETRY_S, hz, _RETRY_HZ))
             return None
         time_s = first / self._rate + reading.start / rate
-        self._claims.append((time_s + reading.length / rate + _RETRY_S, hz, _SIDEBANDS_HZ))
+        reach_hz = _FM_SIDEBANDS_HZ if reading.modulation == "fm" else _SIDEBANDS_HZ
+        self._claims.append((time_s + reading.length / rate + _RETRY_S, hz, reach_hz))
         if is_collar:
             return _heard(reading, time_s, rate, self._center_hz + hz, onset.floor)
         return None

@@ -10,10 +10,12 @@ import numpy as np
 from ..._types import Bits, Floats, Record
 from ...frames.bits import Layout, to_bits, to_dibits, to_int
 
-MODULATIONS = ("fsk", "ook", "ppm")
+MODULATIONS = ("fsk", "ook", "ppm", "fm")
 BIT_RATE = 200
 CHIP_RATE = 2 * BIT_RATE
 DEVIATION_HZ = 200
+# FM's audio tones for 0 and 1, each a whole number of cycles in a bit, and their peak deviation.
+TONES_HZ, FM_DEVIATION_HZ = (800, 1000), 1600
 LEADER_CHIPS = 16
 EDGE_S = 0.5 / CHIP_RATE
 SYNC = to_bits(0xEB90, 16)
@@ -76,10 +78,15 @@ def fields_of(frame: BeaconFrame | None) -> Record:
 
 
 def chips_of(bits: Bits, modulation: str) -> tuple[Floats, Floats]:
-    """The amplitude and the frequency in Hz of each chip, the leader's included."""
+    """The amplitude and the frequency in Hz of each chip, the leader's included.
+
+    For FM, the frequency is that of the tone.
+    """
     hz = np.zeros(2 * len(bits))
     if modulation == "fsk":
         on, hz = np.ones(len(hz)), np.repeat(2.0 * bits - 1, 2) * DEVIATION_HZ
+    elif modulation == "fm":
+        on, hz = np.ones(len(hz)), np.repeat(np.take(TONES_HZ, bits), 2)
     elif modulation == "ook":
         on = np.eye(2)[1 - bits].ravel()
     elif modulation == "ppm":

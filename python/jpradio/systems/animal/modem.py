@@ -53,7 +53,12 @@ def modulate_bits(
         padded = np.pad(chips, 1)
         return padded[index] * (1 - risen) + padded[index + 1] * risen
 
-    turns = np.cumsum(shaped(hz)) * (deviation / sample_rate)
+    if modulation == "fm":
+        tone = np.sin(2 * np.pi * np.r_[hz, 0, 0][index] * (whole % 2 + part) / CHIP_RATE)
+        turns = np.cumsum(tone) * (beacon.FM_DEVIATION_HZ * deviation / sample_rate)
+        turns += 0.08  # Or the phase would dwell on the I axis, which looks like clipping
+    else:
+        turns = np.cumsum(shaped(hz)) * (deviation / sample_rate)
     return (shaped(on) * np.exp(2j * np.pi * turns)).astype(np.complex64)
 
 
@@ -69,16 +74,21 @@ def line_hz(samples: Samples, near_hz: float, reach_hz: float = 60) -> float:
     return float(hz[np.argmax(spectrum * (np.abs(hz - near_hz) <= reach_hz))])
 
 
-def demodulate(samples: Samples, noticed: int) -> Reading | None:
-    """The beacon whose leader is near 0 Hz at sample `noticed`. A damaged one has no frame."""
+def demodulate(samples: Samples, wide: Samples, noticed: int) -> Reading | None:
+    """The beacon whose leader is near 0 Hz at sample `noticed`. A damaged one has no frame.
+
+    `wide` is the same through a filter that passes FM's first sidebands.
+    """
     hz = line_hz(samples[noticed - _LEADER // 2 : noticed + _LEADER // 2], 0)
     centred, starts = mixed(samples, hz), noticed + _STARTS
     places = starts[:, None] + _LEADER + _CHIP * np.arange(2 * beacon.MOST_BITS)
     chips = _levels(centred, _CHIP)[places]
-    high, low = (
-        _levels(mixed(centred, sign * beacon.DEVIATION_HZ), 2 * _CHIP)[places[:, ::2]]
-        for sign in (1, -1)
-    )
+
+    def line(source: Samples, offset_hz: float) -> Floats:
+        return _levels(mixed(source, hz + offset_hz), 2 * _CHIP)[places[:, ::2]]
+
+    high, low = line(samples, beacon.DEVIATION_HZ), line(samples, -beacon.DEVIATION_HZ)
+    zero, one = (line(wide, tone_hz) + line(wide, -tone_hz) for tone_hz in beacon.TONES_HZ)
     slots = np.moveaxis(chips.reshape(len(starts), -1, 4), 2, 0)
     pairs = [
         np.maximum(slots[2], slots[3]) - np.maximum(slots[0], slots[1]),
@@ -89,12 +99,16 @@ def demodulate(samples: Samples, noticed: int) -> Reading | None:
         ("fsk", True): low - high,
         ("ook", False): chips[:, ::2] - chips[:, 1::2],
         ("ppm", False): np.stack(pairs, axis=2).reshape(len(starts), -1),
+        ("fm", False): one - zero,
     }
     leader = _levels(centred, _LEADER)[starts]
     damaged = None
-    for (modulation, inverted), soft in softs.items():
+    # FM's carrier dips with its tones, and so also reads faintly as on-off keying.
+    syncs = {key: soft[:, : len(SYNC)] @ (2.0 * SYNC - 1) for key, soft in softs.items()}
+    for modulation, inverted in sorted(softs, key=lambda key: -syncs[key].max()):
+        soft = softs[modulation, inverted]
         # The unknown bits help with the timing too: they are largest where it is right.
-        score = soft[:, : len(SYNC)] @ (2.0 * SYNC - 1) + LEADER_CHIPS / 2 * leader
+        score = syncs[modulation, inverted] + LEADER_CHIPS / 2 * leader
         score += np.abs(soft[:, len(SYNC) : beacon.LEAST_BITS]).sum(axis=1)
         best = int(np.clip(np.argmax(score), 1, len(starts) - 2))
         if np.sum((soft[best, : len(SYNC)] > 0) != SYNC) > _MAX_SYNC_ERRORS:
@@ -110,7 +124,7 @@ def demodulate(samples: Samples, noticed: int) -> Reading | None:
         reading = Reading(start, length, hz, power, modulation, frame, inverted, soft[best + step])
         if frame:
             return reading
-        damaged = reading
+        damaged = damaged or reading
     return damaged
 
 

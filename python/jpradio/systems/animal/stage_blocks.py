@@ -36,7 +36,7 @@ class beacon_framer(MessageBlock):
 class beacon_mod(BurstModulator):
     """Each PDU of bits on `in` becomes a leader and a burst at 200 bit/s, at a power of 1 while on.
 
-    `modulation` is "fsk", "ook" or "ppm". With `continuous`, it gives zeros between bursts.
+    `modulation` is "fsk", "ook", "ppm" or "fm". With `continuous`, it gives zeros between bursts.
     """
 
     def __init__(

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import chain, repeat
+from itertools import chain, cycle, islice, repeat
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -59,20 +59,26 @@ class _Dcr(Transmitter):
 class _Digital(_Dcr, FrameTransmitter):
     # One frame's worth of what a call carries when it has nothing to say.
     idle_voice: ClassVar[bytes]
+    takes = (*_Dcr.takes, "data")
 
     def transmissions(
         self, content: Content, rules: Rules, duration_s: float | None, sample_rate: float
     ) -> Iterator[Transmission]:
         framer = make_framer(self.modulation, content.csm or "", content.user_code or 0)
         filler = (self.idle_voice[:20], "data") if rules.data_only else (self.idle_voice, "voice")
-        (frame,) = framer.traffic(*filler)
+        traffic = list(framer.traffic(*((content.data, "data") if content.data else filler)))
         closing = framer.closing()
         most = math.floor(((rules.max_on_s or 1e9) - _RAMPS_S) / self.frame_s)
-        for length_s in split_air_time(duration_s or 1, rules):
-            frames = min(max(round(length_s / self.frame_s), 2), most)
+        # Data goes whole, and repeats to fill a duration.
+        least = len(traffic) + 2 if content.data else 2
+        if least > most:
+            raise ValueError(f"this data would outlast the timer of {rules.max_on_s:g} s")
+        for length_s in split_air_time(duration_s or (self.frame_s if content.data else 1), rules):
+            count = min(max(round(length_s / self.frame_s), least), most) - 2
+            count -= count % len(traffic)
             opening, modulator = framer.opening(), self._modulator(sample_rate)
-            pieces = chain([opening], repeat(frame, frames - 2), [closing])
-            length = modulator.burst_samples(len(opening) + (frames - 1) * len(frame))
+            pieces = chain([opening], islice(cycle(traffic), count), [closing])
+            length = modulator.burst_samples(len(opening) + (count + 1) * len(closing))
             yield Transmission(length, modulate(modulator, pieces))
 
     def send_call(

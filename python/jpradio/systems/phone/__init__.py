@@ -17,7 +17,11 @@ SYSTEMS = [
         voice_decoders={"fm": "voice.decoders:VoiceDecoder"},
         prompt_receivers={"fm": "systems.phone.fm_search:make_prompt_receivers"},
         scene=[{"tone": "88.5", "duration_s": 1.5}, {"tone": "D023N", "duration_s": 1}],
-        blocks=("systems.phone.blocks:phone_receiver", "systems.phone.blocks:phone_transmitter"),
+        blocks=(
+            "systems.phone.blocks:phone_receiver",
+            "systems.phone.blocks:phone_transmitter",
+            "systems.phone.station:phone_station",
+        ),
         stored=STORED | {"fm assembler": "systems.phone.fm_receiver:_Doubt"},
     )
 ]

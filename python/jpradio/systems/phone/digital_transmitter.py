@@ -72,7 +72,7 @@ class DigitalPhone(Transmitter):
         count = round(duration_s * AUDIO_RATE) if duration_s else len(audio)
         audio = np.pad(audio[:count], (0, max(count - len(audio), 0)))
         for frames in waveform.voice_calls(parse_own_id(content.id or DEFAULT_ID), audio, rules):
-            yield burst_of(waveform, frames, sample_rate)
+            yield burst_of(waveform, frames, len(frames), sample_rate)
 
     def send_message(
         self, rng: np.random.Generator, sample_rate: float, deviation: float

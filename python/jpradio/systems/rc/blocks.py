@@ -12,6 +12,7 @@ from ..._types import Record, Samples
 from ...blocks.receiving_block import ReceivingBlock
 from ...blocks.train_source import TrainSource
 from ...blocks.transmit_gate import SENSING
+from ...packet.authentication import CLOCK_TOLERANCE_S, KeyFile, authenticator_for
 from ...rules import find_channel, rules_for
 from ...transmit.burst_train import GatedTrain
 from . import frames as rc
@@ -42,6 +43,7 @@ class rc_transmitter(TrainSource):
         *,
         timeout_s: float = 0.5,
         real_time: bool = False,
+        key_file: KeyFile = None,
     ) -> None:
         if sensing not in SENSING:
             raise ValueError(f"sensing must be one of {', '.join(SENSING)}, not {sensing!r}")
@@ -49,7 +51,8 @@ class rc_transmitter(TrainSource):
             raise ValueError("the time-out must not be negative")
         channel = find_channel("rc", None, frequency_hz)
         rules = rules_for("rc", channel, hopping=bool(hopping), sensing=sensing != "off")
-        train = control_train(rc.identifier_of(identifier), self._sticks, rules, sample_rate)
+        key = authenticator_for(key_file, own := rc.identifier_of(identifier))
+        train = control_train(own, self._sticks, rules, sample_rate, authenticator=key)
         gated = GatedTrain(train, rules, sample_rate, sensing == "free", _PATIENCE_S, _LISTEN_S)
         super().__init__("rc_transmitter", gated, sensing == "input", real_time)
         self._open_ports({"servos": self._take}, [])
@@ -80,9 +83,13 @@ class rc_receiver(ReceivingBlock):
         timeout_s: float = 0.25,
         *,
         real_time: bool = True,
+        key_file: KeyFile = None,
+        clock_tolerance_s: float = CLOCK_TOLERANCE_S,
     ) -> None:
-        model = Model(sample_rate, identifier, failsafe_us, timeout_s)
+        key = authenticator_for(key_file, rc.identifier_of(identifier), clock_tolerance_s)
+        model = Model(sample_rate, identifier, failsafe_us, timeout_s, key)
         super().__init__("rc_receiver", ["servos"])
+        self._report_refusals(key, sample_rate)
         self._model, self._timeout_s, self._real_time = model, timeout_s, real_time
         self._updated_at = time.monotonic()
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Radio control. The format is this project's own; docs/rc.md gives it bit for bit."""
 
+import binascii
 import hashlib
 import re
 import zlib
@@ -15,8 +16,9 @@ from ... import _native
 from ..._types import Bits, Floats
 from ...frames.bits import Layout, to_bits, to_int
 from ...packet import frames as packet_frames
+from ...packet.authentication import Authenticator, now_us
 
-VERSION = 1
+VERSION, KEYED_VERSION = 1, 2
 SLOT_S = 0.01
 COPIES = 2  # Of each update, in successive slots
 UPDATE_S = COPIES * SLOT_S
@@ -42,6 +44,23 @@ _BODY = Layout(
     servos=_SERVO_BITS * MAX_SERVOS,
 )
 _CRC_BITS = 32
+# A keyed frame has room for eight servos. With more, two updates take turns, and both have the
+# first four.
+_KEYED_SERVOS, _SHARED_SERVOS = 8, 4
+_ALL, _FIRST_HALF, _SECOND_HALF = range(3)
+_TIME_BITS, _TAG_BYTES, _KEYED_CRC_BITS = 28, 4, 16
+_KEYED_BODY = Layout(
+    version=3,
+    hopping=1,
+    failsafe=1,
+    half=2,
+    slot=8,
+    identifier=48,
+    servos=_SERVO_BITS * _KEYED_SERVOS,
+    time_ms=_TIME_BITS,
+    tag=8 * _TAG_BYTES,
+)
+_INFO_BITS = _BODY.width + _CRC_BITS
 
 
 class RcFrame(NamedTuple):
@@ -50,6 +69,9 @@ class RcFrame(NamedTuple):
     servos_us: tuple[float, ...]
     hopping: bool = True
     failsafe: bool = False  # The transmitter has no positions to send
+    half: int = _ALL  # Which servos these are
+    time_ms: int = 0  # The low bits of a keyed frame's timestamp
+    tag: bytes = b""
 
     @property
     def caller(self) -> str:
@@ -64,42 +86,109 @@ class RcFrame(NamedTuple):
 
     def dibits(self) -> Bits:
         """With the preamble, for the modulator."""
-        codes = [round((us - LEAST_US) * _STEPS_A_US) for us in self.servos_us]
-        servos = 0
-        for code in codes + [_UNUSED] * (MAX_SERVOS - len(codes)):
-            servos = servos << _SERVO_BITS | code
-        body = _BODY.pack(
-            version=VERSION,
-            hopping=self.hopping,
-            failsafe=self.failsafe,
-            slot=self.slot,
-            identifier=self.identifier,
-            servos=servos,
-        )
-        info = to_bits(body << _CRC_BITS | _crc(body), _BODY.width + _CRC_BITS)
+        info = to_bits(_with_crc(self._body(), bool(self.tag)), _INFO_BITS)
         return np.concatenate(
             [packet_frames.preamble("gfsk"), packet_frames.coded_frame(info, "gfsk")]
         )
 
+    def all_servos(self, before: tuple[float, ...]) -> tuple[float, ...]:
+        """Its positions, with those from `before` that the other half carries."""
+        own = self.servos_us
+        if self.half == _FIRST_HALF:
+            return own + before[_KEYED_SERVOS:]
+        if self.half == _SECOND_HALF:
+            middle = before[_SHARED_SERVOS:_KEYED_SERVOS]
+            is_whole = len(before) >= _KEYED_SERVOS
+            return own[:_SHARED_SERVOS] + (middle + own[_SHARED_SERVOS:]) * is_whole
+        return own
 
-def _crc(body: int) -> int:
-    return zlib.crc32(body.to_bytes((_BODY.width + 7) // 8, "big"))
+    def is_accepted(self, by: Authenticator) -> bool:
+        """The timestamp's high bits are those that bring it nearest to this computer's time."""
+        span_ms, now_ms = 1 << _TIME_BITS, now_us() // 1000
+        time_ms = now_ms + (self.time_ms - now_ms + span_ms // 2) % span_ms - span_ms // 2
+        message = self._signed_part() if self.tag else b""
+        return by.accepts_parts(_flow(self.identifier), message, max(time_ms, 0) * 1000, self.tag)
+
+    def _signed_part(self) -> bytes:
+        return _bytes(self._replace(tag=bytes(_TAG_BYTES))._body(), _KEYED_BODY)
+
+    def _body(self) -> int:
+        codes = [round((us - LEAST_US) * _STEPS_A_US) for us in self.servos_us]
+        servos = 0
+        for code in codes + [_UNUSED] * ((_KEYED_SERVOS if self.tag else MAX_SERVOS) - len(codes)):
+            servos = servos << _SERVO_BITS | code
+        names = ("hopping", "failsafe", "slot", "identifier")
+        fields = {name: getattr(self, name) for name in names} | {"servos": servos}
+        if not self.tag:
+            return _BODY.pack(version=VERSION, **fields)
+        tag = int.from_bytes(self.tag, "big")
+        return _KEYED_BODY.pack(
+            version=KEYED_VERSION, half=self.half, time_ms=self.time_ms, tag=tag, **fields
+        )
+
+
+def update_frames(
+    identifier: int,
+    update: int,
+    servos_us: tuple[float, ...] | None,
+    hopping: bool,
+    authenticator: Authenticator | None = None,
+) -> list[RcFrame]:
+    """The copies of one update. With no positions, it asks the model to fail safe."""
+    slots = [(COPIES * update + copy) % SLOTS for copy in range(COPIES)]
+    frames = [RcFrame(identifier, slot, servos_us or (), hopping, not servos_us) for slot in slots]
+    if not authenticator:
+        return frames
+    own, half = servos_us or (), _ALL
+    if len(own) > _KEYED_SERVOS and update % 2:
+        own, half = own[:_SHARED_SERVOS] + own[_KEYED_SERVOS:], _SECOND_HALF
+    elif len(own) > _KEYED_SERVOS:
+        own, half = own[:_KEYED_SERVOS], _FIRST_HALF
+    flow = _flow(identifier)
+    timestamp = authenticator.timestamp(flow, step_us=1000)
+    time_ms = timestamp // 1000 % (1 << _TIME_BITS)
+    frames = [each._replace(servos_us=own, half=half, time_ms=time_ms) for each in frames]
+    return [
+        each._replace(tag=authenticator.tag(flow, each._signed_part(), timestamp)[:_TAG_BYTES])
+        for each in frames
+    ]
+
+
+def _flow(identifier: int) -> str:
+    return f"rc {identifier:012X}"
+
+
+def _bytes(body: int, layout: Layout) -> bytes:
+    return body.to_bytes((layout.width + 7) // 8, "big")
+
+
+def _with_crc(body: int, is_keyed: bool) -> int:
+    if is_keyed:
+        return body << _KEYED_CRC_BITS | binascii.crc_hqx(_bytes(body, _KEYED_BODY), 0xFFFF)
+    return body << _CRC_BITS | zlib.crc32(_bytes(body, _BODY))
 
 
 def read_frame(on_air: Floats) -> RcFrame | None:
     """None on a bad CRC, for another version, or with a position out of range."""
     word = _native.PACKET_CODE.decode(packet_frames.code_word(on_air, "gfsk"))
-    body, crc = divmod(to_int(word.info), 1 << _CRC_BITS)
-    fields = _BODY.unpack(body)
-    if not word.crc_ok or crc != _crc(body) or fields["version"] != VERSION:
+    info, is_keyed = to_int(word.info), to_int(word.info[:3]) == KEYED_VERSION
+    layout, count = (_KEYED_BODY, _KEYED_SERVOS) if is_keyed else (_BODY, MAX_SERVOS)
+    fields = layout.unpack(body := info >> _INFO_BITS - layout.width)
+    if not (word.crc_ok and info == _with_crc(body, is_keyed)):
         return None
-    codes = [fields["servos"] >> _SERVO_BITS * i & _UNUSED for i in reversed(range(MAX_SERVOS))]
+    if not (is_keyed or fields["version"] == VERSION) or fields.get("half", _ALL) > _SECOND_HALF:
+        return None
+    codes = [fields["servos"] >> _SERVO_BITS * i & _UNUSED for i in reversed(range(count))]
     used = codes[: [*codes, _UNUSED].index(_UNUSED)]
     servos_us = tuple(LEAST_US + code / _STEPS_A_US for code in used)
     if any(us > MOST_US for us in servos_us):
         return None
     flags = bool(fields["hopping"]), bool(fields["failsafe"])
-    return RcFrame(fields["identifier"], fields["slot"], servos_us, *flags)
+    frame = RcFrame(fields["identifier"], fields["slot"], servos_us, *flags)
+    if not is_keyed:
+        return frame
+    tag = fields["tag"].to_bytes(_TAG_BYTES, "big")
+    return frame._replace(half=fields["half"], time_ms=fields["time_ms"], tag=tag)
 
 
 @lru_cache(maxsize=256)

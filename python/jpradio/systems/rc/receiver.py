@@ -2,13 +2,14 @@
 """The receiver for radio control. It hears every hop at once, so it needs no hopping sequence."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from ... import _native
 from ..._types import Floats, Record, Samples
 from ...frames.rates import BASE_SYMBOL_RATE, RC_SYMBOL_RATE
 from ...frames.received import Assembler, ReceivedFrame, Reception
+from ...packet.authentication import Authenticator
 from ...receive.narrow_band import NarrowBandReceiver
 from ...receive.receivers import BandSettings, Receiver
 from . import frames as rc
@@ -27,16 +28,17 @@ class _Positions(Assembler):
 
     def __init__(self) -> None:
         self._identifier = 0
+        self._servos_us: tuple[float, ...] = ()
 
     def takes(self, heard: ReceivedFrame, lost: int) -> bool:
         return heard.part.identifier == self._identifier
 
     def add(self, heard: ReceivedFrame, lost: int) -> Record:
         frame = heard.part
-        self._identifier = frame.identifier
+        self._identifier, self._servos_us = frame.identifier, frame.all_servos(self._servos_us)
         if frame.failsafe:
-            return {"message": "failsafe", "servos_us": None}
-        return {"message": "control", "servos_us": list(frame.servos_us)}
+            return {"message": "failsafe", "servos_us": None, "keyed": bool(frame.tag)}
+        return {"message": "control", "servos_us": list(self._servos_us), "keyed": bool(frame.tag)}
 
 
 @dataclass
@@ -45,10 +47,15 @@ class _Link:
     time_s: float = -math.inf  # Of its last update
 
 
+# Whether a frame counts, given the time of its update's first slot.
+Filter = Callable[[rc.RcFrame, float], bool]
+
+
 class Updates:
     """Gives each update once, at the time of its first slot and at the link's centre."""
 
-    def __init__(self) -> None:
+    def __init__(self, counts: Filter = lambda *_: True) -> None:
+        self._counts = counts
         self._links: dict[tuple[int, bool], list[_Link]] = {}
 
     def read(self, soft: Floats, reception: Reception) -> Iterator[ReceivedFrame]:
@@ -56,6 +63,8 @@ class Updates:
             return
         time_s, carrier_hz, inverted, snr_db, power_db = reception
         time_s -= frame.slot % rc.COPIES * rc.SLOT_S
+        if not self._counts(frame, time_s):
+            return
         center_hz = carrier_hz - frame.hop_hz
         link = self._link((frame.identifier, inverted), center_hz, time_s)
         if time_s < link.time_s + rc.UPDATE_S / 2:
@@ -94,9 +103,9 @@ class Updates:
 
 
 class RcReceiver(NarrowBandReceiver):
-    def __init__(self, sample_rate: float) -> None:
+    def __init__(self, sample_rate: float, updates: Updates | None = None) -> None:
         super().__init__(sample_rate, ["rc-gfsk"], _SPEED)
-        self._updates = Updates()
+        self._updates = updates or Updates()
 
     @property
     def settled_s(self) -> float:
@@ -121,7 +130,12 @@ class Model:
     """
 
     def __init__(
-        self, sample_rate: float, identifier: str, failsafe_us: Iterable[float], timeout_s: float
+        self,
+        sample_rate: float,
+        identifier: str,
+        failsafe_us: Iterable[float],
+        timeout_s: float,
+        authenticator: Authenticator | None = None,
     ) -> None:
         if not LEAST_RATE <= sample_rate < math.inf:
             raise ValueError(f"the sample rate must be at least {LEAST_RATE / 1e3:g} kS/s")
@@ -129,11 +143,10 @@ class Model:
             raise ValueError("the fail-safe time-out must be from 0.05 to 10 s")
         self._identifier = rc.identifier_of(identifier)
         self._failsafe_us = list(rc.checked_servos(failsafe_us))
-        self._receiver, self._rate, self._timeout_s = (
-            RcReceiver(sample_rate),
-            sample_rate,
-            timeout_s,
-        )
+        self._receiver = RcReceiver(sample_rate, Updates(self._counts))
+        self._rate, self._timeout_s, self._authenticator = sample_rate, timeout_s, authenticator
+        self._accepted = (-1, -math.inf)  # The last timestamp, and when it came
+        self._servos_us: tuple[float, ...] = ()
         self._step, self._samples = round(_STEP_S * sample_rate), 0
         self._updated_s = -math.inf
         self._is_safe = False
@@ -154,23 +167,34 @@ class Model:
         return self._obey(self._receiver.finish()) + self.fail("end of samples")
 
     def fail(self, reason: str) -> list[Record]:
-        was_safe, self._is_safe = self._is_safe, True
+        was_safe, self._is_safe, self._servos_us = self._is_safe, True, ()
         output = {"servos_us": list(self._failsafe_us), "failsafe": True, "reason": reason}
         unknown = dict.fromkeys(("sequence", "snr_db"))
         return [] if was_safe else [{"time_s": self._samples / self._rate} | output | unknown]
+
+    def _counts(self, frame: rc.RcFrame, time_s: float) -> bool:
+        """It comes before copies are dropped, so that a refused frame displaces no true one."""
+        if frame.identifier != self._identifier or not self._authenticator:
+            return frame.identifier == self._identifier
+        time_ms, accepted_s = self._accepted
+        is_copy = frame.tag and frame.time_ms == time_ms and time_s < accepted_s + rc.UPDATE_S / 2
+        if is_copy or not frame.is_accepted(self._authenticator):
+            return False
+        self._accepted = (frame.time_ms, time_s)
+        return True
 
     def _obey(self, updates: list[ReceivedFrame]) -> list[Record]:
         outputs = []
         for heard in updates:
             frame, time_s = heard.part, heard.reception.time_s
-            if frame.identifier != self._identifier or time_s < self._updated_s + rc.UPDATE_S / 2:
+            if time_s < self._updated_s + rc.UPDATE_S / 2:
                 continue
             self._updated_s = time_s
             if frame.failsafe:
                 outputs += self.fail("transmitter")
                 continue
-            self._is_safe = False
-            sent_us = frame.servos_us[: len(self._failsafe_us)]
+            self._is_safe, self._servos_us = False, frame.all_servos(self._servos_us)
+            sent_us = self._servos_us[: len(self._failsafe_us)]
             outputs.append(
                 {
                     "time_s": time_s,

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._types import Record, Samples
 from ...frames.rates import RC_SYMBOL_RATE
+from ...packet.authentication import Authenticator, authenticator_for
 from ...rules import RuleError, Rules
 from ...rules.channels import megahertz
 from ...rules.tables import table_of
@@ -37,7 +38,12 @@ def modulate(frame: RcFrame, sample_rate: float, deviation: float = 1.0) -> Samp
 
 
 def control_train(
-    identifier: int, sticks: Sticks, rules: Rules, sample_rate: float, updates: float = math.inf
+    identifier: int,
+    sticks: Sticks,
+    rules: Rules,
+    sample_rate: float,
+    updates: float = math.inf,
+    authenticator: Authenticator | None = None,
 ) -> Train:
     """It hops unless the rules are those for one frequency."""
     hopping = not rules.senses_once
@@ -52,13 +58,13 @@ def control_train(
             f"a link {span_hz / 1e6:g} MHz wide must be centred from {megahertz(low_hz)} "
             f"to {megahertz(high_hz)} MHz"
         )
-    servos_us = None
+    frames: list[RcFrame] = []
 
     def burst(slot: int) -> tuple[Samples, float]:
-        nonlocal servos_us
-        if slot % rc.COPIES == 0:
-            servos_us = sticks(slot // rc.COPIES)
-        frame = RcFrame(identifier, slot % rc.SLOTS, servos_us or (), hopping, not servos_us)
+        update, copy = divmod(slot, rc.COPIES)
+        if not copy:
+            frames[:] = rc.update_frames(identifier, update, sticks(update), hopping, authenticator)
+        frame = frames[copy]
         samples, lead = modulate(frame, sample_rate), round(_LEAD_S * sample_rate)
         padded = np.zeros(int(_KEYED_S * sample_rate), np.complex64)
         if not (hopping and frame.slot in rc.silent_slots(identifier)):
@@ -72,7 +78,7 @@ class RadioControl(Transmitter):
     """Its power is 1 while a burst is on. A message is one update, in both its bursts."""
 
     bit_rate = RC_SYMBOL_RATE
-    takes = ("id", "servos")
+    takes = ("id", "servos", "key_file")
     gap_s = 0.004
 
     def stream_rate(self, rules: Rules) -> float:
@@ -84,7 +90,8 @@ class RadioControl(Transmitter):
         identifier = rc.identifier_of(content.id or _FILE_IDENTIFIER)
         servos_us = rc.checked_servos(_CENTRED_US if content.servos is None else content.servos)
         updates = math.ceil((duration_s or 1) / rc.UPDATE_S - 1e-9)
-        train = control_train(identifier, lambda _: servos_us, rules, sample_rate, updates)
+        key = authenticator_for(content.key_file, identifier)
+        train = control_train(identifier, lambda _: servos_us, rules, sample_rate, updates, key)
         chunks = GatedTrain(train, rules, sample_rate).chunks()
         yield Transmission(round(updates * rc.UPDATE_S * sample_rate), chunks, train=train)
 

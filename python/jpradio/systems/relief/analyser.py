@@ -12,15 +12,18 @@ from ...rules import Rules
 
 
 def analyse(bursts: Sequence[Samples], rate: float, rules: Rules) -> Analysis:
-    found = []
-    for samples in filter(np.iscomplexobj, bursts):
-        receiver = _native.ReliefDemodulator(rules.system, rules.channel.spacing_hz, rate, 0)
-        found += receiver.push(samples) + receiver.finish()
-    if not found:
+    found: list[_native.ReliefBurst] = []
+    for sign in (1, -1):  # As it is, and then mirrored
+        for samples in filter(np.iscomplexobj, bursts):
+            receiver = _native.ReliefDemodulator(rules.system, rules.channel.spacing_hz, rate, 0)
+            found += receiver.push(samples if sign > 0 else samples.conj()) + receiver.finish()
+        if found:
+            break
+    else:
         return Analysis()
     densest = max(burst.mcs for burst in found)
     points = [point for burst in found if burst.mcs == densest for point in burst.symbols]
-    carrier_hz = float(np.median([burst.offset_hz for burst in found]))
+    carrier_hz = sign * float(np.median([burst.offset_hz for burst in found]))
     return Analysis([], carrier_hz, "constellation", np.array(points[:3000]) if points else None)
 
 

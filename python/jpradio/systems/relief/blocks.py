@@ -7,6 +7,7 @@ from typing import Any
 
 from ..._types import Record
 from ...blocks.stepped_block import SteppedBlock
+from ...packet.authentication import CLOCK_TOLERANCE_S, KeyFile, authenticator_for
 from ...packet.packets import parse_own_id
 from ...rules import Rules, find_channel, rules_for
 from ...rules.tables import table_of
@@ -39,6 +40,7 @@ def pair_rules(
 class _Station(SteppedBlock):
     def __init__(self, name: str, radio: ReliefRadio, sample_rate: float) -> None:
         self._mac: Mac = radio.mac
+        self.refused = radio.mac.refused
         super().__init__(name, radio, radio.mac.outputs, sample_rate, 1, real_time=False)
         self._open_ports({"send": self._send}, ["received", "status"])
 
@@ -75,6 +77,8 @@ class relief_parent(_Station):
         latency_s: float = 0.0,
         lead_s: float = 0.04,
         seed: int | None = None,
+        key_file: KeyFile = None,
+        clock_tolerance_s: float = CLOCK_TOLERANCE_S,
     ) -> None:
         full_scale_dbm = _calibration(full_scale_dbm)
         if sensing not in ("input", "free"):
@@ -86,11 +90,12 @@ class relief_parent(_Station):
         modem = ReliefModem(system, down.channel.spacing_hz, sample_rate)
         mac = Parent(
             modem,
-            parse_own_id(identifier),
+            own := parse_own_id(identifier),
             [parse_own_id(each) for each in children],
             lead_s,
             modem.mcs_named(modulation) if modulation else None,
             seed,
+            authenticator_for(key_file, own, clock_tolerance_s),
         )
         place = (sample_rate, full_scale_dbm, latency_s, up.channel.frequency_hz)
         radio = ReliefRadio(mac, modem, down, *place, None if assume_free else retune)
@@ -112,12 +117,13 @@ class relief_child(_Station):
         spacing_hz: float | None = None,
         power_w: float | None = None,
         latency_s: float = 0.0,
+        key_file: KeyFile = None,
+        clock_tolerance_s: float = CLOCK_TOLERANCE_S,
     ) -> None:
         down, up = pair_rules(system, frequency_hz, spacing_hz, power_w)
         modem = ReliefModem(system, up.channel.spacing_hz, sample_rate)
-        self._child = Child(
-            modem, parse_own_id(identifier), parse_own_id(parent) if parent else None
-        )
+        key = authenticator_for(key_file, own := parse_own_id(identifier), clock_tolerance_s)
+        self._child = Child(modem, own, parse_own_id(parent) if parent else None, key)
         place = (sample_rate, _calibration(full_scale_dbm), latency_s, down.channel.frequency_hz)
         super().__init__("relief_child", ReliefRadio(self._child, modem, up, *place), sample_rate)
 

@@ -1,18 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A child of a relief link. It sends only when and how its parent's beacon says."""
 
-from .frames import BULK, MAX_BURST_BYTES, REPORT_BYTES, VOICE, Beacon, Grant, Report
+from ...packet.authentication import Authenticator
+from .frames import BULK, MAX_BURST_BYTES, VOICE, Beacon, Grant, Report
 from .mac import SILENT_S, Arrival, Mac, Modem, Partner, Sending
 
 
 class Child(Mac):
     """With no `parent`, it joins any that invites it."""
 
-    def __init__(self, modem: Modem, identifier: int, parent: int | None = None) -> None:
-        super().__init__(modem, identifier)
+    def __init__(
+        self,
+        modem: Modem,
+        identifier: int,
+        parent: int | None = None,
+        authenticator: Authenticator | None = None,
+    ) -> None:
+        super().__init__(modem, identifier, authenticator)
         self.number = 0  # Its own, once it has been invited
         self._wanted, self._parent = parent, Partner(parent)
-        self.partners.append(self._parent)
+        self._add_partner(self._parent, sends_up=True)
         self._network = 0
         self._turns: list[tuple[float, int, Grant]] = []
         self._is_leaving = False
@@ -80,12 +87,12 @@ class Child(Mac):
 
     def _burst(self, start_s: float, frame: int, grant: Grant) -> Sending:
         parent, number = self._parent, self.number
-        data = parent.outbox.take(min(grant.size, MAX_BURST_BYTES) - REPORT_BYTES)
+        data = parent.outbox.take(min(grant.size, MAX_BURST_BYTES) - self._report_bytes)
         waiting = (parent.outbox.waiting(VOICE), parent.outbox.waiting(BULK))
         report = Report(self.identifier, frame, parent.snr_db or 0, *waiting, self._is_leaving)
         if self._is_leaving:
             self._forget()
-        payload = report.pack() + data
+        payload = report.pack(self.authenticator) + data
         return Sending(start_s, self._network, number, grant.mcs, payload, grant.attenuation_db)
 
     def _forget(self) -> None:

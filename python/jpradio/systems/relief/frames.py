@@ -4,9 +4,11 @@
 import binascii
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from ...packet.authentication import TRAILER_BYTES, Authenticator
 
 LEAST_BYTES, MOST_BYTES = 14, 1518
 
@@ -23,7 +25,7 @@ MAX_BURST_BYTES = (1 << 14) - 1
 BULK, VOICE, CONTROL = range(3)
 HEAD_BYTES = CHECK_BYTES = 4
 
-_FIRST, _LAST, _SIZE = 1 << 13, 1 << 12, (1 << 11) - 1
+_FIRST, _LAST, _KEYED, _SIZE = 1 << 13, 1 << 12, 1 << 11, (1 << 11) - 1
 _BEACON, _REPORT, _GOODBYE = 1, 2, 3
 _INVITATION = 15
 _OPENING = struct.Struct(">B6sH")
@@ -52,9 +54,17 @@ def with_check(message: bytes) -> bytes:
     return message + zlib.crc32(message).to_bytes(CHECK_BYTES, "little")
 
 
-def segment(kind: int, data: bytes, is_first: bool = True, is_last: bool = True) -> bytes:
-    word = (kind << 14 | _FIRST * is_first | _LAST * is_last | len(data)).to_bytes(2, "big")
+def segment(
+    kind: int, data: bytes, is_first: bool = True, is_last: bool = True, is_keyed: bool = False
+) -> bytes:
+    flags = _FIRST * is_first | _LAST * is_last | _KEYED * is_keyed
+    word = (kind << 14 | flags | len(data)).to_bytes(2, "big")
     return word + binascii.crc_hqx(word, 0xFFFF).to_bytes(2, "big") + data
+
+
+def flow_of(kind: int, station: int, is_uplink: bool) -> str:
+    """For a key. `station` is a control message's sender, and for the others the child."""
+    return f"relief {kind} {'up' if is_uplink else 'down'} {station:012X}"
 
 
 class Grant(NamedTuple):
@@ -91,9 +101,10 @@ class Beacon:
     lead_s: float = 0.0  # From its own start to the uplink frame that its grants divide
     grants: tuple[Grant, ...] = ()
 
-    def pack(self) -> bytes:
+    def pack(self, authenticator: Authenticator | None = None) -> bytes:
         lead = round(self.lead_s * 1e3).to_bytes(2, "big")
-        return _control(_BEACON, self, lead + b"".join(each.pack() for each in self.grants))
+        grants = b"".join(each.pack() for each in self.grants)
+        return _control(_BEACON, self, lead + grants, authenticator)
 
 
 @dataclass(frozen=True)
@@ -107,16 +118,18 @@ class Report:
     bulk_bytes: int = 0
     is_goodbye: bool = False
 
-    def pack(self) -> bytes:
+    def pack(self, authenticator: Authenticator | None = None) -> bytes:
         halves = min(max(round(2 * self.snr_db), -128), 127)
         waiting = (min(each, 0xFFFF) for each in (self.voice_bytes, self.bulk_bytes))
         kind = _GOODBYE if self.is_goodbye else _REPORT
-        return _control(kind, self, _REPORT_BODY.pack(halves, *waiting))
+        return _control(kind, self, _REPORT_BODY.pack(halves, *waiting), authenticator)
 
 
-def _control(kind: int, message: Beacon | Report, body: bytes) -> bytes:
+def _control(kind: int, message: Beacon | Report, body: bytes, by: Authenticator | None) -> bytes:
     opening = _OPENING.pack(kind, message.source.to_bytes(6, "big"), message.frame % FRAME_NUMBERS)
-    return segment(CONTROL, with_check(opening + body))
+    flow = flow_of(CONTROL, message.source, kind != _BEACON)
+    trailer = by.trailer(flow, opening + body) if by else b""
+    return segment(CONTROL, with_check(opening + body + trailer), is_keyed=bool(by))
 
 
 REPORT_BYTES = len(Report(0, 0).pack())
@@ -152,8 +165,9 @@ def _segments(payload: bytes) -> Iterator[tuple[int, bytes]]:
 class Joiner:
     """Joins one sender's segments. A lost one shows in the check of the whole."""
 
-    def __init__(self) -> None:
-        self.damaged = 0
+    def __init__(self, accepts: Callable[[int, bytes, bytes], bool] = lambda *_: True) -> None:
+        """`accepts` is given each whole message's kind, its bytes and its trailer."""
+        self.damaged, self.is_keyed, self._accepts = 0, False, accepts
         self._parts: dict[int, bytes] = {}
 
     def add(self, payload: bytes) -> list[bytes | Beacon | Report]:
@@ -164,12 +178,22 @@ class Joiner:
             before = self._parts.pop(kind, b"")
             self.damaged += bool(before and word & _FIRST)
             data = data if word & _FIRST else before + data
-            if not word & _LAST and len(data) <= MOST_BYTES + CHECK_BYTES:
+            if not word & _LAST and len(data) <= MOST_BYTES + TRAILER_BYTES + CHECK_BYTES:
                 self._parts[kind] = data
             elif with_check(message := data[:-CHECK_BYTES]) != data:
                 self.damaged += 1
-            elif kind == CONTROL:
-                found += filter(None, [_read_control(message)])
-            elif kind < CONTROL and LEAST_BYTES <= len(message) <= MOST_BYTES:
-                found.append(message)
+            else:
+                self.is_keyed = bool(word & _KEYED)
+                found += filter(None, [self._read(kind, message)])
         return found
+
+    def _read(self, kind: int, whole: bytes) -> bytes | Beacon | Report | None:
+        cut = max(len(whole) - TRAILER_BYTES * self.is_keyed, 0)
+        message, trailer = whole[:cut], whole[cut:]
+        is_frame = kind < CONTROL and LEAST_BYTES <= len(message) <= MOST_BYTES
+        read = _read_control(message) if kind == CONTROL else message if is_frame else None
+        return read if read and self._accepts(kind, message, trailer) else None
+
+
+def sender_of(control: bytes) -> int:
+    return int.from_bytes(_OPENING.unpack_from(control)[1], "big")

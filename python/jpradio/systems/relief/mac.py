@@ -4,15 +4,29 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from ..._types import Record
 from ...frames.position import LIGHT_KM_A_SECOND
+from ...packet.authentication import TRAILER_BYTES, Authenticator, refusals_of
 from ...packet.packets import id_text
 from ...packet.role import Output
-from .frames import BULK, CHECK_BYTES, HEAD_BYTES, VOICE, Joiner, is_voice, segment, with_check
+from .frames import (
+    BULK,
+    CHECK_BYTES,
+    CONTROL,
+    HEAD_BYTES,
+    REPORT_BYTES,
+    VOICE,
+    Joiner,
+    flow_of,
+    is_voice,
+    segment,
+    sender_of,
+    with_check,
+)
 
 # Voice that is late is of no use, and a long queue of the rest only slows TCP's answers.
 _MOST_FRAMES = {VOICE: 64, BULK: 256}
@@ -28,7 +42,10 @@ _MOST_ATTENUATION_DB = 30
 class Outbox:
     """Voice goes first, even into the middle of another frame."""
 
-    def __init__(self) -> None:
+    def __init__(self, trailer_of: Callable[[int, bytes], bytes] | None = None) -> None:
+        """`trailer_of` signs a frame of a kind."""
+        self._trailer_of = trailer_of
+        self._overhead = CHECK_BYTES + TRAILER_BYTES * bool(trailer_of)
         self.dropped: Counter[str] = Counter()
         self.sent_bytes = 0
         self._queues: dict[int, deque[tuple[float, bytes]]] = {VOICE: deque(), BULK: deque()}
@@ -37,7 +54,8 @@ class Outbox:
     def add(self, frame: bytes, now_s: float) -> None:
         kind = VOICE if is_voice(frame) else BULK
         if len(self._queues[kind]) < _MOST_FRAMES[kind]:
-            self._queues[kind].append((now_s, with_check(frame)))
+            trailer = self._trailer_of(kind, frame) if self._trailer_of else b""
+            self._queues[kind].append((now_s, with_check(frame + trailer)))
         else:
             self.dropped["queue full"] += 1
 
@@ -62,9 +80,10 @@ class Outbox:
             while queue and (room := size - len(out) - HEAD_BYTES) > 0:
                 data, first = queue[0][1], self._taken[kind]
                 is_last = first + room >= len(data)
-                out += segment(kind, data[first : first + room], not first, is_last)
+                part = data[first : first + room]
+                out += segment(kind, part, not first, is_last, bool(self._trailer_of))
                 self._taken[kind] = 0 if is_last else first + room
-                self.sent_bytes += len(queue.popleft()[1]) - CHECK_BYTES if is_last else 0
+                self.sent_bytes += len(queue.popleft()[1]) - self._overhead if is_last else 0
         return bytes(out)
 
 
@@ -117,8 +136,12 @@ class Partner:
 
 
 class Mac(ABC):
-    def __init__(self, modem: Modem, identifier: int) -> None:
-        self.modem, self.identifier = modem, identifier
+    def __init__(self, modem: Modem, identifier: int, authenticator: Authenticator | None) -> None:
+        self.modem, self.identifier, self.authenticator = modem, identifier, authenticator
+        self.refused = refusals_of(authenticator)
+        self._report_bytes = REPORT_BYTES + TRAILER_BYTES * bool(authenticator)
+        if authenticator:
+            authenticator.on_refusal = self._report_refusal
         self.outputs: list[Output] = []
         self.partners: list[Partner] = []
         self.now_s = 0.0
@@ -137,6 +160,24 @@ class Mac(ABC):
 
     def state(self) -> list[Record]:
         return [self._record("state", each) for each in self.partners]
+
+    def _add_partner(self, partner: Partner, sends_up: bool) -> None:
+        self.partners.append(partner)
+        if not (key := self.authenticator):
+            return
+        child = self.identifier if sends_up else partner.identifier or 0
+
+        def accepts(kind: int, message: bytes, trailer: bytes) -> bool:
+            station = sender_of(message) if kind == CONTROL else child
+            return key.accepts(flow_of(kind, station, not sends_up), message, trailer)
+
+        partner.joiner = Joiner(accepts)
+        partner.outbox = Outbox(lambda kind, it: key.trailer(flow_of(kind, child, sends_up), it))
+
+    def _report_refusal(self, refusal: Record) -> None:
+        """The first for each reason. The count of all is in each state."""
+        if refusal["count"] == 1:
+            self.outputs.append(("status", self._record("refused", Partner(None)) | refusal, b""))
 
     def _record(self, event: str, partner: Partner) -> Record:
         link = {
@@ -158,6 +199,7 @@ class Mac(ABC):
             "received_bytes": partner.received_bytes,
             "dropped": partner.outbox.dropped.total(),
             "damaged": partner.joiner.damaged,
+            "refused": sum(self.refused.values()),
         }
 
     def _set_joined(self, partner: Partner, is_joined: bool) -> None:

@@ -6,12 +6,12 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ...packet.authentication import Authenticator
 from .frames import (
     BULK,
     FRAME_NUMBERS,
     FRAME_S,
     MAX_CHILDREN,
-    REPORT_BYTES,
     VOICE,
     Beacon,
     Grant,
@@ -58,7 +58,7 @@ def divide(total_s: float, *wants: Sequence[float]) -> list[float]:
 
 
 class Parent(Mac):
-    """It invites its absent children in turn, so nothing contends and no stranger can join."""
+    """It invites its absent children in turn, so nothing contends."""
 
     def __init__(
         self,
@@ -68,14 +68,16 @@ class Parent(Mac):
         lead_s: float = 0.04,
         top_mcs: int | None = None,
         seed: int | None = None,
+        authenticator: Authenticator | None = None,
     ) -> None:
         if not 0 < len(set(children)) == len(children) <= MAX_CHILDREN:
             raise ValueError(f"a parent has from 1 to {MAX_CHILDREN} children, each named once")
         if not 0.03 <= lead_s <= 1.5:
             raise ValueError("the lead must be from 0.03 to 1.5 s")
-        super().__init__(modem, identifier)
+        super().__init__(modem, identifier, authenticator)
         self._children = [_Child(each, number=i) for i, each in enumerate(children, 1)]
-        self.partners += self._children
+        for child in self._children:
+            self._add_partner(child, sends_up=False)
         self._needed_db = modem.needed_db[: None if top_mcs is None else top_mcs + 1]
         self._lead_s, self._network = round(lead_s, 3), random.Random(seed).randrange(1, 256)
         self._least_lead_s = self._lead_s
@@ -107,7 +109,9 @@ class Parent(Mac):
         on_time = (
             n for n, (due_s, _) in child.grants.items() if abs(due_s - arrival.time_s) < 1e-3
         )
-        frame = report.frame if report else next(on_time, None) if child.is_joined else None
+        # With a key, a burst must show whose it is.
+        is_known = child.is_joined and (messages or not self.authenticator)
+        frame = report.frame if report else next(on_time, None) if is_known else None
         if frame not in child.grants or (report and report.source != child.identifier):
             return
         due_s, grant = child.grants.pop(frame)
@@ -144,7 +148,9 @@ class Parent(Mac):
         while (start_s := self._first_s + self._frame * FRAME_S) < until_s - 1e-9:
             self._review()
             grants = self._grant(start_s + self._lead_s) if self._adapt_lead() else ()
-            beacon = Beacon(self.identifier, self._frame, self._lead_s, grants).pack()
+            beacon = Beacon(self.identifier, self._frame, self._lead_s, grants).pack(
+                self.authenticator
+            )
             sendings.append(Sending(start_s, self._network, 0, 0, beacon))
             sendings += self._serve(start_s + self.modem.duration_s(0, len(beacon)), start_s)
             self._frame += 1
@@ -182,7 +188,7 @@ class Parent(Mac):
         """One quiet or absent child is asked, then voice is served, then the rest."""
         waiting = {}
         for child in sorted(self._children, key=lambda each: each.granted_s):
-            sizes = (grant.size - REPORT_BYTES for _, grant in child.grants.values())
+            sizes = (grant.size - self._report_bytes for _, grant in child.grants.values())
             total = child.voice_bytes + child.bulk_bytes - sum(sizes)
             waiting[child] = max(total, child.voice_bytes) * child.is_joined
         busy = sorted(filter(waiting.get, waiting), key=lambda each: not each.voice_bytes)
@@ -191,11 +197,11 @@ class Parent(Mac):
         if quiet and not quiet[0].is_joined:
             child = quiet.pop(0)
             grants.append((child, Grant(child.number, 0.0, invited=child.identifier)))
-            at_s = self._needs_s(0, REPORT_BYTES) + _RANGING_S
+            at_s = self._needs_s(0, self._report_bytes) + _RANGING_S
         chosen = busy + [each for each in quiet if each.is_joined][: 1 - len(grants)]
 
         def wants(size: int, child: _Child) -> float:
-            return self._needs_s(child.up.mcs, REPORT_BYTES + size) + _GUARD_S
+            return self._needs_s(child.up.mcs, self._report_bytes + size) + _GUARD_S
 
         # Time that nobody has asked for is shared out, so that a first frame need not wait.
         if at_s + sum(wants(waiting[each], each) for each in chosen) < FRAME_S / 2:

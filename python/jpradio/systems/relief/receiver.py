@@ -4,6 +4,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _BIN_HZ = 1500
 # A receiver takes in 7 kHz either side.
 _SAME_HZ = 5e3
 _IDLE_S = 1.0
-_MOST_CARRIERS = 16
+_MOST_CARRIERS = 32
 # This often, a demodulator moves to this grid near its signal, and so forgets how it was found.
 _RETUNE_BLOCKS, _RETUNE_HZ = 25, 1000
 # Parts of the spacing from the carrier: just inside each system's band edge, and just outside.
@@ -45,9 +46,21 @@ class _Carrier:
     spacing_hz: int
     offset_hz: float
     used_s: float
+    inverted: bool  # Then its demodulator is given the mirror image. Offsets stay the stream's
     has_heard: bool = False
     heard_hz: float | None = None  # The carrier of its last burst
     is_replaced: bool = False
+
+    def push(self, samples: Samples) -> list[_native.ReliefBurst]:
+        return self.demodulator.push(samples.conj() if self.inverted else samples)
+
+    def position_hz(self, burst: _native.ReliefBurst) -> float:
+        return -burst.offset_hz if self.inverted else burst.offset_hz
+
+
+def _is_reading(carrier: _Carrier, offset_hz: float, now_s: float) -> bool:
+    is_near = abs(carrier.offset_hz - offset_hz) < carrier.spacing_hz / 4
+    return is_near and carrier.has_heard and now_s - carrier.used_s < 3 * _BLOCK_S
 
 
 def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> list[float]:
@@ -93,7 +106,7 @@ class ReliefReceiver(Receiver):
         self._segment = segment or Segment(-math.inf, math.inf, 0, sample_rate)
         self._rate, self._modems = sample_rate, {kind: ReliefModem(*kind) for kind in kinds}
         # A link at the stream's centre is read even when it is too weak to be found.
-        self._carriers = [self._carrier(*kind, 0, math.inf) for kind in kinds if not segment]
+        self._carriers = [self._carrier(*kind, 0, math.inf, False) for kind in kinds if not segment]
         self._fixed = len(self._carriers)
         self._size = 1 << math.ceil(math.log2(sample_rate / _BIN_HZ))
         self._window = np.hanning(self._size).astype(np.float32)
@@ -104,13 +117,20 @@ class ReliefReceiver(Receiver):
         self._taken = self._first = 0
         self._recent: deque[tuple[float, float]] = deque(maxlen=256)
 
-    def _carrier(self, system: str, spacing_hz: int, offset_hz: float, used_s: float) -> _Carrier:
-        demodulator = _native.ReliefDemodulator(system, spacing_hz, self._rate, offset_hz)
-        return _Carrier(demodulator, system, spacing_hz, offset_hz, used_s)
+    def _carrier(
+        self, system: str, spacing_hz: int, offset_hz: float, used_s: float, inverted: bool
+    ) -> _Carrier:
+        true_hz = -offset_hz if inverted else offset_hz
+        demodulator = _native.ReliefDemodulator(system, spacing_hz, self._rate, true_hz)
+        return _Carrier(demodulator, system, spacing_hz, offset_hz, used_s, inverted)
 
-    def _tune_to(self, system: str, spacing_hz: int, offset_hz: float, used_s: float) -> _Carrier:
+    def _tune_to(
+        self, system: str, spacing_hz: int, offset_hz: float, used_s: float, inverted: bool
+    ) -> _Carrier:
         """It begins with the block before this one."""
-        self._carriers.append(carrier := self._carrier(system, spacing_hz, offset_hz, used_s))
+        self._carriers.append(
+            carrier := self._carrier(system, spacing_hz, offset_hz, used_s, inverted)
+        )
         carrier.demodulator.skip(self._taken - len(self._last))
         return carrier
 
@@ -156,12 +176,15 @@ class ReliefReceiver(Receiver):
             self._retune()
         bursts = []
         for index, carrier in enumerate(self._carriers):
-            found = carrier.demodulator.push(np.r_[self._last, block] if index >= old else block)
+            if self._is_ruled_out(carrier, now_s):
+                carrier.is_replaced = True
+                continue
+            found = carrier.push(np.r_[self._last, block] if index >= old else block)
             found += carrier.demodulator.finish() if is_last else []
             bursts += [(burst, carrier) for burst in found]
             if found:
                 carrier.used_s, carrier.has_heard = max(now_s, carrier.used_s), True
-                carrier.heard_hz = found[-1].offset_hz
+                carrier.heard_hz = carrier.position_hz(found[-1])
         self._carriers = [
             carrier
             for carrier in self._carriers
@@ -171,6 +194,13 @@ class ReliefReceiver(Receiver):
         bursts.sort(key=lambda each: each[0].time_s)
         return [heard for each in bursts if (heard := self._read(*each))]
 
+    def _is_ruled_out(self, carrier: _Carrier, now_s: float) -> bool:
+        """Whether it has heard nothing where another is now reading a link."""
+        is_new = not carrier.has_heard and carrier.used_s < math.inf
+        return is_new and any(
+            _is_reading(each, carrier.offset_hz, now_s) for each in self._carriers
+        )
+
     def _retune(self) -> None:
         """The old demodulator reads one more block, and finishes any burst that it has begun."""
         for carrier in self._carriers[self._fixed :]:
@@ -178,7 +208,8 @@ class ReliefReceiver(Receiver):
                 continue
             offset_hz = round(carrier.heard_hz / _RETUNE_HZ) * _RETUNE_HZ
             if offset_hz != carrier.offset_hz:
-                new = self._tune_to(carrier.system, carrier.spacing_hz, offset_hz, carrier.used_s)
+                kind = (carrier.system, carrier.spacing_hz)
+                new = self._tune_to(*kind, offset_hz, carrier.used_s, carrier.inverted)
                 new.has_heard = carrier.is_replaced = True
 
     def _find_carriers(self, block: Samples, now_s: float) -> None:
@@ -186,20 +217,24 @@ class ReliefReceiver(Receiver):
         parts = _native.fft_rows(rows * self._window).view(np.float32)
         power = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(1, dtype=float)
         low_hz, high_hz, center_hz, _ = self._segment
-        at_centre = [0.0] if not (self._fixed or center_hz) and self._fills_centre(power) else []
-        for kind in self._modems:
-            for offset_hz in at_centre + _carriers_hz(power, self._rate, *kind):
+        at_centre = [0.0] if not center_hz and self._fills_centre(power) else []
+        found_hz = {
+            kind: at_centre + _carriers_hz(power, self._rate, *kind) for kind in self._modems
+        }
+        for inverted, kind in product((False, True), self._modems):
+            for offset_hz in found_hz[kind]:
                 if not low_hz - _SAME_HZ <= center_hz + offset_hz <= high_hz + _SAME_HZ:
                     continue
                 is_known = any(
-                    abs(carrier.offset_hz - offset_hz) < carrier.spacing_hz / 4
-                    if carrier.has_heard and now_s - carrier.used_s < 3 * _BLOCK_S
-                    else (carrier.system, carrier.spacing_hz) == kind
-                    and abs(carrier.offset_hz - offset_hz) < _SAME_HZ
+                    _is_reading(carrier, offset_hz, now_s)
+                    or (
+                        (carrier.system, carrier.spacing_hz, carrier.inverted) == (*kind, inverted)
+                        and abs(carrier.offset_hz - offset_hz) < _SAME_HZ
+                    )
                     for carrier in self._carriers
                 )
                 if not is_known and len(self._carriers) < self._fixed + _MOST_CARRIERS:
-                    self._tune_to(*kind, offset_hz, now_s)
+                    self._tune_to(*kind, offset_hz, now_s, inverted)
 
     def _fills_centre(self, power: Samples) -> bool:
         width = max(round(_SIGNAL.width_hz / self._rate * self._size), 1)
@@ -207,17 +242,17 @@ class ReliefReceiver(Receiver):
         return bool(parts[0] > _ABOVE_FLOOR * np.sort(parts)[len(parts) // 3])
 
     def _read(self, burst: _native.ReliefBurst, carrier: _Carrier) -> ReceivedFrame | None:
-        time_s = burst.time_s
+        time_s, position_hz = burst.time_s, carrier.position_hz(burst)
         for other_s, other_hz in self._recent:
-            if abs(other_s - time_s) < 2e-4 and abs(other_hz - burst.offset_hz) < _SAME_HZ:
+            if abs(other_s - time_s) < 2e-4 and abs(other_hz - position_hz) < _SAME_HZ:
                 return None  # Another demodulator has heard it
-        self._recent.append((time_s, burst.offset_hz))
-        channel = round((self._segment.center_hz + burst.offset_hz) / carrier.spacing_hz)
+        self._recent.append((time_s, position_hz))
+        channel = round((self._segment.center_hz + position_hz) / carrier.spacing_hz)
         sender = (channel, burst.network, burst.station, carrier.system, burst.uplink)
         modem = self._modems[carrier.system, carrier.spacing_hz]
         snr_db = burst.snr_db - 10 * math.log10(modem.bits[burst.mcs])
         return ReceivedFrame(
-            Reception(time_s, burst.offset_hz, False, snr_db, burst.power_db),
+            Reception(time_s, burst.offset_hz, carrier.inverted, snr_db, burst.power_db),
             burst.duration_s,
             carrier.system,
             modem.names[burst.mcs],
@@ -246,6 +281,7 @@ class _Messages(Memory):
         idle = "beacon" if isinstance(control, Beacon) else "report"
         heard.fields["message"] = "ethernet" if heard.data else idle if heard.good else "damaged"
         heard.fields["caller"] = control and id_text(control.source)
+        heard.fields["keyed"] = joiner.is_keyed if messages else None
         is_due = control is not None and control.frame % _BEACONS_A_RECORD == 0
         return is_due or bool(heard.data) or not heard.good
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._types import Samples
 from ...frames.position import LIGHT_KM_A_SECOND
+from ...packet.authentication import Authenticator
 from ...simulation import channel
 from ...simulation.channel import NOISE_DBM_A_HZ
 from ...transmit.bursts import shifted
@@ -45,6 +46,7 @@ class ReliefNet:
         modulation: str | None = None,
         seed: int = 0,
         most_queues_s: float = 0,
+        authenticator: Authenticator | None = None,
     ) -> None:
         self._most_queues_s = most_queues_s
         self.rate, self.now_s = least_rate(spacing_hz), 0.0
@@ -52,7 +54,9 @@ class ReliefNet:
         self._modem = ReliefModem(system, spacing_hz)
         self._step, self._rng = round(self.rate / 100), np.random.default_rng(seed)
         top_mcs = self._modem.mcs_named(modulation) if modulation else None
-        self.parent = self.site(Parent(self._modem, 1, children, 0.04, top_mcs, seed))
+        self.parent = self.site(
+            Parent(self._modem, 1, children, 0.04, top_mcs, seed, authenticator)
+        )
         self.children: list[Site] = []
 
     def site(self, mac: Mac, level_dbm: float = -80, km: float = 0, offset_hz: float = 0) -> Site:
@@ -61,8 +65,16 @@ class ReliefNet:
         past = np.zeros(3 * self._step + round(self._most_queues_s * self.rate), np.complex64)
         return Site(radio, level_dbm, km, offset_hz, sent=past)
 
-    def add(self, identifier: int, level_dbm: float = -80, km: float = 0, hz: float = 0) -> Site:
-        self.children.append(self.site(Child(self._modem, identifier), level_dbm, km, hz))
+    def add(
+        self,
+        identifier: int,
+        level_dbm: float = -80,
+        km: float = 0,
+        hz: float = 0,
+        authenticator: Authenticator | None = None,
+    ) -> Site:
+        child = Child(self._modem, identifier, None, authenticator)
+        self.children.append(self.site(child, level_dbm, km, hz))
         return self.children[-1]
 
     def run(self, seconds: float, each_step: Callable[[], object] = lambda: None) -> None:
@@ -83,7 +95,7 @@ class ReliefNet:
     def _step_site(self, site: Site, samples: Samples) -> None:
         heard = channel.noise(self._step, 10 ** (NOISE_DBM_A_HZ / 10) * self.rate, self._rng)
         heard += samples
-        out = site.radio.step(heard, heard)[0]
+        out = site.radio.step(heard)[0]
         site.sent = np.concatenate([site.sent[self._step :], out])
         site.frames += [payload for port, _, payload in site.mac.outputs if port == "received"]
         site.mac.outputs.clear()

@@ -13,8 +13,9 @@ class StatusLines:
         if status["event"] != "state":
             return opening + status["event"]
         before, self._before[status["partner"]] = self._before.get(status["partner"]), status
+        refused = f", {status['refused']} refused" * bool(status["refused"])
         if not status["joined"]:
-            return opening + ("listening" if status["listening"] else "not joined")
+            return opening + ("listening" if status["listening"] else "not joined") + refused
 
         def flow(scheme: str, count: str) -> str:
             seconds = status["time_s"] - before["time_s"] if before else 1
@@ -25,5 +26,5 @@ class StatusLines:
         return opening + (
             f"out {flow('send_mode', 'sent_bytes')}  in {flow('receive_mode', 'received_bytes')}  "
             f"{level}SNR {status['snr_db']:.0f} dB, {status['range_km']} km, "
-            f"{status['dropped']} dropped, {status['damaged']} damaged"
+            f"{status['dropped']} dropped, {status['damaged']} damaged{refused}"
         )

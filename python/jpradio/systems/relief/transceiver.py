@@ -67,7 +67,7 @@ class ReliefRadio:
     def abort(self) -> None:
         self._is_aborted = True
 
-    def step(self, _: Samples, heard: Samples, __: object = None) -> tuple[Samples, list[Tag]]:
+    def step(self, heard: Samples, _: object = None) -> tuple[Samples, list[Tag]]:
         gate, mac, count = self._gate, self.mac, self.samples_due
         first, was_on_air = first_sample(gate.now, self._rate), self.is_on_air
         if not gate.now and self._retune:

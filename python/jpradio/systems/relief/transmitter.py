@@ -9,6 +9,7 @@ import numpy as np
 
 from ... import _native
 from ..._types import Bits, Floats, Record, Samples
+from ...frames.patterns import pattern
 from ...packet.packets import parse_own_id
 from ...packet.transmitter import DEFAULT_ID
 from ...recordings.pcap import read_pcap
@@ -27,6 +28,7 @@ class Relief(DigitalTransmitter):
     """Its bit errors are those that the FEC leaves, as the rules count them."""
 
     takes = ("id", "pcap", "data")
+    test_signals = ("pn9", "pn15")
     peak = PEAK
     gap_s = 0.002
     bits_a_burst = 8 * _TRIAL_BYTES
@@ -56,6 +58,13 @@ class Relief(DigitalTransmitter):
         payloads = list(_payloads(frames or [_TEST_FRAME], source, size, least))
         length = sum(modem.length(mcs, len(each)) for each in payloads)
         yield Transmission(length, (modem.burst(mcs, each) for each in payloads))
+
+    def test_signal(self, name: str, sample_rate: float) -> Iterator[Samples]:
+        """Bursts back to back, whose payloads are the pattern."""
+        modem = ReliefModem(self.system, self.spacing_hz, sample_rate)
+        bits = 8 * modem.size_within(self._mcs, FRAME_S)
+        for first in count(0, bits):
+            yield modem.burst(self._mcs, np.packbits(pattern(name, first, bits)).tobytes())
 
     def _burst(self, payload: bytes, sample_rate: float) -> Samples:
         if len(self._modems) > 4:

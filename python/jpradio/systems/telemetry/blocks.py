@@ -11,6 +11,7 @@ from ...blocks.packet_station import StationBlock
 from ...blocks.receiving_block import ReceivingBlock
 from ...catalogue import Catalogue
 from ...frames.received import ReceivedFrame
+from ...packet.authentication import CLOCK_TOLERANCE_S, KeyFile, authenticator_for
 from ...packet.packets import parse_addressee, parse_own_id
 from ...packet.receiver import packet_of_call
 from ...packet.role import Role
@@ -89,9 +90,14 @@ class telecontrol_receiver(ReceivingBlock):
         safe_state: bytes = b"\0",
         timeout_s: float = 0.5,
         real_time: bool = True,
+        *,
+        key_file: KeyFile = None,
+        clock_tolerance_s: float = CLOCK_TOLERANCE_S,
     ) -> None:
+        address = parse_own_id(identifier)
+        authenticator = authenticator_for(key_file, address, clock_tolerance_s)
         self._actuator = Actuator(
-            parse_own_id(identifier), parse_own_id(controller), bytes(safe_state), timeout_s
+            address, parse_own_id(controller), bytes(safe_state), timeout_s, authenticator
         )
         self._decoder = BandDecoder(
             Catalogue(SYSTEMS),
@@ -103,6 +109,7 @@ class telecontrol_receiver(ReceivingBlock):
             prompt=True,
         )
         super().__init__("telecontrol_receiver", ["state"], math.ceil(_STEP_S * sample_rate))
+        self._report_refusals(authenticator, sample_rate)
         self._rate, self._timeout_s, self._real_time = sample_rate, timeout_s, real_time
         self._told: tuple[bool, bytes] | None = None
         self._now_s = self._obeyed_at = 0.0

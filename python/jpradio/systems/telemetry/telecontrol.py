@@ -4,6 +4,7 @@
 import math
 
 from ..._types import Record
+from ...packet.authentication import Authenticator
 from ...packet.endpoint import Endpoint
 from ...packet.packets import SEQUENCES, Packet
 from ...packet.role import Role
@@ -48,7 +49,14 @@ class Controller(Role):
 class Actuator:
     """Obeys one controller. It starts in the safe state."""
 
-    def __init__(self, address: int, controller: int, safe_state: bytes, timeout_s: float) -> None:
+    def __init__(
+        self,
+        address: int,
+        controller: int,
+        safe_state: bytes,
+        timeout_s: float,
+        authenticator: Authenticator | None = None,
+    ) -> None:
         if not 0 < timeout_s < math.inf:
             raise ValueError("the time-out must be above 0")
         self._route, self._safe_state, self._timeout_s = (
@@ -56,6 +64,7 @@ class Actuator:
             safe_state,
             timeout_s,
         )
+        self._authenticator = authenticator
         self._last: Packet | None = None
         self._sequence: int | None = None  # Of the last that was obeyed, even after a time-out
         self._heard_s = 0.0
@@ -72,7 +81,10 @@ class Actuator:
         """Whether it was obeyed. An echo of an older command is not."""
         if packet.kind != "command" or (packet.source, packet.destination) != self._route:
             return False
-        if self._sequence is not None:
+        if not packet.is_accepted("telemetry", self._authenticator):
+            return False
+        # A timestamp gives the order, even across the controller's restarts.
+        if self._sequence is not None and not self._authenticator:
             behind = (self._sequence - packet.sequence) % SEQUENCES
             if behind <= (_OLD_COMMANDS if self.is_safe else SEQUENCES / 2):
                 return False

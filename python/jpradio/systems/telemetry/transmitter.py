@@ -12,7 +12,7 @@ _TRIAL_BYTES = 32
 
 
 class Telemetry(PacketTransmitter):
-    takes = ("id", "to", "message", "text", "data")
+    takes = ("id", "to", "message", "text", "data", "key_file")
 
     def packets(self, content: Content, most_bytes: int) -> list[Packet]:
         """Data of any length is cut into packets. With nothing to send, one is empty."""
