@@ -21,6 +21,9 @@ def check_files(prefix):
     for path in source.rglob("*.*"):
         if path.suffix not in (".cc", ".h", ".txt", ".pyc"):
             assert (package / path.relative_to(source)).is_file(), f"{path} was not installed"
+    for name in ("man/man1/jpradio.1*", "bash-completion/completions/jpradio"):
+        assert any((prefix / "share").glob(name)), f"{name} was not installed"
+    assert "Tuner error" in jpradio.band_receiver.__doc__, "help() did not find the definitions"
 
 
 def check_imports(prefix):

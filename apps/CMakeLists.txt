@@ -29,3 +29,6 @@ add_custom_target(receiver_app ALL DEPENDS ${receiver})
 add_dependencies(receiver_app _native)
 install(FILES ${receiver} DESTINATION ${package_dir})
 install(FILES jpradio_receiver.grc DESTINATION ${data_dir}/examples/jpradio)
+
+install(FILES jpradio.1 DESTINATION ${share_dir}/man/man1)
+install(FILES jpradio.bash DESTINATION ${share_dir}/bash-completion/completions RENAME jpradio)

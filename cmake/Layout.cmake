@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
-# Where each part is installed. Sets bin_dir, library_dir, data_dir, python_dir and package_dir.
+# Where each part is installed. Sets bin_dir, library_dir, share_dir, data_dir, python_dir and
+# package_dir.
 include(GNUInstallDirs)
 
 # -E first, since pip hides the system's packages from a build by way of PYTHONPATH.
@@ -19,12 +20,12 @@ endif()
 
 if(SKBUILD)
     set(bin_dir ${SKBUILD_SCRIPTS_DIR})
-    set(data_dir ${SKBUILD_DATA_DIR}/share/gnuradio)
+    set(share_dir ${SKBUILD_DATA_DIR}/share)
     set(python_dir .)
     set(library_dir gnuradio/jpradio)
 else()
     set(bin_dir ${CMAKE_INSTALL_BINDIR})
-    set(data_dir share/gnuradio)
+    set(share_dir share)
     set(python_dir ${GR_PYTHON_DIR})
     set(library_dir ${CMAKE_INSTALL_LIBDIR})
     # In GNU Radio's own prefix, go beside it: for /usr, its guess is a folder that Debian ignores.
@@ -33,6 +34,7 @@ else()
         set(python_dir ${CMAKE_MATCH_1})
     endif()
 endif()
+set(data_dir ${share_dir}/gnuradio)
 set(package_dir ${python_dir}/gnuradio/jpradio)
 
 # The build tree holds an importable package too: put <build>/python on PYTHONPATH.

@@ -15,7 +15,7 @@ A Python from pyenv or uv is not that one, even if its version is the same. On D
     sudo apt-get install gnuradio gnuradio-dev python3-venv
     /usr/bin/python3 -m venv --system-site-packages VENV
 
-Then use VENV/bin/pip. docs/install.md has the rest.
+Then use VENV/bin/pip. docs/start/install.md has the rest.
 """
 
 

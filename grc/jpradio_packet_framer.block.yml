@@ -44,12 +44,12 @@ templates:
     key_file=${key_file})
 documentation: |
   The first stage of Packet Transmitter. The channel decides the width, and so the symbol rate
-  that the modulator needs: see docs/packet-link.md.
+  that the modulator needs: see docs/formats/packet-link.md.
 
   payload: a PDU for each packet, with a position or text in its metadata, or with bytes. Floats
   are voice at 8 kS/s.
 
   out: bits for a GFSK Modulator, or dibits for a 4FSK Modulator.
 
-  With a key file, all that it sends is signed. docs/keys.md explains keys.
+  With a key file, all that it sends is signed. docs/transmit/keys.md explains keys.
 file_format: 1

@@ -156,5 +156,5 @@ documentation: |
   channel can be changed while it runs, to one with the same rules; move Channel Sense and the
   signal with it.
 
-  With a key file, all that it sends is signed. docs/keys.md explains keys.
+  With a key file, all that it sends is signed. docs/transmit/keys.md explains keys.
 file_format: 1

@@ -38,5 +38,5 @@ documentation: |
   out: two frames of bits for each, with the time_s of the slot and the frequency_hz of the hop.
   Follow it with a GFSK Modulator at 96000 symbol/s, a Transmit Gate and a Channel Placer.
 
-  With a key file, all that it sends is signed. docs/keys.md explains keys.
+  With a key file, all that it sends is signed. docs/transmit/keys.md explains keys.
 file_format: 1

@@ -60,5 +60,5 @@ documentation: |
 
   status: a PDU with event (sent or dropped), reason and time_s, whenever that changes.
 
-  With a key file, all that it sends is signed. docs/keys.md explains keys.
+  With a key file, all that it sends is signed. docs/transmit/keys.md explains keys.
 file_format: 1

@@ -78,5 +78,5 @@ documentation: |
   The frames are this project's own, and the link is not encrypted.
 
   With a key file, it signs all that it sends, and takes only what is signed and has not been heard
-  before. status then also has the event refused, with reason and count. docs/keys.md explains keys.
+  before. status then also has the event refused, with reason and count. docs/transmit/keys.md explains keys.
 file_format: 1

@@ -61,5 +61,5 @@ documentation: |
   the input ends or stalls. It is not a certified safety device.
 
   With a key file, it takes only what is signed with that key and has not been heard before.
-  status gives the event refused, with reason and count. docs/keys.md explains keys.
+  status gives the event refused, with reason and count. docs/transmit/keys.md explains keys.
 file_format: 1

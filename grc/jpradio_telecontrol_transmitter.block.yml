@@ -137,5 +137,5 @@ documentation: |
   Channels from 429.25 to 429.7375 MHz have no timer. On others, the rests that the rules force are
   longer than a usual time-out.
 
-  With a key file, all that it sends is signed. docs/keys.md explains keys.
+  With a key file, all that it sends is signed. docs/transmit/keys.md explains keys.
 file_format: 1

@@ -179,5 +179,5 @@ documentation: |
   audio: each voice call heard, as floats at 8 kS/s. Floats on send are sent as voice.
 
   With a key file, it signs all that it sends, and takes only what is signed and has not been heard
-  before. status then also has the event refused, with reason and count. docs/keys.md explains keys.
+  before. status then also has the event refused, with reason and count. docs/transmit/keys.md explains keys.
 file_format: 1

@@ -61,7 +61,7 @@ templates:
   - set_mix(${mix})
 documentation: |
   Plays FM, RZ SSB and Codec2 calls, and DCR's 4FSK if you have an AMBE+2 decoder (see
-  docs/sound.md). It follows one call at a time, stays on its channel for the hold time, and lets
+  docs/receive/sound.md). It follows one call at a time, stays on its channel for the hold time, and lets
   emergencies and the priority channels or call signs cut in. It has its own Audio Sink, so a
   missing sound card does not stop the flowgraph.
 

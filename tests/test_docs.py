@@ -17,7 +17,7 @@ from gnuradio.jpradio.cli import make_parser
 PAGES = [*ROOT.glob("README*.md"), *sorted(ROOT.glob("docs/*.md"))]
 OF_RUN = ("test", "grc", "python", "lint", "deb", "check-install")
 MAIN = "from gnuradio.jpradio.cli import main; exit(main())"
-WORKED = ROOT / "docs/adding-a-system.md"
+WORKED = ROOT / "docs/develop/adding-a-system.md"
 
 
 def commands_of(page):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The package is laid out as docs/architecture.md says."""
+"""The package is laid out as docs/develop/architecture.md says."""
 
 import ast
 import json
@@ -21,8 +21,10 @@ from gnuradio.jpradio.systems import CATALOGUE
 PACKAGE = ROOT / "python/jpradio"
 # Each may import those before it.
 LAYERS = [
-    *("_types", "_native", "catalogue", "rules", "frames", "recordings", "receive", "transmit"),
+    *("_types", "_native", "block_help", "catalogue", "rules", "frames", "recordings"),
     *(
+        "receive",
+        "transmit",
         "packet",
         "voice",
         "measure",

@@ -72,7 +72,7 @@ def test_the_code_has_what_is_listed_and_no_more():
 
 
 def test_the_manual_names_it_all():
-    page, records = ((ROOT / f"docs/{name}.md").read_text() for name in ("api", "records"))
+    page, records = ((ROOT / f"docs/{name}.md").read_text() for name in ("api", "receive/records"))
     names = {re.match(r"[\w.]+", line)[0].split(".")[-1] for line in python_lines()}
     assert [name for name in (*names, *COMMANDS) if f"`{name}" not in page] == []
     assert [

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Gives damaged input to the readers and deframers that we wrote, and reports any traceback or hang.
+"""Gives damaged input to our own readers and deframers, and reports any traceback or hang.
 
     ./run python tools/fuzz.py [--seconds S] [--seed N] [KIND...]
 
@@ -108,9 +108,12 @@ def failure_of(work: Callable[[], object]) -> str | None:
     """Where it was raised, and what."""
     signal.alarm(PATIENCE_S)
     try:
-        with tempfile.TemporaryFile("w", encoding="utf-8", errors="backslashreplace") as sink:
-            with contextlib.redirect_stdout(sink), contextlib.redirect_stderr(sink):
-                work()
+        with (
+            tempfile.TemporaryFile("w", encoding="utf-8", errors="backslashreplace") as sink,
+            contextlib.redirect_stdout(sink),
+            contextlib.redirect_stderr(sink),
+        ):
+            work()
     except (Exception, SystemExit) as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         return f"{Path(place.filename).name}:{place.lineno} {type(error).__name__}"

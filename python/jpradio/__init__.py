@@ -71,7 +71,11 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+    from .block_help import document
+
+    found = globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
+    document(name, found)
+    return found
 
 
 def __dir__() -> list[str]:

@@ -34,7 +34,7 @@ def refusals(counts):
 
 
 def documented_tag(key_file, flow, timestamp, message):
-    """By docs/keys.md, with none of the project's code."""
+    """By docs/transmit/keys.md, with none of the project's code."""
     signed = flow.encode() + b"\0" + timestamp.to_bytes(8, "big") + message
     return hmac.new(key_file.read_bytes().strip(), signed, hashlib.sha256).digest()
 

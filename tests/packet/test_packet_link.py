@@ -35,7 +35,7 @@ WIDTHS = [
 
 
 def by_the_manual(header, payload):
-    """A frame's 364 coded bits, written again from docs/packet-link.md."""
+    """A frame's 364 coded bits, written again from docs/formats/packet-link.md."""
     bits = [
         int(bit) for bit in header + "".join(f"{byte:08b}" for byte in payload.ljust(27, b"\0"))
     ]

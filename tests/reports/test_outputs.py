@@ -9,6 +9,7 @@ import pty
 import select
 import signal
 import subprocess
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -17,6 +18,8 @@ from containers import auxi, pack, save_sigmf, wav
 from gnuradio.jpradio.frames import fsk4 as layout
 from gnuradio.jpradio.receive.records import CALL_KEYS
 from gnuradio.jpradio.reports.writers import CsvWriter
+from gnuradio.jpradio.simulation.scene import scene
+from gnuradio.jpradio.systems import CATALOGUE
 from gnuradio.jpradio.systems.dcr import ambe
 from gnuradio.jpradio.systems.dcr import frames_4fsk as dcr
 from matplotlib.image import imread
@@ -236,7 +239,31 @@ def test_the_demo_from_another_folder(tmp_path):
     done = subprocess.run([ROOT / "run", "demo"], capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == 0
     assert len(done.stdout.splitlines()) == 25
-    assert "24 calls from 24 stations" in done.stderr
+    assert "24 calls from 16 stations" in done.stderr
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_demo_could_be_on_the_air(cli, tmp_path, seed):
+    cli("demo", "--seed", seed, "--output", tmp_path / "demo")
+    calls = cli("decode", tmp_path / "demo", "--json").records
+    assert (len(calls), {call["station_class"] for call in calls}) == (24, {"registered"})
+    for channel in {call["channel"] for call in calls}:
+        first, answer, last = turns = [call for call in calls if call["channel"] == channel]
+        assert first["csm"] == last["csm"] != answer["csm"]
+        assert len({(call["user_code"], call["modulation"]) for call in turns}) == 1
+        assert (first["user_code"] == 0) == (channel == "15")
+        assert first["time_s"] + first["duration_s"] < answer["time_s"]
+
+
+@pytest.mark.parametrize(
+    ("center_hz", "station_class"),
+    [(351.3e6, "registered"), (467.2e6, "licensed"), (154.5e6, "licensed")],
+)
+def test_a_simulated_radio_hears_the_stations_of_its_band(cli, tmp_path, center_hz, station_class):
+    chunks = islice(scene([CATALOGUE["dcr"]], center_hz, 96e3), 300)
+    np.concatenate(list(chunks)).tofile(tmp_path / "x.cf32")
+    calls = cli("decode", tmp_path / "x.cf32", "--rate", "96k", "--center", center_hz, "--json")
+    assert calls.column("station_class") == [station_class] * 3
 
 
 def test_a_caller_may_be_written_as_its_id_was(cli, tmp_path):

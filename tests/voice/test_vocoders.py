@@ -155,7 +155,10 @@ def test_with_none_one_line_says_why(cli, tmp_path):
     path = recording(tmp_path, ambe.TONE * 40)
     decoded = cli("decode", path, "--voice", tmp_path / "v", "--vocoder", "none")
     for result in (live(cli, path, "none")[0], decoded):
-        assert sum("docs/sound.md" in it and "patent" in it for it in result.err.splitlines()) == 1
+        assert (
+            sum("docs/receive/sound.md" in it and "patent" in it for it in result.err.splitlines())
+            == 1
+        )
     assert [each.suffix for each in (tmp_path / "v").iterdir()] == [".amb"]
     cli("decode", path, "--vocoder", "x").assert_one_line(2, "not a vocoder")
 

@@ -38,10 +38,10 @@ constexpr int rich_symbols = 8;
 //! Its parts are the SACCH and two fields.
 const layout& dcr_layout();
 
-//! The frame of our packet link (docs/packet-link.md), which is one code word.
+//! The frame of our packet link (docs/formats/packet-link.md), which is one code word.
 const layout& packet_layout(bool is_binary);
 
-//! The burst of our radio control (docs/rc.md): one GFSK frame of the packet link.
+//! The burst of our radio control (docs/systems/rc.md): one GFSK frame of the packet link.
 const layout& rc_layout();
 
 } // namespace gr::jpradio::fsk4

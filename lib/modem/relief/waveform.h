@@ -4,7 +4,7 @@
 #include "dsp/vector_math.h"
 #include "fec/payload_code.h"
 
-//! The modems of the disaster-relief links. docs/relief-format.md gives their bits.
+//! The modems of the disaster-relief links. docs/formats/relief-format.md gives their bits.
 namespace gr::jpradio::relief {
 
 struct mcs {

@@ -59,7 +59,9 @@ class transmit_gate(BasicBlock):
     carrier sense, which are also the gate's clock. "free" takes the channel to be free, for
     files and simulation; "off" is refused where the rules demand sensing. Further keywords
     are those of the rules (such as telecontrol) and of the policy (such as listen_s);
-    docs/transmitting.md lists them. `status` tells what became of each burst, and `state` whether
+    docs/transmit/transmitting.md lists them.
+
+    `status` tells what became of each burst, and `state` whether
     the gate is idle, on air, or waiting and why.
     """
 

@@ -17,19 +17,19 @@ from .arguments import Parser, UsageError
 from .console import say
 
 COMMANDS = {
-    "decode": "find the calls and call signs in recordings",
-    "radios": "list the radios that are plugged in, and what keeps one from working",
-    "monitor": "show the calls that a radio hears, live",
-    "receiver": "the same in a window, with a waterfall",
-    "report": "sum up the calls in logs: who was heard, when, and on which channels",
-    "transmit": "send a system's signal to a file or a radio",
-    "link": "run a two-way station that carries a program's bytes, or a network",
-    "channels": "list a system's channels and bonded sets",
-    "rules": "show what applies to one channel and power",
-    "measure": "check a recorded transmitter against the rules",
-    "simulate": "find a link's error rates in noise, fading and interference",
-    "grc": "open GNU Radio Companion with this module's blocks",
-    "demo": "simulate a busy band, decode it and show the table",
+    "demo": "Simulate a busy band, decode it and show the table.",
+    "decode": "Find the calls and call signs in recordings.",
+    "radios": "List the radios that are plugged in, and what keeps one from working.",
+    "monitor": "Show the calls that a radio hears, live, in the terminal.",
+    "receiver": "Show the calls that a radio hears in a window, with a waterfall.",
+    "report": "Sum up the calls in logs: who was heard, when, and on which channels.",
+    "transmit": "Send a system's signal to a file or a radio.",
+    "link": "Run a two-way station, for bytes, positions, voice or a network.",
+    "channels": "List a system's channels and bonded sets.",
+    "rules": "Show the rules for one channel and power.",
+    "measure": "Check a recorded transmitter against the rules.",
+    "simulate": "Find a link's error rates in noise, fading and interference.",
+    "grc": "Open GNU Radio Companion with this module's blocks.",
 }
 
 
@@ -51,13 +51,18 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def make_parser(chosen: str | None) -> Parser:
     """Only the chosen command is imported, and has its arguments."""
-    parser = Parser(prog="jpradio", description="Japan's private land-mobile radio, for SDR.")
-    parser.add_argument("--version", action="version", version=f"jpradio {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    summary = "Receive, send and measure Japan's private land-mobile radio with an SDR."
+    parser = Parser(prog="jpradio", description=summary)
+    parser.epilog = "Each command has a --help of its own."
+    version = f"jpradio {__version__}"
+    parser.add_argument("--version", action="version", version=version, help="Show the version.")
+    commands = parser.add_subparsers(
+        title="commands", dest="command", metavar="COMMAND", required=True
+    )
     # Imports make many objects and no garbage.
     gc.disable()
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        command = commands.add_parser(name, help=summary, description=summary)
         if name == chosen:
             import_module(f".{name}", __name__).add_arguments(command)
     gc.enable()

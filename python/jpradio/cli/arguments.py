@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from ..frames.position import Fix, parse_fix
 from .console import say
+from .help_text import HelpFormatter, examples_text
 
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*([GMkKmu]?)(.*)")
 _PREFIXES = {"": 0, "G": 9, "M": 6, "k": 3, "K": 3, "m": -3, "u": -6}
@@ -34,9 +35,17 @@ def refusing(kind: type[Exception]) -> Iterator[None]:
 class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would stop working when an option is added.
-        super().__init__(allow_abbrev=False, **settings)
+        super().__init__(
+            allow_abbrev=False, add_help=False, formatter_class=HelpFormatter, **settings
+        )
+        self._positionals.title, self._optionals.title = "arguments", "help"
+        self.add_argument("-h", "--help", action="help", help="Show this help.")
         # So that -12.5k and -2:6:1 are taken as values.
         self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def format_help(self) -> str:
+        self._action_groups.sort(key=lambda group: group is self._optionals)
+        return super().format_help() + examples_text(self.prog)
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see {self.prog} --help)")
@@ -120,8 +129,18 @@ def tuned_ppm(ppm: float | str) -> float:
     return 0.0 if ppm == "auto" else float(ppm)
 
 
-def add_ppm_argument(group: Any, summary: str, measures: bool) -> None:
+def add_ppm_argument(group: Any, measures: bool) -> None:
     """`measures` is for the commands that can find the figure themselves."""
-    auto = "; or auto, to measure it from about 10 s of DCR or community radio calls"
+    summary = "Correct the tuner's error. As for rtl_sdr -p, it is positive if signals appear low."
+    auto = " Give auto to measure it from about 10 s of DCR or community radio calls."
     parse = ppm_or_auto if measures else parts_per_million
     group.add_argument("--ppm", type=parse, default=0.0, help=summary + auto * measures)
+
+
+def add_system_argument(parser: argparse.ArgumentParser, systems: Sequence[str]) -> None:
+    summary = "Choose the system: %(choices)s."
+    parser.add_argument("system", choices=systems, metavar="SYSTEM", help=summary)
+
+
+def add_json_argument(add: Callable[..., Any], in_place_of: str = "table") -> None:
+    add("--json", action="store_true", help=f"Print JSON Lines in place of the {in_place_of}.")

@@ -7,13 +7,15 @@ from ..reports.rule_tables import channel_columns, channel_record
 from ..rules import SYSTEMS
 from ..rules.channels import in_band, megahertz
 from ..rules.tables import table_of
+from .arguments import add_json_argument, add_system_argument
 from .console import Console
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("system", choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
-    parser.add_argument("--band", help="only this band, such as dcr351")
-    parser.add_argument("--json", action="store_true", help="JSON Lines in place of the table")
+    add_system_argument(parser, SYSTEMS)
+    add = parser.add_argument_group("output").add_argument
+    add("--band", help="List only this band, such as dcr351.")
+    add_json_argument(add)
 
 
 def run(args: argparse.Namespace) -> int:

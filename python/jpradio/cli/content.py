@@ -32,29 +32,38 @@ def _servos(text: str) -> tuple[float, ...]:
 
 
 def add_content_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("what to send (the manual says which a system takes)")
-    add = group.add_argument
+    about = "Each system takes some of these. Its page in the manual says which."
+    add = parser.add_argument_group("what to send", about).add_argument
     signals = sorted({"carrier"}.union(*bench_signals(CATALOGUE).values()))
-    add("--test-signal", choices=signals, help="a signal for measurements")
-    add("--csm", type=_csm, help="DCR's call sign, of nine digits")
-    add("--user-code", type=arguments.whole_number(0, 511), metavar="N", help="DCR's")
-    add("--id", type=arguments.name, help="the sender: 12 hex digits, or like 127-0123456")
-    add("--to", type=arguments.name, metavar="ID", help="the addressee (default: everyone)")
-    add("--group", type=arguments.whole_number(0, 63), metavar="N", help="community radio's")
-    add("--message", type=str.lower, metavar="KIND", help="such as position or location_request")
-    add("--name", help="the caller's name")
-    add("--text", help="a message in words")
-    add("--data", type=_hex, metavar="HEX", help="a message in bytes")
-    add("--position", type=arguments.position, metavar="LAT,LON[,ALT]", help="decimal degrees")
-    add("--track", type=Path, metavar="FILE", help="positions from NMEA or GPX")
-    add("--emergency", action="store_true", default=None, help="SOS")
-    add("--audio", type=Path, metavar="IN.wav", help="speech")
-    add("--tone", type=arguments.name, help="FM's CTCSS tone or DCS code, like 88.5 or D023N")
-    add("--servos", type=_servos, metavar="US,US,...", help="pulse widths, from 1000 to 2000")
-    add("--pcap", type=Path, metavar="IN.pcap", help="Ethernet frames, as pcap or pcapng")
-    add("--key-file", type=Path, metavar="FILE", help="authenticate it with this shared key")
+    summary = "Send an unframed signal for measurements: %(choices)s."
+    add("--test-signal", choices=signals, metavar="NAME", help=summary)
+    add("--csm", type=_csm, help="Send this DCR call sign, of nine digits.")
+    summary = "Send this DCR user code, from 0 to 511."
+    add("--user-code", type=arguments.whole_number(0, 511), metavar="N", help=summary)
+    summary = "Name the sender: up to 12 hex digits, or for community radio like 127-0123456."
+    add("--id", type=arguments.name, help=summary)
+    add("--to", type=arguments.name, metavar="ID", help="Call this station (default: everyone).")
+    summary = "Call this community radio group, from 1 to 63."
+    add("--group", type=arguments.whole_number(0, 63), metavar="N", help=summary)
+    summary = "Send this kind of message, such as position or location_request."
+    add("--message", type=str.lower, metavar="KIND", help=summary)
+    add("--name", help="Send the caller's name.")
+    add("--text", help="Send these words.")
+    add("--data", type=_hex, metavar="HEX", help="Send these bytes.")
+    summary = "Send this position, in decimal degrees and metres."
+    add("--position", type=arguments.position, metavar="LAT,LON[,ALT]", help=summary)
+    add("--track", type=Path, metavar="FILE", help="Send the positions in an NMEA or GPX file.")
+    add("--emergency", action="store_true", default=None, help="Mark the message as an SOS.")
+    add("--audio", type=Path, metavar="IN.wav", help="Send this speech.")
+    summary = "Put a CTCSS tone or DCS code under FM, such as 88.5 or D023N."
+    add("--tone", type=arguments.name, help=summary)
+    summary = "Send these servo pulse widths, from 1000 to 2000 microseconds."
+    add("--servos", type=_servos, metavar="US,US,...", help=summary)
+    summary = "Send the Ethernet frames in a pcap or pcapng file."
+    add("--pcap", type=Path, metavar="IN.pcap", help=summary)
+    add("--key-file", type=Path, metavar="FILE", help="Sign the message with this shared key.")
     duration = arguments.quantity("2.5", "s", least=0.02, most=86400)
-    add("--duration", type=duration, metavar="S", help="time on the air")
+    add("--duration", type=duration, metavar="S", help="Stay on the air for this many seconds.")
 
 
 def content_of(args: argparse.Namespace, transmitter: Transmitter | None, on_air: bool) -> Content:

@@ -30,39 +30,39 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    summary = "a recording, a folder of them, or - for a pipe"
+    summary = "Decode this recording, all those in this folder, or standard input (-)."
     parser.add_argument("files", nargs="+", metavar="FILE", help=summary)
-    _add_archive_arguments(parser)
     add_input_arguments(parser, auto_ppm=True)
     add_listening_arguments(parser, has_calibration=False)
     group, rows = add_listing_arguments(parser)
-    rows.add_argument("--frames", action="store_true", help="a row for each 4FSK frame")
+    rows.add_argument("--frames", action="store_true", help="Print a row for each 4FSK frame.")
     add = group.add_argument
-    add("--annotate", type=output(SIGMF_META), metavar="OUT", help="write SigMF annotations")
-    add("--plot", type=output(PICTURE), metavar="OUT.png", help="draw a labelled waterfall")
-    add("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
+    summary = "Write SigMF metadata with an annotation for each call."
+    add("--annotate", type=output(SIGMF_META), metavar="OUT", help=summary)
+    summary = "Draw a waterfall with each call labelled."
+    add("--plot", type=output(PICTURE), metavar="OUT.png", help=summary)
+    add("--voice", type=Path, metavar="DIR", help="Save the voice of each unscrambled call.")
     add_vocoder_argument(group)
-    add("--pcap", type=output(PCAP), metavar="OUT.pcap", help="save the Ethernet frames")
+    summary = "Save the Ethernet frames of a relief link."
+    add("--pcap", type=output(PCAP), metavar="OUT.pcap", help=summary)
     add_map_arguments(parser)
     add_filter_arguments(parser)
+    _add_archive_arguments(parser)
 
 
 def _add_archive_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("large archives (the records stay the same)")
+    group = parser.add_argument_group("large archives", "None of these changes the records.")
     add = group.add_mutually_exclusive_group().add_argument
-    summary = "use this many processes, also on one file"
+    summary = "Use this many processes, also on one file."
     add("--jobs", type=arguments.whole_number(1, 256), default=1, metavar="N", help=summary)
-    add("--scheduler", metavar="ADDRESS", help="use a Dask cluster, such as tcp://HOST:8786")
+    add("--scheduler", metavar="ADDRESS", help="Use a Dask cluster, such as tcp://HOST:8786.")
     add = group.add_argument
-    add("--resume", action="store_true", help="keep finished work, and skip it")
-    add("--resume-dir", type=Path, metavar="DIR", help="the same, in DIR and not ~/.cache/jpradio")
-    summary = "seconds in a piece of a file (default: up to 120)"
-    add(
-        "--piece",
-        type=arguments.quantity("30", "s", least=0.1, most=3600),
-        metavar="S",
-        help=summary,
-    )
+    add("--resume", action="store_true", help="Keep finished work, and skip it in the next run.")
+    summary = "Resume, but keep the work in this folder and not in ~/.cache/jpradio."
+    add("--resume-dir", type=Path, metavar="DIR", help=summary)
+    summary = "Cut each file into pieces of this many seconds (default: 10 to 120)."
+    length = arguments.quantity("30", "s", least=0.1, most=3600)
+    add("--piece", type=length, metavar="S", help=summary)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -12,9 +12,11 @@ from .console import say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=arguments.whole_number(0, 2**32), default=1)
-    summary = "keep the recording: X.sigmf-meta, or X.wav"
-    parser.add_argument("--output", type=Path, metavar="FILE", help=summary)
+    add = parser.add_argument_group("the simulated band").add_argument
+    summary = "Draw other stations and calls from this number (default: 1)."
+    add("--seed", type=arguments.whole_number(0, 2**32), default=1, metavar="N", help=summary)
+    summary = "Keep the recording, as NAME.sigmf-meta or NAME.wav."
+    add("--output", type=Path, metavar="FILE", help=summary)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -36,13 +36,13 @@ def _zoned(moment: float | datetime | None, say: Callable[[str], None]) -> float
 
 
 def add_filter_arguments(parser: argparse.ArgumentParser, has_band: bool = True) -> Any:
-    group = parser.add_argument_group("filters")
+    group = parser.add_argument_group("filters", "They apply to every output.")
     for name, summary in (
-        ("--channel", "only these channels, such as 15 or 1,2,S1"),
-        ("--band", "only this band, such as dcr351 or 142"),
-        ("--caller", "only these identifiers, in systems with no call sign"),
-        ("--csm", "only these call signs"),
-        ("--user-code", "only these user codes"),
+        ("--channel", "Keep only these channels, such as 15 or 1,2,S1."),
+        ("--band", "Keep only these bands, such as dcr351 or 142."),
+        ("--caller", "Keep only these identifiers, in systems that have no call sign."),
+        ("--csm", "Keep only these call signs."),
+        ("--user-code", "Keep only these user codes."),
     ):
         if has_band or name != "--band":
             kept = {
@@ -51,10 +51,12 @@ def add_filter_arguments(parser: argparse.ArgumentParser, has_band: bool = True)
                 "help": summary,
             }
             group.add_argument(name, type=arguments.name_list, action="extend", **kept)  # type: ignore[arg-type]
-    group.add_argument("--frequency", type=arguments.frequency, help="only the channel at this")
+    add = group.add_argument
+    summary = "Keep only the channel at this frequency, such as 351.2875M."
+    add("--frequency", type=arguments.frequency, metavar="HZ", help=summary)
     moment = "seconds into the file, or a time like 2024-01-31T23:59+09:00"
-    group.add_argument("--start", type=_moment, metavar="T", help=f"only after this: {moment}")
-    group.add_argument("--end", type=_moment, metavar="T", help="only before this")
+    add("--start", type=_moment, metavar="T", help=f"Keep only calls after this: {moment}.")
+    add("--end", type=_moment, metavar="T", help="Keep only calls before this.")
     return group
 
 

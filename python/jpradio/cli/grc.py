@@ -9,15 +9,15 @@ import site
 import sys
 from pathlib import Path
 
+from ..block_help import installed_blocks
 from .console import say
-
-_BLOCKS = "share/gnuradio/grc/blocks"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", metavar="FILE.grc", help="flowgraphs to open")
-    summary = "only print the shell line that shows this module to plain Python and Companion"
-    parser.add_argument("--settings", action="store_true", help=summary)
+    parser.add_argument("files", nargs="*", metavar="FILE.grc", help="Open these flowgraphs.")
+    summary = "Open nothing, but print the shell line that lets them find this module."
+    group = parser.add_argument_group("plain python3 and gnuradio-companion")
+    group.add_argument("--settings", action="store_true", help=summary)
 
 
 def _missing_paths() -> dict[str, str]:
@@ -29,11 +29,8 @@ def _missing_paths() -> dict[str, str]:
     if str(packages) not in site.getsitepackages([sys.base_prefix]):
         paths["PYTHONPATH"] = str(packages)
     searched = gr.prefs().get_string("grc", "global_blocks_path", "").split(os.pathsep)
-    for prefix in packages.parents:
-        if any((blocks := prefix / _BLOCKS).glob("jpradio_*.yml")):
-            if str(blocks) not in searched:
-                paths["GRC_BLOCKS_PATH"] = str(blocks)
-            break
+    if (blocks := installed_blocks()) and str(blocks) not in searched:
+        paths["GRC_BLOCKS_PATH"] = str(blocks)
     return paths
 
 

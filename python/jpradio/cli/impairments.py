@@ -46,33 +46,36 @@ _impulses = _joined(Impulses, "100:45 or 100:45:5", 2, _per_s, _level, _scaled("
 
 def add_impairment_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the transmitter's faults").add_argument
-    summary = "the carrier starts up to this far off, settles with this time constant, and may ring"
+    summary = "Start the carrier up to HZ off. It settles with a time constant of MS, and may ring."
     add("--key-up", type=_key_up, metavar="HZ:MS[:HZ]", help=summary)
-    summary = "hum with this deviation, at 50 Hz or at MAINS"
+    summary = "Add hum with this deviation, at 50 Hz or at MAINS."
     add("--hum", type=_hum, metavar="HZ[:MAINS]", help=summary)
-    add("--modulator-high-pass", type=_corner, metavar="HZ", help="ahead of an FSK or FM modulator")
+    summary = "Put a high-pass with this corner ahead of an FSK or FM modulator."
+    add("--modulator-high-pass", type=_corner, metavar="HZ", help=summary)
 
-    group = parser.add_argument_group("the receiver's faults (dB are above the wanted signal)")
-    add = group.add_argument
-    summary = "a steady tone, anywhere in the channel or at OFFSET"
+    about = "Levels are in dB above the wanted signal."
+    add = parser.add_argument_group("the receiver's faults", about).add_argument
+    summary = "Add a steady tone, anywhere in the channel or at OFFSET. It may be repeated."
     add("--spur", type=_spur, action="append", metavar="DB[:OFFSET]", help=summary)
-    summary = "this many a second, each one sample or US microseconds long"
+    summary = "Add N impulses a second, each one sample or US microseconds long."
     add("--impulses", type=_impulses, metavar="N:DB[:US]", help=summary)
-    add("--co-channel", type=_level, metavar="DB", help="a 4FSK call is already on the channel")
-    add("--clip", type=_level, metavar="DB", help="the wanted signal is this far above full scale")
-    summary = "its crystal is off by up to this; --ppm auto must then find each message's channel"
+    summary = "Add a 4FSK call that is already on the channel."
+    add("--co-channel", type=_level, metavar="DB", help=summary)
+    add("--clip", type=_level, metavar="DB", help="Clip this far below the wanted signal.")
+    summary = "Put the crystal off by up to this. A message counts if --ppm auto finds its channel."
     add("--crystal", type=quantity("60", "ppm", least=0, most=100), metavar="PPM", help=summary)
-    add("--squelch", type=_scaled("ms", 1e-3, 0, 100), metavar="MS", help="it opens this late")
-    summary = "of the recording (default: one that just holds the signals)"
+    summary = "Open the squelch this many milliseconds after key-up."
+    add("--squelch", type=_scaled("ms", 1e-3, 0, 100), metavar="MS", help=summary)
+    summary = "Record at this sample rate (default: one that just holds the signals)."
     add("--rate", type=sample_rate, help=summary)
 
-    group = parser.add_argument_group("discriminator audio in place of I/Q (each implies --audio)")
-    add = group.add_argument
-    add("--audio", action="store_true", help="straight from the discriminator")
-    summary = "a coupling capacitor"
+    add = parser.add_argument_group("discriminator audio", "Each implies --audio.").add_argument
+    add("--audio", action="store_true", help="Decode a discriminator's output in place of I/Q.")
+    summary = "Add a coupling capacitor with this corner. It may be repeated."
     add("--audio-high-pass", type=_corner, action="append", metavar="HZ", help=summary)
-    add("--de-emphasis", type=_scaled("us", 1e-6, 50, 5000), metavar="US", help="such as 750")
-    summary = "full scale, in per cent of the outer symbols"
+    summary = "Add de-emphasis with this time constant, such as 750."
+    add("--de-emphasis", type=_scaled("us", 1e-6, 50, 5000), metavar="US", help=summary)
+    summary = "Clip the audio at this percentage of the outer symbols."
     add("--audio-clip", type=quantity("90", "%", least=10, most=1000), metavar="PCT", help=summary)
 
 

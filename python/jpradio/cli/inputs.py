@@ -17,13 +17,14 @@ def _format(text: str) -> SampleType:
 
 
 def add_input_arguments(parser: argparse.ArgumentParser, auto_ppm: bool = False) -> None:
-    group = parser.add_argument_group("input (each overrules the file's metadata and name)")
+    group = parser.add_argument_group("input", "Each overrules the file's metadata and its name.")
     add = group.add_argument
-    add("--format", type=_format, help="cu8, cs8, cs16, cf32; s16 or f32 for audio")
-    add("--rate", type=arguments.sample_rate, help="samples a second, such as 2.4M")
-    add("--center", type=arguments.frequency, help="centre frequency, such as 351.3M")
-    summary = "the tuner's error, as for rtl_sdr -p: positive if signals appear too low"
-    arguments.add_ppm_argument(group, summary, auto_ppm)
+    summary = "Read the samples as cu8, cs8, cs16 or cf32, or as audio in s16 or f32."
+    add("--format", type=_format, help=summary)
+    add("--rate", type=arguments.sample_rate, help="Give the sample rate, such as 2.4M.")
+    summary = "Give the centre frequency, such as 351.3M."
+    add("--center", type=arguments.frequency, metavar="HZ", help=summary)
+    arguments.add_ppm_argument(group, auto_ppm)
 
 
 def input_options(args: argparse.Namespace) -> Options:

@@ -10,25 +10,24 @@ from .on_air import add_sensing_arguments
 from .radio_options import add_radio_arguments
 
 _SYSTEMS = {
-    "telemetry": ("link_telemetry", "carry bytes between two programs"),
-    "tracker": ("link_tracker", "report a GPS's position, or be the base that hears it"),
-    "phone": ("link_phone", "send and hear digital voice calls"),
-    "disaster-ofdm": ("link_relief", "join networks by the OFDM relief link"),
-    "disaster-qam": ("link_relief", "join networks by the single-carrier relief link"),
+    "telemetry": ("link_telemetry", "Carry bytes between two programs."),
+    "tracker": ("link_tracker", "Report a GPS's position, or be the base that hears it."),
+    "phone": ("link_phone", "Send and hear digital voice calls."),
+    "disaster-ofdm": ("link_relief", "Join networks by the OFDM relief link."),
+    "disaster-qam": ("link_relief", "Join networks by the single-carrier relief link."),
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    systems = parser.add_subparsers(dest="system", metavar="SYSTEM", required=True)
+    systems = parser.add_subparsers(title="systems", dest="system", metavar="SYSTEM", required=True)
     for system in filter(CATALOGUE.__contains__, _SYSTEMS):
         module, summary = _SYSTEMS[system]
-        command = systems.add_parser(
-            system, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
-        )
+        command = systems.add_parser(system, help=summary, description=summary)
         import_module(f".{module}", __package__).add_arguments(command)
         if system != "phone":  # Voice has no room for a key.
             add_key_arguments(command)
-        add_sensing_arguments(add_radio_arguments(command, required=True, simulated=True))
+        add_radio_arguments(command, required=True, simulated=True)
+        add_sensing_arguments(command)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = add_station_arguments(parser, "Call this station (default: everyone).", True).add_argument
     add("--audio", type=Path, metavar="IN.wav", help="Send this speech, and then stop.")
     add("--voice", type=Path, metavar="DIR", help="Save each call that is heard as a WAV file.")
-    add("--json", action="store_true", help="Print JSON Lines in place of the table.")
+    arguments.add_json_argument(add)
     without = ("--no-sensing", "--telecontrol", "--conversation", "--no-hopping")
     add_selection_arguments(parser, required=True, without=without)
 

@@ -25,17 +25,25 @@ from .tap import Tap, interface_name
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the link").add_argument
-    add("--role", required=True, choices=("parent", "child"))
-    add("--tap", required=True, type=interface_name, metavar="NAME", help="the network interface")
-    add("--id", required=True, type=arguments.name, help="this station: up to 12 hex digits")
-    add("--children", type=arguments.name_list, metavar="ID,...", help="all that may join a parent")
-    add("--parent", type=arguments.name, metavar="ID", help="the only one that a child joins")
-    add("--frequency", type=arguments.frequency, default=418e6, help="the parent's (default: 418M)")
-    add("--spacing", type=arguments.spacing, help="default: a single channel's")
-    add("--power", type=arguments.power, help="rated watts (default: the most allowed)")
-    add("--modulation", type=str.lower, help="the fastest that a parent may choose")
-    add("--json", action="store_true", help="the status as JSON Lines")
-    add("--duration", type=arguments.seconds, metavar="S", help="stop after this")
+    summary = "Be the parent, which shares out the time, or one of its children."
+    add("--role", required=True, choices=("parent", "child"), help=summary)
+    summary = "Carry the frames of this network interface. As root, it is made if it is missing."
+    add("--tap", required=True, type=interface_name, metavar="NAME", help=summary)
+    add("--id", required=True, type=arguments.name, help="Name this station: up to 12 hex digits.")
+    summary = "As a parent, invite these children."
+    add("--children", type=arguments.name_list, metavar="ID,...", help=summary)
+    add("--parent", type=arguments.name, metavar="ID", help="As a child, join only this parent.")
+    arguments.add_json_argument(add, "status lines")
+    add("--duration", type=arguments.seconds, metavar="S", help="Stop after this many seconds.")
+
+    add = parser.add_argument_group("channel and use").add_argument
+    summary = "Give the parent's frequency, at both ends (default: 418M)."
+    add("--frequency", type=arguments.frequency, default=418e6, metavar="HZ", help=summary)
+    summary = "Give the channel's width, at both ends (default: that of a single channel)."
+    add("--spacing", type=arguments.spacing, metavar="HZ", help=summary)
+    summary = "Apply the rules for this rated power (default: the most allowed)."
+    add("--power", type=arguments.power, metavar="W", help=summary)
+    add("--modulation", type=str.lower, help="As a parent, choose nothing faster than this.")
 
 
 def run(args: argparse.Namespace) -> int:

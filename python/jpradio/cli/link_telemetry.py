@@ -34,11 +34,11 @@ _LONGEST_GAP = 4096
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = add_station_arguments(parser, "Name its partner (default: everyone).", True).add_argument
-    add("--one-way", action="store_true", help="ask for no acknowledgement")
-    add("--continuous", action="store_true", help="keep the carrier on, where the rules allow")
-    summary = "the partner's, for duplex"
-    add("--receive-frequency", type=arguments.frequency, metavar="F", help=summary)
-    summary = "a TCP port in place of standard input and output; on 127.0.0.1 by default"
+    add("--one-way", action="store_true", help="Ask for no acknowledgement.")
+    add("--continuous", action="store_true", help="Keep the carrier on, where the rules allow.")
+    summary = "Work in duplex, with the partner sending on this frequency."
+    add("--receive-frequency", type=arguments.frequency, metavar="HZ", help=summary)
+    summary = "Use a TCP port in place of standard input and output (default host: 127.0.0.1)."
     add("--listen", type=address, metavar="[HOST:]PORT", help=summary)
     without = ("--no-sensing", "--conversation", "--no-hopping")
     add_selection_arguments(parser, required=True, default_power="10mW", without=without)

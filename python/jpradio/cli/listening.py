@@ -14,11 +14,16 @@ from .arguments import UsageError, decibels, output, position
 
 def add_listening_arguments(parser: argparse.ArgumentParser, has_calibration: bool) -> None:
     add = parser.add_argument_group("systems").add_argument
-    summary = f"only this: {', '.join(CATALOGUE)} (default: all that have a channel in the band)"
+    summary = (
+        "Seek only this system: %(choices)s. It may be repeated. By default, all that have a "
+        "channel in the band are sought."
+    )
     add("--system", choices=list(CATALOGUE), action="append", metavar="SYSTEM", help=summary)
     if not has_calibration:
-        add("--full-scale-dbm", type=decibels, metavar="DBM", help="the recorder's calibration")
-    add("--alarm-dbm", type=decibels, metavar="DBM", help="raise an alarm for a collar this strong")
+        summary = "Show levels in dBm, given the power at the antenna that makes samples of size 1."
+        add("--full-scale-dbm", type=decibels, metavar="DBM", help=summary)
+    summary = "Raise an alarm for an animal's collar that is this strong."
+    add("--alarm-dbm", type=decibels, metavar="DBM", help=summary)
 
 
 def levels_of(args: argparse.Namespace) -> dict[str, float | None]:
@@ -30,10 +35,10 @@ def levels_of(args: argparse.Namespace) -> dict[str, float | None]:
 
 def add_map_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("positions").add_argument
-    add("--map", type=output(PAGE), metavar="OUT.html", help="write a map for a browser")
-    add("--geojson", type=output(GEOJSON), metavar="OUT", help="write tracks as GeoJSON")
-    add("--gpx", type=output(GPX), metavar="OUT", help="write tracks as GPX")
-    summary = "give each position's distance and bearing from this place"
+    add("--map", type=output(PAGE), metavar="OUT.html", help="Write a map for a browser.")
+    add("--geojson", type=output(GEOJSON), metavar="OUT", help="Write the tracks as GeoJSON.")
+    add("--gpx", type=output(GPX), metavar="OUT", help="Write the tracks as GPX.")
+    summary = "Show each position's distance and bearing from this place."
     add("--here", type=position, metavar="LAT,LON", help=summary)
 
 

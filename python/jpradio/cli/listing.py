@@ -15,6 +15,7 @@ from ..reports.stations import STATION_KEYS, Stations, station_columns
 from ..reports.tables import Column
 from ..reports.text import plural
 from ..reports.writers import CsvWriter, Writer
+from .arguments import add_json_argument
 from .console import Console
 from .filters import filter_of
 
@@ -25,12 +26,12 @@ def add_listing_arguments(
     """Gives the group of outputs, and that of the options which choose the kind of row."""
     group = parser.add_argument_group("output")
     style = group.add_mutually_exclusive_group()
-    style.add_argument("--json", action="store_true", help="JSON Lines in place of the table")
-    style.add_argument("--csv", action="store_true", help="CSV for Excel in place of the table")
+    add_json_argument(style.add_argument)
+    style.add_argument("--csv", action="store_true", help="Print CSV that Excel can open.")
     rows = group.add_mutually_exclusive_group() if has_stations else None
     if rows:
-        rows.add_argument("--stations", action="store_true", help="a row for each call sign")
-    summary = "a CSV of call signs or identifiers and your names for them"
+        rows.add_argument("--stations", action="store_true", help="Print a row for each station.")
+    summary = "Show your own names for stations, from a CSV of call signs and names."
     group.add_argument("--names", type=Path, metavar="FILE", help=summary)
     parser.set_defaults(frames=False, stations=False)
     return group, rows

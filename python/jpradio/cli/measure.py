@@ -32,7 +32,7 @@ from ..rules import SYSTEMS, Channel, find_channel
 from ..rules.channels import in_band
 from ..rules.tables import table_of
 from ..systems import CATALOGUE
-from .arguments import UsageError, decibels, output
+from .arguments import UsageError, add_json_argument, decibels, output
 from .console import Console, say
 from .inputs import add_input_arguments, input_options
 from .selection import Selection, add_selection_arguments, selection_of
@@ -41,15 +41,18 @@ _ROUND_HZ = 12_500
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("file", metavar="FILE", help="a recording of one transmitter, or -")
-    add("--system", required=True, choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
-    add("--json", action="store_true", help="JSON Lines in place of the table")
-    add("--report", type=output(PAGE), metavar="OUT.html", help="write a page with plots")
-    summary = "to check the power: the transmitter's dBm that give samples of size 1"
+    summary = "Measure this recording of one transmitter, or standard input (-)."
+    parser.add_argument("file", metavar="FILE", help=summary)
+    add = parser.add_argument_group("the test").add_argument
+    summary = "Judge it by this system's rules: %(choices)s."
+    add("--system", required=True, choices=SYSTEMS, metavar="SYSTEM", help=summary)
+    summary = "Also check the power, given the transmitter's power that makes samples of size 1."
     add("--full-scale-dbm", type=decibels, metavar="DBM", help=summary)
     summary = "Test carrier sense alone, in a recording of the station and a plain carrier."
     add("--carrier-sense", action="store_true", help=summary)
+    add = parser.add_argument_group("output").add_argument
+    add_json_argument(add)
+    add("--report", type=output(PAGE), metavar="OUT.html", help="Write a page with plots.")
     add_selection_arguments(parser, required=False)
     add_input_arguments(parser)
 

@@ -48,21 +48,25 @@ _REDRAW_S = 0.05
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = add_radio_arguments(parser, required=True, auto_ppm=True)
-    group.add_argument("--reconnect", action="store_true", help="wait for a missing or lost radio")
-    group = parser.add_argument_group("what to listen to (for a recording: by default, all of it)")
+    group.add_argument("--reconnect", action="store_true", help="Wait for a missing or lost radio.")
+    about = "Of a recording, all is heard unless you choose."
+    add = parser.add_argument_group("what to listen to", about).add_argument
     bands = dict.fromkeys(band for system in CATALOGUE for band in bands_of(system))
-    group.add_argument("--band", choices=bands, help="default: the system's first, or dcr351")
-    group.add_argument("--center", type=arguments.frequency, help="in place of the band's")
-    group.add_argument("--rate", type=arguments.sample_rate, help="in place of the band's")
-    group.add_argument("--duration", type=arguments.seconds, metavar="S", help="stop after this")
-    group.add_argument("--fast", action="store_true", help="play a recording as fast as possible")
+    summary = "Watch this band: %(choices)s (default: the system's first, or dcr351)."
+    add("--band", choices=bands, metavar="BAND", help=summary)
+    summary = "Tune here, and not to the middle of the band."
+    add("--center", type=arguments.frequency, metavar="HZ", help=summary)
+    add("--rate", type=arguments.sample_rate, help="Use this sample rate, and not the band's.")
+    add("--duration", type=arguments.seconds, metavar="S", help="Stop after this many seconds.")
+    add("--fast", action="store_true", help="Play a recording as fast as possible.")
     add_listening_arguments(parser, has_calibration=True)
     add = add_listing_arguments(parser, has_stations=False)[0].add_argument
-    add("--early", action="store_true", help="in JSON or CSV, also a line as each call starts")
-    summary = "append each call as a line of JSON, for jpradio report"
+    summary = "In JSON or CSV, also print a line as each call starts."
+    add("--early", action="store_true", help=summary)
+    summary = "Append each call as a line of JSON, for jpradio report."
     add("--log", type=arguments.output(LOG), metavar="FILE", help=summary)
-    add("--save", type=Path, metavar="DIR", help="keep each call's samples as SigMF")
-    add("--voice", type=Path, metavar="DIR", help="save each clear call's voice")
+    add("--save", type=Path, metavar="DIR", help="Save each call's samples as SigMF.")
+    add("--voice", type=Path, metavar="DIR", help="Save the voice of each unscrambled call.")
     add_sound_arguments(parser)
     add_map_arguments(parser)
     add_filter_arguments(parser, has_band=False)

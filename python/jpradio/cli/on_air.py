@@ -10,15 +10,21 @@ from .arguments import UsageError, decibels, parts_per_million
 from .radio_options import radio
 
 
-def add_sensing_arguments(group: Any) -> None:
+def add_sensing_arguments(parser: argparse.ArgumentParser) -> Any:
+    about = "An SDR is not type-approved in Japan. Use a dummy load or a cable, or hold a licence."
+    group = parser.add_argument_group("going on the air", about)
     add = group.add_argument
-    add("--on-air", action="store_true", help="really transmit")
-    add("--sense-radio", type=radio, metavar="R", help="a second receiver, to sense with")
-    add("--sense-gain", type=decibels, metavar="DB", help="the receiver's gain")
-    summary = "the receiver's port; a USRP's is by default the one that sends, if in its band"
+    add("--on-air", action="store_true", help="Really transmit. A radio sends nothing without it.")
+    summary = "Listen on this second radio before sending."
+    add("--sense-radio", type=radio, metavar="RADIO", help=summary)
+    add("--sense-gain", type=decibels, metavar="DB", help="Set the gain of the receiver.")
+    summary = "Listen on this port. A USRP's default is the port that sends, if it is in its band."
     add("--sense-antenna", default="", metavar="NAME", help=summary)
-    add("--sense-address", default="", metavar="ADDRESS", help="the second receiver's")
-    add("--sense-ppm", type=parts_per_million, default=0.0, metavar="PPM")
+    summary = "Choose the second radio among several of its kind."
+    add("--sense-address", default="", metavar="ADDRESS", help=summary)
+    summary = "Correct the second radio's tuner error."
+    add("--sense-ppm", type=parts_per_million, default=0.0, metavar="PPM", help=summary)
+    return group
 
 
 def radio_set_of(args: argparse.Namespace, senses: bool, link_inputs: int = 0) -> RadioSet:

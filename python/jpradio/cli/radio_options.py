@@ -38,15 +38,16 @@ def add_radio_arguments(
         "--radio",
         type=_radio_or_air if simulated else radio,
         required=required,
-        metavar="R",
-        help=CHOICES + "; or sim:PATH, a simulated channel" * simulated,
+        metavar="RADIO",
+        help=f"Use this radio: {CHOICES}." + " sim:PATH is a simulated channel." * simulated,
     )
     add = group.add_argument
-    add("--gain", type=decibels, metavar="DB", help="default: 32 to receive, the least to send")
-    summary = "the oscillator's error: positive if signals appear too low"
-    arguments.add_ppm_argument(group, summary, auto_ppm)
-    add("--antenna", default="", metavar="NAME", help="such as RX2")
-    add("--address", default="", help="which device, such as serial=3123A or ip:192.168.2.1")
-    summary = "the receiver's calibration at its gain"
+    summary = "Set the gain (default: 32 to receive, and the radio's least to send)."
+    add("--gain", type=decibels, metavar="DB", help=summary)
+    arguments.add_ppm_argument(group, auto_ppm)
+    add("--antenna", default="", metavar="NAME", help="Use this port, such as RX2.")
+    summary = "Choose among several devices, as in serial=3123A or ip:192.168.2.1."
+    add("--address", default="", help=summary)
+    summary = "Calibrate the receiver: give the power at the antenna that makes samples of size 1."
     add("--full-scale-dbm", type=decibels, metavar="DBM", help=summary)
     return group

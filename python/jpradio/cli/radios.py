@@ -14,13 +14,14 @@ from ..reports.text import printable
 from ..rules.channels import bands_of, in_band
 from ..rules.tables import table_of
 from ..systems import CATALOGUE
+from .arguments import add_json_argument
 from .console import Console
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    summary = "also search the network, for Plutos and USRPs"
-    parser.add_argument("--network", action="store_true", help=summary)
-    parser.add_argument("--json", action="store_true", help="JSON Lines in place of the text")
+    add = parser.add_argument_group("the search").add_argument
+    add("--network", action="store_true", help="Also search the network, for Plutos and USRPs.")
+    add_json_argument(add, "text")
 
 
 def _bands(finding: Finding) -> Iterator[Record]:

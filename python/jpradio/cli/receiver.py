@@ -21,12 +21,16 @@ from .sound import add_vocoder_argument
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = add_radio_arguments(parser, auto_ppm=True)
     bands = dict.fromkeys(band for system in CATALOGUE for band in bands_of(system))
-    group.add_argument("--band", choices=bands, metavar="BAND", help=", ".join(bands))
+    group.add_argument("--band", choices=bands, metavar="BAND", help="Watch this: %(choices)s.")
     group = parser.add_argument_group("window and sound")
     add = group.add_argument
-    add("--lang", choices=LANGUAGES, help="default: the desktop's")
-    add("--names", type=Path, metavar="FILE", help="a CSV of call signs and your names for them")
-    add("--audio-device", default="", metavar="NAME", help="the sound card, such as plughw:1,0")
+    add(
+        "--lang",
+        choices=LANGUAGES,
+        help="Show the window in this language (default: the desktop's).",
+    )
+    add("--names", type=Path, metavar="FILE", help="Show your own names for stations, from a CSV.")
+    add("--audio-device", default="", metavar="NAME", help="Use this sound card, like plughw:1,0.")
     add_vocoder_argument(group)
     parser.set_defaults(ppm=None)
     parser.epilog = "What you do not give is as you left it. The first run plays a simulated band."

@@ -25,12 +25,13 @@ _CALLS_A_LOOK = 2048
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    summary = "from monitor --log or decode --json, perhaps gzipped; a folder of them; or -"
+    summary = "Read this output of monitor --log or decode --json, a folder of them, or a pipe (-)."
     parser.add_argument("logs", nargs="+", metavar="LOG", help=summary)
     group, _ = add_listing_arguments(parser)
-    summary = "write a page of channel use and stations, in place of the table"
+    summary = "Write a page of channel use and stations, in place of the table."
     group.add_argument("--html", type=output(PAGE), metavar="OUT.html", help=summary)
-    group.add_argument("--lang", choices=LANGUAGES, help="the page's (default: the browser's)")
+    summary = "Open the page in this language (default: the browser's)."
+    group.add_argument("--lang", choices=LANGUAGES, help=summary)
     add_map_arguments(parser)
     filters = add_filter_arguments(parser)
     filters.add_argument(
@@ -39,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=list(CATALOGUE),
         action="append",
         metavar="SYSTEM",
-        help=f"only this: {', '.join(CATALOGUE)}",
+        help="Keep only this system: %(choices)s. It may be repeated.",
     )
 
 

@@ -6,13 +6,14 @@ import json
 
 from ..reports.rule_tables import rules_lines, rules_record
 from ..rules import SYSTEMS
+from .arguments import add_json_argument, add_system_argument
 from .selection import add_selection_arguments, selection_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("system", choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
-    parser.add_argument("--json", action="store_true", help="one JSON object in place of the text")
+    add_system_argument(parser, SYSTEMS)
     add_selection_arguments(parser, required=True)
+    add_json_argument(parser.add_argument_group("output").add_argument, "text")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -19,22 +19,25 @@ def add_selection_arguments(
     default_power: str = "the most allowed",
     without: Sequence[str] = (),
 ) -> None:
-    group = parser.add_argument_group("channel and use")
-    place = group.add_mutually_exclusive_group(required=required)
-    place.add_argument("--channel", type=arguments.name, help="such as 15, S1 or 2+3")
-    place.add_argument("--frequency", type=arguments.frequency, help="such as 351.2875M")
+    group = parser.add_argument_group("channel and use", "These decide which rules apply.")
+    add = group.add_mutually_exclusive_group(required=required).add_argument
+    add("--channel", type=arguments.name, help="Choose a channel by name, such as 15, S1 or 2+3.")
+    summary = "Choose a channel by frequency, such as 351.2875M."
+    add("--frequency", type=arguments.frequency, metavar="HZ", help=summary)
     add = group.add_argument
-    add("--band", help="for a DCR channel: dcr351 (default), dcr467 or dcr154")
-    add("--spacing", type=arguments.spacing, help="where one frequency has several")
-    add("--power", type=arguments.power, help=f"rated watts (default: {default_power})")
-    add("--modulation", type=str.lower, help="such as 4fsk")
-    add("--bit-rate", type=_bit_rate, help="channel bits a second")
-    add("--gain-dbi", type=_gain, help="the antenna's gain, to check EIRP")
+    add("--band", help="Choose the band of a DCR channel: dcr351 (default), dcr467 or dcr154.")
+    summary = "Choose the channel's width, where one frequency has several."
+    add("--spacing", type=arguments.spacing, metavar="HZ", help=summary)
+    summary = f"Give the rated power, such as 5 or 100mW (default: {default_power})."
+    add("--power", type=arguments.power, metavar="W", help=summary)
+    add("--modulation", type=str.lower, metavar="NAME", help="Give the modulation, such as 4fsk.")
+    add("--bit-rate", type=_bit_rate, metavar="N", help="Give the channel bits a second.")
+    add("--gain-dbi", type=_gain, metavar="DBI", help="Check the EIRP with this antenna gain.")
     for flag, summary in (
-        ("--no-sensing", "no carrier sense, where the rules allow that"),
-        ("--telecontrol", "the telecontrol timer at 426 MHz"),
-        ("--conversation", "a phone's 180 s limit on a whole conversation"),
-        ("--no-hopping", "radio control on one frequency"),
+        ("--no-sensing", "Work without carrier sense, where the rules allow that."),
+        ("--telecontrol", "Apply the telecontrol timer of the 426 MHz band."),
+        ("--conversation", "Apply a phone's limit of 180 s on a whole conversation."),
+        ("--no-hopping", "Keep radio control on one frequency."),
     ):
         if flag not in without:
             add(flag, action="store_true", help=summary)

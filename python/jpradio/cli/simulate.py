@@ -13,7 +13,16 @@ from ..simulation.trials import run_point
 from ..systems import CATALOGUE
 from ..transmit import bench_signals
 from ..transmit.transmitters import transmitter_for
-from .arguments import UsageError, decibels, output, quantity, spacing, whole_number
+from .arguments import (
+    UsageError,
+    add_json_argument,
+    add_system_argument,
+    decibels,
+    output,
+    quantity,
+    spacing,
+    whole_number,
+)
 from .console import Console
 from .impairments import add_impairment_arguments, with_impairments
 
@@ -53,37 +62,47 @@ def _echo(text: str) -> tuple[float, float]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    systems = list(CATALOGUE)
-    parser.add_argument("system", choices=systems, metavar="SYSTEM", help=", ".join(systems))
-    parser.add_argument("--modulation", type=str.lower, help="such as 4fsk")
-    parser.add_argument("--spacing", type=spacing, help="of the channel or bonded set")
+    add_system_argument(parser, list(CATALOGUE))
+    add = parser.add_argument_group("the signal").add_argument
+    add("--modulation", type=str.lower, metavar="NAME", help="Use this modulation, such as 4fsk.")
+    add("--spacing", type=spacing, metavar="HZ", help="Use a channel or bonded set this wide.")
     group = parser.add_argument_group("the channel")
-    level = group.add_mutually_exclusive_group()
-    sweep = "one value, a list like 4,6 or a sweep like 0:10:2"
-    level.add_argument("--ebn0", type=_sweep, metavar="DB", help=f"per channel bit: {sweep}")
-    level.add_argument("--level-dbm", type=_sweep, metavar="DBM", help="at a noise figure of 8 dB")
+    add = group.add_mutually_exclusive_group().add_argument
+    summary = "Set Eb/N0 per channel bit: one value, a list like 4,6 or a sweep like 0:10:2."
+    add("--ebn0", type=_sweep, metavar="DB", help=summary)
+    summary = "Set the received level in the same way. The noise figure is 8 dB."
+    add("--level-dbm", type=_sweep, metavar="DBM", help=summary)
     add = group.add_argument
     for flag, unit, most, summary in (
-        ("--fading", "hz", 1000, "Rayleigh fading with this Doppler frequency"),
-        ("--carrier-error", "hz", 1e5, "each transmission is off by up to this"),
-        ("--clock-error", "ppm", 1e4, "likewise, its symbol clock"),
-        ("--deviation-error", "%", 50, "likewise, its deviation in per cent"),
+        ("--fading", "hz", 1000, "Add Rayleigh fading with this Doppler frequency."),
+        ("--carrier-error", "hz", 1e5, "Put each transmission's carrier off by up to this."),
+        ("--clock-error", "ppm", 1e4, "Put its symbol clock off by up to this."),
+        ("--deviation-error", "%", 50, "Put its deviation off by up to this percentage."),
     ):
         parse = quantity("20", unit, least=0, most=most)
         metavar = unit.upper().replace("%", "PCT")
         add(flag, type=parse, default=0.0, metavar=metavar, help=summary)
-    add("--echo", type=_echo, metavar="US:DB", help="a second path, which fades by itself")
-    add("--worst-case", action="store_true", help="every error is at its limit")
-    summary = f"such as 4fsk:6.25k:40, in dB above the wanted signal; kinds: {', '.join(_KINDS)}"
+    summary = "Add a second path with this delay and level, which fades by itself."
+    add("--echo", type=_echo, metavar="US:DB", help=summary)
+    add("--worst-case", action="store_true", help="Put every error at its limit.")
+    summary = (
+        "Add another signal, such as 4fsk:6.25k:40, in dB above the wanted one. It may be "
+        f"repeated. The kinds are {', '.join(_KINDS)}."
+    )
     add("--interferer", type=_interferer, action="append", metavar="KIND:OFFSET:DB", help=summary)
-    add("--antennas", type=whole_number(1, 2), default=1, metavar="N", help="for diversity")
+    summary = "Receive RZ SSB on 1 or 2 antennas."
+    add("--antennas", type=whole_number(1, 2), default=1, metavar="N", help=summary)
     add_impairment_arguments(parser)
     add = parser.add_argument_group("the trial").add_argument
-    add("--messages", type=whole_number(0, 10**8), metavar="N", help="a point")
-    add("--bits", type=whole_number(0, 10**11), default=100_000, metavar="N", help="a point")
-    add("--seed", type=whole_number(0, 2**32), default=1)
-    add("--json", action="store_true", help="JSON Lines in place of the table")
-    add("--plot", type=output(PICTURE), metavar="OUT.png", help="draw the curves")
+    summary = "Send this many messages for each point."
+    add("--messages", type=whole_number(0, 10**8), metavar="N", help=summary)
+    summary = "Send this many bits for each point (default: %(default)s)."
+    add("--bits", type=whole_number(0, 10**11), default=100_000, metavar="N", help=summary)
+    summary = "Draw the noise and the errors from this number (default: 1)."
+    add("--seed", type=whole_number(0, 2**32), default=1, metavar="N", help=summary)
+    add = parser.add_argument_group("output").add_argument
+    add_json_argument(add)
+    add("--plot", type=output(PICTURE), metavar="OUT.png", help="Draw the curves.")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -28,21 +28,21 @@ def _vocoder(text: str) -> str:
 
 
 def add_vocoder_argument(group: Any, default: str | None = "auto") -> None:
-    summary = f"the AMBE+2 decoder for DCR's voice: {NAMES}"
+    summary = f"Decode DCR's AMBE+2 voice with this: {NAMES}."
     group.add_argument("--vocoder", type=_vocoder, default=default, metavar="NAME", help=summary)
 
 
 def add_sound_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("sound (the filters choose the calls)")
+    group = parser.add_argument_group("sound", "The filters choose which calls are played.")
     add = group.add_argument
-    add("--listen", action="store_true", help="play calls on the sound card")
-    add("--audio-device", default="", metavar="NAME", help="for --listen, such as plughw:1,0")
-    summary = "write the sound as 16-bit mono at 8 kS/s, to a file, a .wav, a pipe or -"
+    add("--listen", action="store_true", help="Play calls on the sound card.")
+    add("--audio-device", default="", metavar="NAME", help="Use this sound card, like plughw:1,0.")
+    summary = "Write the sound as 16-bit mono at 8 kS/s, to a file, a .wav, a pipe or -."
     add("--audio-out", type=Path, metavar="PATH", help=summary)
-    add("--mix", action="store_true", help="play all calls at once, and not one at a time")
-    summary = "stay on a channel this long after a call, for the answer (default: 2)"
+    add("--mix", action="store_true", help="Play all calls at once, and not one at a time.")
+    summary = "Stay on a channel this many seconds after a call, for the answer (default: 2)."
     add("--hold", type=arguments.seconds, default=Choice.hold_s, metavar="S", help=summary)
-    summary = "channels or call signs that cut in on other calls"
+    summary = "Let these channels or call signs cut in on other calls."
     add("--priority", type=arguments.name_list, action="extend", metavar="LIST", help=summary)
     add_vocoder_argument(group)
 

@@ -37,18 +37,21 @@ _RADIO_RATE_STEP = 40_000  # It divides every radio's rate.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("system", choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
+    arguments.add_system_argument(parser, SYSTEMS)
     add_content_arguments(parser)
-    group = parser.add_argument_group("output")
-    where = group.add_mutually_exclusive_group(required=True)
-    where.add_argument("--output", type=Path, metavar="FILE", help="X.sigmf-meta, or X.wav")
-    radio = add_radio_arguments(parser, where)
-    add_sensing_arguments(radio)
-    summary = "for a free channel"
-    radio.add_argument("--wait", type=arguments.seconds, default=10.0, metavar="S", help=summary)
-    group.add_argument("--rate", type=arguments.sample_rate, help="default: shows both neighbours")
-    group.add_argument("--center", type=arguments.frequency, help="default: the carrier")
     add_selection_arguments(parser, required=True)
+    group = parser.add_argument_group("where to send it")
+    where = group.add_mutually_exclusive_group(required=True)
+    summary = "Write a recording: NAME.sigmf-meta, or NAME.wav."
+    where.add_argument("--output", type=Path, metavar="FILE", help=summary)
+    add_radio_arguments(parser, where)
+    summary = "Use this sample rate (default: one that shows both neighbouring channels)."
+    group.add_argument("--rate", type=arguments.sample_rate, help=summary)
+    summary = "Centre the samples on this frequency (default: the carrier)."
+    group.add_argument("--center", type=arguments.frequency, metavar="HZ", help=summary)
+    add = add_sensing_arguments(parser).add_argument
+    summary = "Wait this many seconds for a free channel (default: 10)."
+    add("--wait", type=arguments.seconds, default=10.0, metavar="S", help=summary)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -51,7 +51,7 @@ class _Controls(Panel):
         self.mix.setText(t("Mix all"))
         self.priority.setPlaceholderText(t("Priority: channels, call signs"))
         no_vocoder = t(
-            "DCR's voice needs an AMBE+2 decoder: see docs/sound.md and its patent notice."
+            "DCR's voice needs an AMBE+2 decoder: see docs/receive/sound.md and its patent notice."
         )
         self.news.setText("\n".join(no_vocoder if it == NONE_FOUND else it for it in self._lines))
         self.news.setVisible(bool(self._lines))

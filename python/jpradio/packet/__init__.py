@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The packet link, which several systems share. docs/packet-link.md gives its format."""
+"""The packet link, which several systems share. docs/formats/packet-link.md gives its format."""
 
 # For the systems that use it: see catalogue.py.
 RECEIVERS = ("packet.receiver:make_receivers",)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Authentication by a shared key, for every link that commands or carries something.
 
-A sender adds the time and an HMAC. docs/keys.md has the format, and what it protects from.
+A sender adds the time and an HMAC. docs/transmit/keys.md has the format, and what it protects from.
 """
 
 import hmac

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The frames of our packet link, which docs/packet-link.md gives bit for bit."""
+"""The frames of our packet link, which docs/formats/packet-link.md gives bit for bit."""
 
 from dataclasses import dataclass
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Calls and frames as the records of docs/records.md."""
+"""Calls and frames as the records of docs/receive/records.md."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta

@@ -1,4 +1,4 @@
-# Digital convenience radio. docs/rules.md explains the form of these tables.
+# Digital convenience radio. docs/transmit/rules.md explains the form of these tables.
 modulations: [4fsk, pi4qpsk, rzssb]
 spacing_hz: 6250
 runs:

@@ -42,7 +42,7 @@ class Spurious(Emission):
 
 @dataclass(frozen=True)
 class Timer:
-    """docs/rules.md describes each kind."""
+    """docs/transmit/rules.md describes each kind."""
 
     kind: Literal["each", "continuous", "window", "duty", "budget", "dwell"]
     max_on_s: float

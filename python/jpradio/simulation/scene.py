@@ -31,7 +31,9 @@ def _channels(system: str, center_hz: float, rate: float, spacing_hz: int | None
     found = [
         each
         for each in channels_within(system, center_hz, 0.8 * rate)
-        if each.spacing_hz == (spacing_hz or table.usual_spacing_hz) and not each.control
+        if each.spacing_hz == (spacing_hz or table.usual_spacing_hz)
+        and not each.control
+        and each.use != "data"
     ]
     return sorted(found, key=lambda each: abs(each.frequency_hz - center_hz))
 
@@ -43,6 +45,8 @@ def _transmissions(system: System, center_hz: float, rate: float) -> Iterator[Sa
         if not (channels := _channels(system.name, center_hz, rate, what.pop("spacing_hz", None))):
             continue
         chosen = channels[3 * index % len(channels)]
+        if chosen.band not in what.pop("bands", [chosen.band]):
+            continue
         transmitter = transmitter_for(system, modulation, chosen.spacing_hz)
         rules = rules_for(system.name, chosen, modulation=modulation)
         if rate < (transmitter.stream_rate(rules) or chosen.spacing_hz):

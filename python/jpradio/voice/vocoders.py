@@ -19,7 +19,7 @@ from .ambe_server import AmbeServer
 NAMES = "auto, blip25, mbelib-neo, mbelib, ambeserver[:HOST[:PORT]] or none"
 NONE_FOUND = (
     "DCR's 4FSK voice stays silent, since no AMBE+2 decoder is in use; "
-    "docs/sound.md lists those that work, with a patent notice"
+    "docs/receive/sound.md lists those that work, with a patent notice"
 )
 Pcm = NDArray[np.int16]
 _STEPS_A_NAT = 8
@@ -128,5 +128,5 @@ def find_vocoder(name: str = "auto") -> Vocoder | None:
     if kind == "auto":
         return next(filter(None, map(_installed, ("blip25", *_LIBRARIES))), None)
     if kind != "none" and not _installed(kind):
-        raise OSError(f"the vocoder {kind} is not installed; see docs/sound.md")
+        raise OSError(f"the vocoder {kind} is not installed; see docs/receive/sound.md")
     return _installed(kind)

@@ -36,7 +36,7 @@ def documented_hops(identifier):
 
 
 def documented_burst(slot, servos_us, version=1, crc_error=0):
-    """Bits by docs/rc.md and docs/packet-link.md, with none of the project's code."""
+    """Bits by docs/systems/rc.md and docs/formats/packet-link.md, with none of our code."""
     codes = [round(2 * (us - 1000)) for us in servos_us] + [2047] * (12 - len(servos_us))
     body = f"{version:03b}1000{slot:08b}{int(ID, 16):048b}" + "".join(f"{c:011b}" for c in codes)
     crc = zlib.crc32(int(body, 2).to_bytes(25, "big")) ^ crc_error

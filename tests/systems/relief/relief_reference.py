@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A relief transmitter written from docs/relief-format.md. It shares no code with ours."""
+"""A relief transmitter written from docs/formats/relief-format.md. It shares no code with ours."""
 
 import binascii
 import zlib

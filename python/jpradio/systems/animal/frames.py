@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The animal beacon. The format is this project's own; docs/animal.md gives it bit for bit."""
+"""The animal beacon. The format is our own; docs/systems/animal.md gives it bit for bit."""
 
 import re
 from binascii import crc_hqx

@@ -98,7 +98,7 @@ class community_deframer(Deframer):
 
 
 class community_transmitter(TransmitterChain):
-    """PDUs on `payload` in, as docs/community.md describes; a transmission for each out.
+    """PDUs on `payload` in, as docs/systems/community.md describes; a transmission for each out.
 
     The output is centred on its channel. Every transmission passes the transmit gate, whose
     `status` port, `sensing` and further keywords this block shares. `sync_bursts` of 0 sends

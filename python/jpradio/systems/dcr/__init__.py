@@ -1,7 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Digital convenience radio."""
 
+from typing import Any
+
 from ...catalogue import System
+
+# Their call signs lack the first digit, which goes with the band.
+_STATIONS: list[dict[str, Any]] = [
+    {"csm": "12345678", "user_code": 1, "duration_s": 1.5},
+    {"csm": "00314159", "duration_s": 1, "modulation": "pi4qpsk"},
+    {"csm": "27182818", "duration_s": 1, "modulation": "rzssb"},
+]
 
 SYSTEMS = [
     System(
@@ -33,9 +42,9 @@ SYSTEMS = [
         },
         stored={"dcr assembler": "systems.dcr.maker_data:MakerData"},
         scene=[
-            {"csm": "212345678", "user_code": 1, "duration_s": 1.5},
-            {"csm": "200314159", "duration_s": 1, "modulation": "pi4qpsk"},
-            {"csm": "227182818", "duration_s": 1, "modulation": "rzssb"},
+            station | {"csm": station_class + station["csm"], "bands": bands}
+            for station_class, bands in (("2", ["dcr351"]), ("1", ["dcr467", "dcr154"]))
+            for station in _STATIONS
         ],
         blocks=(
             "systems.dcr.blocks:dcr_transmitter",

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Who calls whom, from the makers' own messages in 4FSK. docs/dcr.md says how sure each is."""
+"""Who calls whom, from the makers' 4FSK messages. docs/systems/dcr.md says how sure each is."""
 
 from binascii import crc_hqx
 from contextlib import suppress

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Radio control. The format is this project's own; docs/rc.md gives it bit for bit."""
+"""Radio control. The format is this project's own; docs/systems/rc.md gives it bit for bit."""
 
 import binascii
 import hashlib

@@ -57,7 +57,7 @@ class relief_parent(_Station):
     """The uplink in and the downlink out, each about its own carrier; Ethernet frames as PDUs.
 
     `retune(center_hz)` moves the receiver that feeds it, so that it can listen before it sends.
-    A simulation may do without by `sensing="free"`. docs/relief.md has the other keywords.
+    A simulation may do without by `sensing="free"`. docs/systems/relief.md has the other keywords.
     """
 
     def __init__(

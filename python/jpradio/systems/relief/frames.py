@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the bursts of the relief links carry. The format is our own: docs/relief-format.md."""
+"""What the relief links' bursts carry, in our own format: docs/formats/relief-format.md."""
 
 import binascii
 import struct

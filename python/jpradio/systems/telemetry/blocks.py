@@ -27,7 +27,7 @@ _STEP_S = 0.005
 class telemetry_station(StationBlock):
     """Sends each PDU on `send` to `partner`, or to everyone; gives its own packets on `received`.
 
-    docs/telemetry.md describes the ports and the further keywords.
+    docs/systems/telemetry.md describes the ports and the further keywords.
     """
 
     def __init__(

@@ -20,7 +20,7 @@ class tracker_terminal(StationBlock):
     """Reports its position to `base` every `report_s`, answers polls, and serves its log.
 
     It stands at `position`, "LAT,LON", or walks the NMEA or GPX file `track`, or follows its
-    port `position`. `log` is a path or bytes. docs/tracker.md describes the further keywords.
+    port `position`. `log` is a path or bytes. docs/systems/tracker.md has the further keywords.
     """
 
     role: Terminal
