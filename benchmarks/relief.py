@@ -59,12 +59,13 @@ def losses(count: int) -> bool:
             worst_case=True,
             **more,
         )
-        frames = count // 5 if more else count
+        frames = 2 * count if more else count
         lost = message_errors(CATALOGUE, mcs, conditions, frames, SEED)
-        ber = bit_errors(CATALOGUE, mcs, conditions, 400 * frames, SEED)["ber"]
+        ber = bit_errors(CATALOGUE, mcs, conditions, 400 * count, SEED)["ber"]
         print(
             f"| {system} {name}, {spacing_hz // 1000} kHz | {level_dbm} | {more or 'noise'} "
-            f"| {lost['message_errors']} of {frames} | {ber:.1e} |",
+            f"| {lost['message_errors']} of {frames}: "
+            f"{lost['mer_low']:.2%} to {lost['mer_high']:.2%} | {ber:.1e} |",
             flush=True,
         )
         is_target = level_dbm in (-104.6, -101.6) or (spacing_hz, level_dbm) in (

@@ -10,11 +10,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import ROOT
+from conftest import EXAMPLES, ROOT
 from gnuradio import jpradio
 from gnuradio.jpradio.cli import make_parser
 
-PAGES = [*ROOT.glob("README*.md"), *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*ROOT.glob("README*.md"), *sorted(ROOT.glob("docs/**/*.md"))]
 OF_RUN = ("test", "grc", "python", "lint", "deb", "check-install")
 MAIN = "from gnuradio.jpradio.cli import main; exit(main())"
 WORKED = ROOT / "docs/develop/adding-a-system.md"
@@ -28,7 +28,7 @@ def commands_of(page):
     return [each for each in map(shlex.split, found) if each[0] not in OF_RUN]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / name if name else page
@@ -39,8 +39,15 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text()
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
+    for page in ROOT.glob("docs/**/*.md"):
+        readme = ROOT / ("README.ja.md" if page.parent.name == "ja" else "README.md")
+        assert f"({page.relative_to(ROOT)})" in readme.read_text()
+
+
+def test_pages_that_the_code_names_are_there():
+    sources = [*ROOT.glob("python/**/*.py"), *ROOT.glob("grc/*"), *EXAMPLES]
+    named = {name for path in sources for name in re.findall(r"docs/\S+\.md", path.read_text())}
+    assert (len(named) > 5, [name for name in named if not (ROOT / name).exists()]) == (True, [])
 
 
 def test_every_command_shown_parses():

@@ -39,7 +39,15 @@ LAYERS = [
 ]
 SYSTEMS = sorted(path.parent.name for path in PACKAGE.glob("systems/*/__init__.py"))
 # These subcommands belong to one system.
-OWN_COMMANDS = {"link_relief.py", "link_telemetry.py", "demo.py", "receiver.py", "content.py"}
+OWN_COMMANDS = {
+    "link_phone.py",
+    "link_tracker.py",
+    "link_relief.py",
+    "link_telemetry.py",
+    "demo.py",
+    "receiver.py",
+    "content.py",
+}
 CPP_LAYERS = ["dsp", "fec", "modem", "blocks"]
 
 
@@ -72,7 +80,7 @@ def is_allowed(place, name):
 
 
 def is_blocks(place):
-    return place[-1] in ("blocks.py", "stage_blocks.py", "push_to_talk.py")
+    return place[-1] in ("blocks.py", "stage_blocks.py", "push_to_talk.py", "station.py")
 
 
 def wrong_way(place, source):
@@ -136,6 +144,7 @@ def test_parsed_options_stop_at_the_commands():
 
 
 @pytest.mark.parametrize("folder", SYSTEMS)
+@pytest.mark.slow
 def test_a_system_is_removed_by_its_folder_its_table_and_its_line(tmp_path, folder):
     package = tmp_path / "gnuradio/jpradio"
     shutil.copytree(Path(jpradio.__file__).parent, package)

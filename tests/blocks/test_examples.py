@@ -39,6 +39,7 @@ JOBS = {
     "disaster_qam_receive": "'qpsk' in shown",
     "disaster_qam_transmit": SENDS,
     "emission_meter": "window.meter.nitems_written(0) > 1",
+    "first_flowgraph": "'212345678' in shown and '227182818' in shown",
     "mountain_hut": "'00000000000A' in shown and '00000000000B' in shown",
     "phone_control_channel": "'event assigned' in shown and 'caller 000000000001' in shown",
     "phone_loopback": "'dcs D023N' in shown",
@@ -104,6 +105,7 @@ def test_decode_recording(programs, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_transmit_example_on_a_radio(programs, mock_driver, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     path = sent_by_example(programs / "dcr_transmit.py", tmp_path)

@@ -36,6 +36,7 @@ def test_every_block_has_a_definition_with_help_and_an_example():
 
 
 @pytest.mark.parametrize("name", ["dcr_4fsk_loopback", "dcr_4fsk_stages", "dcr_pi4qpsk_loopback"])
+@pytest.mark.slow
 def test_digital_loopbacks(example, name):
     graph = example(name)
     inbox = Inbox(graph, graph.tracker if "stages" in name else graph.receiver, "calls")
@@ -113,6 +114,7 @@ def test_a_bad_value_turns_red(new_block, key, values):
 
 
 @pytest.mark.parametrize("modulation", MODULATIONS)
+@pytest.mark.slow
 def test_the_receive_example_hears_the_transmit_example(
     example, compiled, mock_driver, tmp_path, monkeypatch, modulation
 ):
@@ -134,6 +136,7 @@ def test_decode_recording(example, cli, tmp_path):
     assert len(expected) == 24
 
 
+@pytest.mark.slow
 def test_contending_stations_take_turns(example):
     graph = example("contention")
     inbox = Inbox(graph, graph.receiver, "calls")

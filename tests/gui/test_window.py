@@ -43,6 +43,7 @@ def drive(display, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_a_recording_is_listed_named_logged_and_exported(drive, tmp_path):
     save_sigmf(tmp_path / "x", pack(two_calls(48000), "<f4"))
     (tmp_path / "names.csv").write_text(f"{OTHER},<b>本部", "cp932")

@@ -256,6 +256,7 @@ def test_the_loopback_carries_reports_and_voice(example):
     assert (audio.metas[0]["caller"], len(audio.payloads[0])) == ("000000000002", 5120)
 
 
+@pytest.mark.slow
 def test_the_mountain_hut(example):
     graph = example("mountain_hut", speed=1000)
     names = ("hut", "first_hiker", "second_hiker", "fallen_hiker", "collar", "collar_reader")

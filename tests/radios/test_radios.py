@@ -153,6 +153,7 @@ def check_what_was_sent(cli, radio, modulation="4fsk", ppm=0):
 @pytest.mark.parametrize(
     ("modulation", "ppm"), [("4fsk", 0), ("4fsk", -20), ("pi4qpsk", 0), ("rzssb", 0)]
 )
+@pytest.mark.slow
 def test_listen_then_switch(command, cli, tmp_path, modulation, ppm):
     radio = Mock(tmp_path, QUIET)
     result = command(

@@ -80,6 +80,7 @@ def test_a_refused_setting_is_one_line(bench, kind, settings, options, words):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_overflows_are_counted_and_stay_out_of_the_records(bench, air, kind):
     radio = bench.plug(kind, *air)
     process = bench.spawn("monitor", "--radio", kind, "--duration", 2)
@@ -100,6 +101,7 @@ def test_a_blog_v4_is_warned_of(bench, product):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_reconnect_waits_and_keeps_true_time(bench, air, tmp_path, kind):
     process = bench.spawn("monitor", "--radio", kind, "--reconnect", "--save", tmp_path / "calls")
     assert "waiting for the radio" in process.stderr.readline() + process.stderr.readline()

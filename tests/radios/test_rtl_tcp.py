@@ -64,6 +64,7 @@ def test_a_server_that_goes_or_stalls_is_a_failed_radio(bench, serve, port, numb
     outcome(process).assert_failure("stopped giving samples", "the server")
 
 
+@pytest.mark.slow
 def test_reconnect_waits_for_the_server(bench, serve, port):
     process = bench.spawn("monitor", "--radio", f"rtl_tcp:127.0.0.1:{port}", "--reconnect")
     assert "cannot reach" in process.stderr.readline() + process.stderr.readline()

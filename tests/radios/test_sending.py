@@ -50,6 +50,7 @@ def test_a_call_leaves_whole_and_within_the_rules(bench, cli, tmp_path, kind, mo
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_every_packet_of_a_series_is_sent(bench, cli, tmp_path, kind):
     radio = bench.plug(kind, ad9364=1)
     beacons = ("transmit", "animal", "--channel", 3, "--power", "10mW", "--id", "0123456789AB")
@@ -77,6 +78,7 @@ def test_the_unwatched_time_is_the_true_one(bench):
 @pytest.mark.parametrize(
     ("kind", "pause_s"), [("hackrf", 0.15), ("hackrf", 0.6), ("pluto", 0.15), ("pluto", 0.6)]
 )
+@pytest.mark.slow
 def test_a_gap_is_never_called_sent(bench, kind, pause_s):
     """In the shorter pause, a HackRF's module still has samples, and so sees no underrun."""
     radio = bench.plug(kind, usb_gaps=1)
@@ -93,6 +95,7 @@ def test_a_gap_is_never_called_sent(bench, kind, pause_s):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("duration_s", [0.8, 60])
+@pytest.mark.slow
 def test_a_radio_unplugged_in_a_burst_is_never_called_sent(bench, kind, duration_s):
     radio = bench.plug(kind)
     process = bench.spawn(*CALL, "--radio", kind, "--duration", duration_s)

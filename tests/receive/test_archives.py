@@ -83,6 +83,7 @@ def compare(cli, folder, *args, piece_s=3):
 
 
 @pytest.mark.parametrize("name", SIGNALS)
+@pytest.mark.slow
 def test_every_system(cli, tmp_path, redone, name):
     # Either way, the last piece's listener starts in mid-call.
     seconds, piece_s = (6.5, 1.5) if SIGNALS[name][1] > 1e5 else (12, 3)

@@ -120,6 +120,7 @@ def test_a_wav_and_standard_output(cli, tmp_path):
 
 
 @pytest.mark.parametrize("fault", ["no card", "a card that takes nothing", "an unread pipe", None])
+@pytest.mark.slow
 def test_the_real_audio_sink_and_its_faults_cost_no_record(tmp_path, fault):
     """ALSA's file plugin stands in for a card."""
     out, path = tmp_path / "out", saved(tmp_path, fm(TALK[0], TALK[2])[: 4 * RATE])

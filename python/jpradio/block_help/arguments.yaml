@@ -103,7 +103,7 @@ power_w: The rated power, which selects the rules. 0 is the most allowed.
 ppm: The tuner's error. It is positive if signals appear too low.
 priority: The channels or call signs that cut in on other calls.
 ptt: Whether the key is down at the start.
-queue_size: How many bursts may wait.
+queue_size: How many bursts may wait. A packet of over 4 Mi samples holds up those behind it.
 radio: The radio, as for the --radio of the commands.
 real_time: For a real radio. Readings of carrier sense that are late by the wall clock count as busy.
 rc_receiver.real_time: &stall Also time out by the wall clock, in case the samples stall.

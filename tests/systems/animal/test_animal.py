@@ -252,6 +252,7 @@ def test_the_transmitter_keeps_to_one_second_in_five():
     assert column(hear(samples), "emergency") == [False, True, False]
 
 
+@pytest.mark.slow
 def test_the_loopback_example(example):
     graph = example("animal_loopback")
     inbox = Inbox(graph, graph.alarm, "alarms")
@@ -259,6 +260,7 @@ def test_the_loopback_example(example):
     assert [inbox.metas[0][key] for key in ("event", "caller", "channel")] == ["near", ID, "3"]
 
 
+@pytest.mark.slow
 def test_the_receive_example_hears_the_transmit_example(example, compiled, mock_driver, tmp_path):
     path = sent_by_example(compiled / "animal_transmit.py", tmp_path, senses=False)
     graph = example("animal_receive", radio=f"file:{path}")

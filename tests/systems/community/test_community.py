@@ -236,6 +236,7 @@ def test_the_loopback_example(example):
     has(inbox.metas[0], caller=CALLER, name="Fuji", latitude=35.3606, altitude_m=3776, channel="18")
 
 
+@pytest.mark.slow
 def test_the_receive_example_hears_the_transmit_example(example, compiled, mock_driver, tmp_path):
     path = sent_by_example(compiled / "community_transmit.py", tmp_path)
     graph = example("community_receive", radio=f"file:{path}")

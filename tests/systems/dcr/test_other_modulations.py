@@ -397,4 +397,4 @@ def test_audio_is_refused_with_the_modulation_that_carries_it(cli, tmp_path, mod
     call = ("transmit", "dcr", "--csm", CSM, "--channel", 15, "--modulation", modulation)
     call += ("--output", tmp_path / "x")
     cli(*call, "--audio", tmp_path / "in.wav").assert_one_line(2, "--modulation rzssb")
-    assert cli(*call, "--text", "a").err.endswith("it takes --csm, --user-code\n")
+    assert cli(*call, "--text", "a").err.endswith("it takes --csm, --user-code, --data\n")

@@ -167,6 +167,7 @@ def test_receive_example(example, tmp_path, monkeypatch):
         assert sinad_db(np.frombuffer(file.readframes(6400), "<i2")[2400:], 8000) > 20
 
 
+@pytest.mark.slow
 def test_repeater_example(example, cli, tmp_path, speech):
     calls = (0.1, 700, fm(vowel(0.6), 67, 40000)), (1.2, -900, fm(speech, 88.5, 40000))
     output = tmp_path / "out.sigmf-meta"

@@ -278,6 +278,7 @@ def finished(*args):
 
 
 @pytest.mark.parametrize("use", ["hopping", "fixed", "second receiver", "busy"])
+@pytest.mark.slow
 def test_on_a_mock_radio(cli, mock_driver, tmp_path, use):
     air = tone(0, 240e3, 9, -15) if use == "busy" else QUIET
     radio = Mock(tmp_path, air, play_hz=2440e6)

@@ -102,6 +102,7 @@ def test_the_whole_scenario(system, spacing_hz):
 
 
 @pytest.mark.parametrize("queues_s", [0.07, 0.52, 1.3])
+@pytest.mark.slow
 def test_the_lead_follows_the_delay_of_the_radios(queues_s):
     net = ReliefNet(OFDM, 300_000, [10, 11], most_queues_s=queues_s)
     slow, quick = net.add(10), net.add(11)

@@ -146,7 +146,8 @@ def test_a_mirrored_recording(cli, tmp_path, system, rate, center):
     data = tmp_path / "x.sigmf-data"
     samples = np.pad(np.fromfile(data, np.complex64).conj(), 400_000)
     (samples + channel.noise(len(samples), 0.01, np.random.default_rng(1))).tofile(data)
-    (call,) = cli("decode", tmp_path / "x", "--system", system, "--json").records
+    calls = cli("decode", tmp_path / "x", "--system", system, "--json").records
+    (call,) = [each for each in calls if each["message"] != "beacon"]
     assert (call["data"], call["inverted"]) == ([FRAMES[5].hex().upper()], True)
     assert call["frequency_hz"] == pytest.approx(418e6, abs=100)
 
@@ -159,7 +160,9 @@ def test_the_test_signal_carries_pn9_and_passes_measure(cli, tmp_path, system):
     checks = cli("measure", path, "--system", system, *options[:6], "--json")
     assert checks.column("pass")[:4] == [True] * 4
     receiver = _native.ReliefDemodulator(system, 300_000, 2e6, 0)
-    bursts = receiver.push(np.fromfile(tmp_path / "x.sigmf-data", np.complex64))[-3:]
+    # The first and the last are ramped.
+    bursts = receiver.push(np.fromfile(tmp_path / "x.sigmf-data", np.complex64))
+    bursts = [each for each in bursts if 0.01 < each.time_s < 0.19 - each.duration_s]
     bits = np.unpackbits(np.frombuffer(b"".join(each.payload for each in bursts), np.uint8))
     assert (len(bits) > 30000, bits.any()) == (True, True)
     assert np.array_equal(bits[9:], bits[:-9] ^ bits[4:-5])

@@ -80,6 +80,7 @@ def host(tmp_path):
         yield lambda number: Host(number, tmp_path, stack)
 
 
+@pytest.mark.slow
 def test_ping_and_tcp_across_a_fade_and_a_restart(host):
     parent, near, middle, far = (host(number) for number in (1, 2, 3, 4))
     parent.link(air=",loss=0")
@@ -123,6 +124,7 @@ def test_ping_by_two_plutos(host, bench):
     child.ping(1)
 
 
+@pytest.mark.slow
 def test_a_parent_on_a_radio_listens_then_sends_beacons(host, mock_driver, cli, tmp_path):
     (tmp_path / "second").mkdir()
     radio, second, parent = Mock(tmp_path, QUIET), Mock(tmp_path / "second", QUIET), host(1)

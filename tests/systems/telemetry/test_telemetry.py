@@ -38,6 +38,7 @@ FREE_HZ = 429.25e6
 
 
 @pytest.mark.parametrize(("frequency_hz", "spacing_hz", "least_rate"), WIDTHS)
+@pytest.mark.slow
 def test_each_width_has_the_highest_rate_that_passes(
     cli, tmp_path, monkeypatch, frequency_hz, spacing_hz, least_rate
 ):
@@ -73,6 +74,7 @@ def test_each_width_has_the_highest_rate_that_passes(
 
 
 @pytest.mark.parametrize(("frequency_hz", "spacing_hz", "_"), WIDTHS)
+@pytest.mark.slow
 def test_loss_at_10_db_with_both_ends_at_their_tolerance(frequency_hz, spacing_hz, _):
     ppm = (
         2
@@ -193,6 +195,7 @@ def test_the_crane(example, qt):
         ("river_gauge", "gauge", "office", b"level 312 cm"),
     ],
 )
+@pytest.mark.slow
 def test_the_loopbacks(example, name, sender, receiver, body):
     graph = example(name)
     status, received = (

@@ -58,6 +58,7 @@ def test_a_base_follows_a_terminals_gps(tmp_path, key_file, cli):
     assert set(cli("report", tmp_path / "log.jsonl", "--json").column("caller")) == {"0000000000A1"}
 
 
+@pytest.mark.slow
 def test_an_sos_that_nobody_hears_is_a_failure(tmp_path):
     options = ("--id", "A1", "--to", "B", "--nmea", "-", "--emergency", "--report-every", 0)
     terminal = station(tmp_path, "terminal", *options, "--duration", 12)

@@ -7,8 +7,8 @@ from ...catalogue import System
 
 # Their call signs lack the first digit, which goes with the band.
 _STATIONS: list[dict[str, Any]] = [
-    {"csm": "12345678", "user_code": 1, "duration_s": 1.5},
-    {"csm": "00314159", "duration_s": 1, "modulation": "pi4qpsk"},
+    {"csm": "12345678", "duration_s": 1.5},
+    {"csm": "00314159", "user_code": 7, "duration_s": 1, "modulation": "pi4qpsk"},
     {"csm": "27182818", "duration_s": 1, "modulation": "rzssb"},
 ]
 
