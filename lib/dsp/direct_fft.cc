@@ -37,6 +37,10 @@ bool is_power_of_two(int size) { return !(size & (size - 1)); }
 //! Measuring a plan for each size that a sample rate leads to would take longer than it saves.
 fftwf_plan estimated_plan(int size, int sign)
 {
+    // GNU Radio must be the one to set FFTW up. Otherwise FFTW gets other solvers, and then
+    // refuses and overwrites the wisdom file that all GNU Radio programs share.
+    static std::once_flag is_set_up;
+    std::call_once(is_set_up, [] { fft::fft_complex_fwd(2); });
     volk::vector<cfloat> in(size), out(size);
     std::scoped_lock lock(fft::planner::mutex());
     return fftwf_plan_dft_1d(size, as_fftw(in.data()), as_fftw(out.data()), sign, FFTW_ESTIMATE);

@@ -18,6 +18,8 @@ endforeach()
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-jpradio jpradio-core)
+# Optimised under the sanitizers, the bindings take minutes to compile.
+target_compile_options(_native PRIVATE $<$<CONFIG:Sanitize>:-O0>)
 installed_path(to_library ${package_dir} ${library_dir})
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${built_package_dir}
                                          INSTALL_RPATH "$ORIGIN/${to_library}")

@@ -4,6 +4,8 @@
 import io
 import json
 import os
+import subprocess
+import sys
 import tarfile
 from contextlib import suppress
 
@@ -243,3 +245,16 @@ def test_gnu_radios_log_stays_out_of_the_results(tmp_path):
     command = ("simulate", "dcr", "--ebn0", 20, "--messages", 1, "--bits", 0, "--json")
     result = outcome(spawn(*command, env=clean | {"HOME": str(tmp_path)}, text=True))
     assert (result.column("message_errors"), "wisdom" in result.err) == ([0], True)
+
+
+def test_the_plans_of_other_gnu_radio_programs_are_kept(tmp_path):
+    """An FFT whose size is no power of two is planned without GNU Radio, and may come first."""
+    stock = "from gnuradio import fft; fft.fft_vcc(512, True, [])"
+    ours = "from gnuradio.jpradio._native import fft_rows; import numpy\n"
+    ours += "[fft_rows(numpy.ones((1, size), 'c8')) for size in (300, 256)]"
+    plans = []
+    for script in (stock, ours):
+        environment = os.environ | {"HOME": str(tmp_path)}
+        subprocess.run([sys.executable, "-c", script], env=environment, check=True)
+        plans.append(set((tmp_path / ".gr_fftw_wisdom").read_text().splitlines()))
+    assert plans[0] < plans[1]
