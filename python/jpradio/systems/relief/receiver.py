@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from ... import _native
-from ..._types import Samples
+from ..._types import Floats, Samples
 from ...frames.received import Memory, ReceivedFrame, Reception
 from ...packet.packets import id_text
 from ...receive.receivers import BandSettings, Receiver
@@ -58,17 +58,22 @@ class _Carrier:
         return -burst.offset_hz if self.inverted else burst.offset_hz
 
 
-def _is_reading(carrier: _Carrier, offset_hz: float, now_s: float) -> bool:
-    is_near = abs(carrier.offset_hz - offset_hz) < carrier.spacing_hz / 4
+def _is_reading(carrier: _Carrier, offset_hz: float, spacing_hz: int, now_s: float) -> bool:
+    """Whether it is reading a link that overlaps this channel. A neighbour only touches it."""
+    is_near = abs(carrier.offset_hz - offset_hz) < 0.35 * (carrier.spacing_hz + spacing_hz)
     return is_near and carrier.has_heard and now_s - carrier.used_s < 3 * _BLOCK_S
 
 
-def _carriers_hz(power: Samples, rate: float, system: str, spacing_hz: int) -> list[float]:
-    """The middles of the stretches where a spectrum steps down at both of a channel's edges."""
-    size = len(power)
-    sums = np.cumsum(np.concatenate([power] * 4))
+def _carriers_hz(
+    power: Floats, sums: Floats, rate: float, system: str, spacing_hz: int
+) -> list[float]:
+    """The middles of the stretches where a spectrum steps down at both of a channel's edges.
 
-    def mean(low: float, high: float) -> Samples:
+    `sums` is the running sum of the spectrum, four times round.
+    """
+    size = len(power)
+
+    def mean(low: float, high: float) -> Floats:
         first, end = sorted(round(each * spacing_hz * size / rate) for each in (low, high))
         ends, starts = (sums[size + size // 2 + at :][:size] for at in (end, first - 1))
         return (ends - starts) / (end - first + 1)
@@ -198,7 +203,8 @@ class ReliefReceiver(Receiver):
         """Whether it has heard nothing where another is now reading a link."""
         is_new = not carrier.has_heard and carrier.used_s < math.inf
         return is_new and any(
-            _is_reading(each, carrier.offset_hz, now_s) for each in self._carriers
+            _is_reading(each, carrier.offset_hz, carrier.spacing_hz, now_s)
+            for each in self._carriers
         )
 
     def _retune(self) -> None:
@@ -218,15 +224,16 @@ class ReliefReceiver(Receiver):
         power = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(1, dtype=float)
         low_hz, high_hz, center_hz, _ = self._segment
         at_centre = [0.0] if not center_hz and self._fills_centre(power) else []
+        sums = np.cumsum(np.tile(power, 4))
         found_hz = {
-            kind: at_centre + _carriers_hz(power, self._rate, *kind) for kind in self._modems
+            kind: at_centre + _carriers_hz(power, sums, self._rate, *kind) for kind in self._modems
         }
         for inverted, kind in product((False, True), self._modems):
             for offset_hz in found_hz[kind]:
                 if not low_hz - _SAME_HZ <= center_hz + offset_hz <= high_hz + _SAME_HZ:
                     continue
                 is_known = any(
-                    _is_reading(carrier, offset_hz, now_s)
+                    _is_reading(carrier, offset_hz, kind[1], now_s)
                     or (
                         (carrier.system, carrier.spacing_hz, carrier.inverted) == (*kind, inverted)
                         and abs(carrier.offset_hz - offset_hz) < _SAME_HZ
@@ -236,7 +243,7 @@ class ReliefReceiver(Receiver):
                 if not is_known and len(self._carriers) < self._fixed + _MOST_CARRIERS:
                     self._tune_to(*kind, offset_hz, now_s, inverted)
 
-    def _fills_centre(self, power: Samples) -> bool:
+    def _fills_centre(self, power: Floats) -> bool:
         width = max(round(_SIGNAL.width_hz / self._rate * self._size), 1)
         parts = np.roll(power, width // 2)[: self._size // width * width].reshape(-1, width).sum(1)
         return bool(parts[0] > _ABOVE_FLOOR * np.sort(parts)[len(parts) // 3])
