@@ -52,7 +52,8 @@ def test_the_first_flowgraph_is_the_one_that_its_page_builds():
             placed[label] = canvas.new_block(key)
         if setting:
             (found,) = [each for each in placed[label].params.values() if each.name == setting]
-            found.set_value(value)
+            choices = {shown: key for key, shown in found.options.items()}
+            found.set_value(choices.get(value, value))
     example = ROOT / "examples/first_flowgraph.grc"
     saved = platform.make_flow_graph(str(example))
 

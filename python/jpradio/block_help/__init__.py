@@ -84,7 +84,7 @@ def _argument(block: str, parameter: dict[str, Any]) -> Argument:
     name, label = parameter["id"], parameter.get("label", "")
     meaning = _meanings().get(f"{block}.{name}") or _meanings()[name]
     options = [str(each) for each in parameter.get("options", [])]
-    if parameter.get("dtype") != "bool" and len(options) > 1 and name != "channel":
+    if parameter.get("dtype") != "bool" and len(options) > 1 and name not in ("channel", "radio"):
         meaning += f" The choices are {', '.join(options)}."
     unit = found[1] if (found := _UNITS.search(label)) else ""
     if not unit and name.endswith(("_rate", "_hz")):

@@ -46,7 +46,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the test").add_argument
     summary = "Judge it by this system's rules: %(choices)s."
     add("--system", required=True, choices=SYSTEMS, metavar="SYSTEM", help=summary)
-    summary = "Also check the power, given the transmitter's power that makes samples of size 1."
+    summary = (
+        "Also check the power, given the transmitter's power that makes samples of size 1. With "
+        "--carrier-sense, give the level at the station."
+    )
     add("--full-scale-dbm", type=decibels, metavar="DBM", help=summary)
     summary = "Test carrier sense alone, in a recording of the station and a plain carrier."
     add("--carrier-sense", action="store_true", help=summary)

@@ -49,7 +49,7 @@ _REDRAW_S = 0.05
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = add_radio_arguments(parser, required=True, auto_ppm=True)
     group.add_argument("--reconnect", action="store_true", help="Wait for a missing or lost radio.")
-    about = "Of a recording, all is heard unless you choose."
+    about = "Without these, a recording is decoded across its whole width."
     add = parser.add_argument_group("what to listen to", about).add_argument
     bands = dict.fromkeys(band for system in CATALOGUE for band in bands_of(system))
     summary = "Watch this band: %(choices)s (default: the system's first, or dcr351)."
