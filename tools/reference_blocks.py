@@ -37,7 +37,7 @@ def _anchor(label: str) -> str:
 def _section(block: BlockHelp) -> Iterator[str]:
     yield f"### {block.label}"
     call = textwrap.fill(block.signature, 110, subsequent_indent="    ", break_on_hyphens=False)
-    yield f"```python\n{call}\n```"
+    yield f"```text\n{call}\n```"
     ports = {"Inputs": block.inputs, "Outputs": block.outputs}
     yield "\n".join(
         [f"- {kind}: {_marked(', '.join(each)) or 'none'}" for kind, each in ports.items()]

@@ -66,18 +66,20 @@ def _folder() -> Path:
 
 
 def _python_arguments(block: Any) -> dict[str, str | None]:
-    """Each argument's default, as source text."""
+    """Each argument's default, as source text. Stars are kept, as in a definition."""
     if "_native" in block.__module__:
         line = block.__init__.__doc__.splitlines()[0]
         found = re.findall(r", (\w+): [\w.\[\]]+(?: = ([^,)]+))?", line)
         return {name: default or None for name, default in found}
     parameters = inspect.signature(block.__init__ if inspect.isclass(block) else block).parameters
-    stars = {inspect.Parameter.VAR_KEYWORD: "**"}
-    return {
-        stars.get(each.kind, "") + name: None if each.default is each.empty else repr(each.default)  # type: ignore[call-overload]
-        for name, each in parameters.items()
-        if name != "self"
-    }
+    defaults: dict[str, str | None] = {}
+    for name, each in parameters.items():
+        if each.kind == each.KEYWORD_ONLY:
+            defaults["*"] = None
+        if name != "self":
+            stars = "**" * (each.kind == each.VAR_KEYWORD)
+            defaults[stars + name] = None if each.default is each.empty else repr(each.default)
+    return defaults
 
 
 def _argument(block: str, parameter: dict[str, Any]) -> Argument:
