@@ -134,6 +134,13 @@ def test_no_fm_calls_where_nobody_transmitted(speech):
     assert decode(samples, RATE, 422.16875e6, chunk=5000) == found
 
 
+def test_a_call_that_swamps_a_steady_carrier_is_no_product_of_it(speech):
+    carrier = (0, 59800, 3, np.ones(round(3 * RATE), np.complex64))
+    samples = clip(mix(3, carrier, (0.6, 18750, 10, fm(speech, None, RATE))))
+    found = decode(samples, RATE, 422.16875e6)
+    assert [round(each["offset_hz"], -3) for each in found].count(19000) == 1
+
+
 def test_pieces_give_the_same(cli, tmp_path, speech):
     path = tmp_path / "x_422.16875M_240k.cs8"
     quiet = noise(2, RATE) * 0.3

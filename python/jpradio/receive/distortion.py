@@ -37,6 +37,8 @@ _BRIEF_S = 0.7
 _LEAST_LIKENESS, _CHANCE = 0.2, 0.9
 # Of the audible frames.
 _EXPLAINED = 0.35
+# Of all frames.
+_SPEECH = 0.15
 # Below this, speech may pass for the noise.
 _CLEAR_DB = 12
 
@@ -131,7 +133,10 @@ def _is_fm_product(call: Call, log: FrameLog, overload: Overload) -> bool:
     gives_way = any(_is_near(call.end_s, other.time_s) for other in stronger)
     was_clear = not overload.during(call.time_s - 3 * _SAME_EDGE_S, call.time_s - _SAME_EDGE_S)
     is_brief = call.end_s - call.time_s < _BRIEF_S
-    if (gives_way and (takes_over or was_clear)) or (takes_over and is_brief):
+    # But a real call can also swamp such a carrier for as long as it lasts, and it has speech.
+    has_speech = not is_brief and sounds.audible > _SPEECH * call.frames
+    is_between = gives_way and (takes_over or was_clear) and not has_speech
+    if is_between or (takes_over and is_brief):
         return True
     tone = _tone_of(call)
     if sounds.audible >= _LEAST_FRAMES or (tone and tone not in map(_tone_of, stronger)):
