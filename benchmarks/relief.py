@@ -39,7 +39,7 @@ LOSSES: list[tuple[str, int, str, float, dict[str, Any]]] = [
 ]
 FLOWS = [(QAM, 150_000, "64qam", 500), (QAM, 300_000, "qpsk", 300), (OFDM, 600_000, "64qam", 1500)]
 FLOOD = """
-ip tuntap add relief0 MCS tap; ip address add 10.9.0.$0/24 dev relief0; ip link set relief0 up
+ip tuntap add relief0 mode tap; ip address add 10.9.0.$0/24 dev relief0; ip link set relief0 up
 while kill -0 $$ 2>/dev/null; do
     dd if=/dev/zero bs=1472 count=20 status=none >/dev/udp/10.9.0.$((3 - $0))/9; sleep 0.1
 done 2>/dev/null >&2 &
