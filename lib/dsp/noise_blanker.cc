@@ -12,6 +12,8 @@ constexpr int max_band_bins = 256;
 // The level is a median over this many segments to each side, each 1/64 of a block. A median
 // follows a station that keys up, and ignores what lasts under about a millisecond.
 constexpr int median_reach = 5;
+// In a wide band impulses are brief, and a relief link's whole burst may last a millisecond.
+constexpr int wide_size = 4096, wide_median_reach = 2;
 constexpr int max_fitted = 4096;
 // Of a longer gap, little could be predicted.
 constexpr int max_gap = 96;
@@ -97,15 +99,23 @@ std::vector<int> noise_blanker::peaks()
             sum += power[k];
         means[i] = sum / d_segment;
     }
-    std::vector<int> found;
+    const bool is_wide = d_size >= wide_size;
+    const int reach = is_wide ? wide_median_reach : median_reach, width = 2 * reach + 1;
+    std::vector<float> levels(segments);
     for (int i = 0; i < segments; i++) {
         // Near the block's ends the window stays whole. What that takes from a station that
         // keys up there lies in the overlap, which the next block has again.
         float near[2 * median_reach + 1];
-        const int first = std::clamp<int>(i - median_reach, 0, segments - std::size(near));
-        std::copy_n(&means[first], std::size(near), near);
-        std::nth_element(near, near + median_reach, std::end(near));
-        const float threshold = d_thresholds[i] = peak_ratio * near[median_reach] + 1e-30f;
+        std::copy_n(&means[std::clamp(i - reach, 0, segments - width)], width, near);
+        std::nth_element(near, near + reach, near + width);
+        levels[i] = near[reach];
+    }
+    std::vector<int> found;
+    for (int i = 0; i < segments; i++) {
+        // The end of a burst may fill so little of a segment as to seem an impulse there.
+        const int before = std::max(i - is_wide, 0), after = std::min(i + is_wide, segments - 1);
+        const float level = std::max({ levels[before], levels[i], levels[after] });
+        const float threshold = d_thresholds[i] = peak_ratio * level + 1e-30f;
         if (means[i] * d_segment > threshold)
             for (int k = i * d_segment; k < (i + 1) * d_segment; k++)
                 if (d_power[k] > threshold)

@@ -223,3 +223,9 @@ def test_a_bad_capture_gets_one_line(cli, tmp_path, data, status, words):
     options = ("--frequency", "418M", "--pcap", tmp_path / "in", "--output", tmp_path / "x")
     cli("transmit", OFDM, *options).assert_one_line(status, words)
     assert [path.name for path in tmp_path.iterdir()] == ["in"]
+
+
+def test_the_noise_blanker_spares_short_strong_bursts(cli):
+    options = "--spacing 600k --modulation 64qam --level-dbm -70 --echo 10:0 --bits 0 --json"
+    result = cli("simulate", OFDM, *options.split(), "--messages", 300)
+    assert result.column("message_errors") == [0]
